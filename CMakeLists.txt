@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.20)
+project(
+  loopworm
+  VERSION 0.1.0
+  DESCRIPTION "Worm Monte Carlo for the O(n) loop model"
+  LANGUAGES C CXX)
+
+if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+
+# Fused multiply-adds round differently, and one campaign may span unlike nodes.
+set(LOOPWORM_COMPILE_OPTIONS -Wall -Wextra -Wshadow -ffp-contract=off)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(loopworm STATIC ${library_sources})
+add_library(loopworm::loopworm ALIAS loopworm)
+target_compile_features(loopworm PUBLIC cxx_std_20)
+target_compile_options(loopworm PRIVATE ${LOOPWORM_COMPILE_OPTIONS})
+target_include_directories(
+  loopworm
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
+  PRIVATE src)
+target_link_libraries(loopworm PRIVATE loopworm_dependencies)
+
+# What the program, the tests and the benchmarks need to use the headers in src/.
+add_library(loopworm_internal INTERFACE)
+target_compile_options(loopworm_internal INTERFACE ${LOOPWORM_COMPILE_OPTIONS})
+target_include_directories(loopworm_internal INTERFACE src)
+target_link_libraries(loopworm_internal INTERFACE loopworm loopworm_dependencies)
+
+file(GLOB program_sources CONFIGURE_DEPENDS apps/*.cpp)
+if(program_sources)
+  add_executable(loopworm_program ${program_sources})
+  set_target_properties(loopworm_program PROPERTIES OUTPUT_NAME loopworm)
+  target_link_libraries(loopworm_program PRIVATE loopworm_internal Boost::program_options)
+endif()
+
+option(BUILD_TESTING "Build the tests and benchmarks" ON)
+if(BUILD_TESTING AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

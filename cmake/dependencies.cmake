@@ -1,0 +1,23 @@
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 1.10 REQUIRED COMPONENTS C)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "loopworm needs HDF5 built with MPI (Debian: libhdf5-openmpi-dev)")
+endif()
+
+find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(spdlog REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(hwy REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+find_library(XXHASH_LIBRARY xxhash REQUIRED)
+
+add_library(loopworm_dependencies INTERFACE)
+target_include_directories(loopworm_dependencies SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR}
+                                                                  ${XXHASH_INCLUDE_DIR})
+target_link_libraries(
+  loopworm_dependencies INTERFACE MPI::MPI_CXX hdf5::hdf5 spdlog::spdlog
+                                  tomlplusplus::tomlplusplus hwy::hwy ${XXHASH_LIBRARY})

@@ -1,0 +1,65 @@
+// A Markov chain as the rest of the program sees it: it runs bins, and is saved between them.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <string_view>
+#include <vector>
+
+#include "chain/heartbeat.hpp"
+#include "loopworm/point.hpp"
+#include "random/stream_key.hpp"
+#include "stats/sums.hpp"
+
+namespace loopworm {
+
+/// A point with every default resolved.
+struct ChainSettings {
+  Point point;
+  std::uint64_t spacing = 1;        ///< Updates per sample.
+  std::uint64_t recolor_every = 0;  ///< Returns between recolourings; 0 where there are no colours.
+  bool lemma = false;               ///< Weigh theta graphs to report the susceptibilities.
+  bool time_series = false;         ///< Keep every sample of `series_names`.
+
+  friend bool operator==(const ChainSettings&, const ChainSettings&) = default;
+};
+
+inline constexpr std::array<std::string_view, 3> series_names = {"Nb", "L2", "Nl"};
+/// NaN where the engine does not measure the quantity.
+using SeriesSample = std::array<double, series_names.size()>;
+
+struct Bin {
+  Sums sums;
+  std::vector<SeriesSample> series;  ///< One entry per sample with `time_series`, else empty.
+};
+
+/// The compact form of a chain's state, which does not depend on an engine's memory layout.
+using Configuration = std::vector<std::uint8_t>;
+
+class InvalidConfiguration : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+class Chain {
+ public:
+  Chain() = default;
+  Chain(const Chain&) = delete;
+  Chain& operator=(const Chain&) = delete;
+  virtual ~Chain() = default;
+
+  /// The result depends only on the settings, the configuration and the first three arguments.
+  /// Pieces of burn-in have negative numbers.
+  virtual Bin run_bin(const StreamKey& key, std::int64_t number, std::uint64_t samples,
+                      Heartbeat& heartbeat) = 0;
+
+  /// Costs about as much as a few samples.
+  [[nodiscard]] virtual Configuration save() const = 0;
+
+  /// Throws InvalidConfiguration for bytes that are no state of this point.
+  virtual void restore(std::span<const std::uint8_t> configuration) = 0;
+};
+
+}  // namespace loopworm

@@ -1,0 +1,50 @@
+// Reads stores without MPI, without locks and without writing, also while launches write to them.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "campaign/replica.hpp"
+#include "chain/chain.hpp"
+
+namespace loopworm {
+
+struct StoredBin {
+  std::uint64_t number = 0;
+  double cpu_seconds = 0;  ///< Bin 0 includes the burn-in.
+  Bin bin;
+};
+
+struct StoredReplica {
+  /// `bins` is the most that any launch planned.
+  Replica replica;
+  /// The intact bins of one lineage, each once, by rising number. Damage leaves gaps.
+  std::vector<StoredBin> bins;
+};
+
+class StoreReader {
+ public:
+  /// Throws InputError for a path that is no store, or a store of a newer format.
+  explicit StoreReader(const std::vector<std::filesystem::path>& stores);
+  StoreReader(const StoreReader&) = delete;
+  StoreReader& operator=(const StoreReader&) = delete;
+  ~StoreReader();
+
+  /// Every point that some launch planned, sorted.
+  [[nodiscard]] std::vector<Point> points() const;
+
+  /// The point's replicas, started or not, in an order that depends only on their identities.
+  std::vector<StoredReplica> read(const Point& point);
+
+  /// The damage met so far: one sentence each, which names the file.
+  [[nodiscard]] const std::vector<std::string>& damage() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace loopworm

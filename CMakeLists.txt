@@ -16,8 +16,18 @@ include(cmake/dependencies.cmake)
 # Fused multiply-adds round differently, and one campaign may span unlike nodes.
 set(LOOPWORM_COMPILE_OPTIONS -Wall -Wextra -Wshadow -ffp-contract=off)
 
+set(version_source ${PROJECT_BINARY_DIR}/version.cpp)
+add_custom_target(
+  loopworm_version
+  COMMAND ${CMAKE_COMMAND} -DSOURCE_DIR=${PROJECT_SOURCE_DIR} -DVERSION=${PROJECT_VERSION}
+          -DOUTPUT=${version_source} -P ${PROJECT_SOURCE_DIR}/cmake/write_version.cmake
+  BYPRODUCTS ${version_source}
+  COMMENT "Checking the commit"
+  VERBATIM)
+
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
-add_library(loopworm STATIC ${library_sources})
+add_library(loopworm STATIC ${library_sources} ${version_source})
+add_dependencies(loopworm loopworm_version)
 add_library(loopworm::loopworm ALIAS loopworm)
 target_compile_features(loopworm PUBLIC cxx_std_20)
 target_compile_options(loopworm PRIVATE ${LOOPWORM_COMPILE_OPTIONS})

@@ -10,6 +10,7 @@ endif()
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(spdlog REQUIRED)
 find_package(tomlplusplus REQUIRED)
+find_package(nlohmann_json REQUIRED)
 find_package(hwy REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
@@ -19,5 +20,6 @@ add_library(loopworm_dependencies INTERFACE)
 target_include_directories(loopworm_dependencies SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR}
                                                                   ${XXHASH_INCLUDE_DIR})
 target_link_libraries(
-  loopworm_dependencies INTERFACE MPI::MPI_CXX hdf5::hdf5 spdlog::spdlog
-                                  tomlplusplus::tomlplusplus hwy::hwy ${XXHASH_LIBRARY})
+  loopworm_dependencies
+  INTERFACE MPI::MPI_CXX hdf5::hdf5 spdlog::spdlog tomlplusplus::tomlplusplus
+            nlohmann_json::nlohmann_json hwy::hwy ${XXHASH_LIBRARY})

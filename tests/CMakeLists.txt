@@ -1,14 +1,35 @@
 find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+find_package(rapidcheck QUIET)
+if(NOT rapidcheck_FOUND)
+  message(STATUS "RapidCheck was not found: the tests in *_properties.cpp are left out")
+endif()
 
 # One program for each layer's folder.
 foreach(layer lattice random stats chain campaign store merge run)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  if(NOT rapidcheck_FOUND)
+    list(FILTER sources EXCLUDE REGEX "_properties\\.cpp$")
+  endif()
   if(sources)
     add_executable(${layer}_tests ${sources})
     target_include_directories(${layer}_tests PRIVATE .)
     target_compile_definitions(${layer}_tests
                                PRIVATE LOOPWORM_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
-    target_link_libraries(${layer}_tests PRIVATE loopworm_internal GTest::gmock GTest::gtest_main)
+    target_link_libraries(${layer}_tests PRIVATE loopworm_internal GTest::gmock GTest::gtest_main
+                                                 $<TARGET_NAME_IF_EXISTS:rapidcheck>)
     add_test(NAME ${layer} COMMAND ${layer}_tests)
+    set_tests_properties(${layer} PROPERTIES ENVIRONMENT RC_PARAMS=seed=2012)
   endif()
+endforeach()
+
+# bench/NAME.cpp becomes the program NAME, with Google Benchmark's main() unless it has its own.
+file(GLOB benchmark_sources CONFIGURE_DEPENDS bench/*.cpp)
+foreach(source IN LISTS benchmark_sources)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY bench)
+  target_include_directories(${name} PRIVATE .)
+  target_compile_definitions(${name} PRIVATE LOOPWORM_PROGRAM="${PROJECT_BINARY_DIR}/loopworm")
+  target_link_libraries(${name} PRIVATE loopworm_internal benchmark::benchmark_main)
 endforeach()

@@ -1,0 +1,38 @@
+// Users' text: comparing the names in it, and repeating it safely in messages and commands.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace loopworm {
+
+/// Equal but for ASCII letter case, and for -, _ and a space standing for each other.
+bool same_name(std::string_view a, std::string_view b);
+
+/// The entry of `names` that `same_name` matches.
+std::optional<std::string_view> find_name(std::string_view typed,
+                                          const std::vector<std::string_view>& names);
+
+/// The name that `typed` may be a misspelling or an abbreviation of.
+std::optional<std::string_view> nearest_name(std::string_view typed,
+                                             const std::vector<std::string_view>& names);
+
+/// "Did you mean `b`? The choices are a, b and c.", without the question when nothing is near.
+std::string suggest(std::string_view typed, const std::vector<std::string_view>& names);
+
+/// Valid UTF-8 on one line: control characters and stray bytes become \n or \x1b, so that the
+/// text can neither forge a log line nor steer a terminal.
+std::string printable(std::string_view text);
+
+/// `printable`, in backquotes, and shortened when it is very long.
+std::string quote(std::string_view text);
+
+/// One word that a shell reads back as exactly `text`.
+std::string shell_word(std::string_view text);
+
+/// Without the ASCII white space at either end.
+std::string_view trimmed(std::string_view text);
+
+}  // namespace loopworm

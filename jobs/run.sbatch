@@ -1,0 +1,82 @@
+#!/bin/bash
+# Runs a campaign as one MPI job, and requeues itself until the campaign is done.
+#
+#   sbatch --nodes=4 --ntasks-per-node=32 run.sbatch CAMPAIGN STORE [FLAGS OF loopworm run]
+#
+# Give an account and a partition to sbatch, or fill them in here and remove one '#':
+##SBATCH --account=
+##SBATCH --partition=
+#SBATCH --job-name=loopworm
+#SBATCH --time=04:00:00
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -u
+
+program=${LOOPWORM:-loopworm}
+# The other choice is "srun --mpi=pmix".
+read -ra launcher <<<"${LOOPWORM_LAUNCHER:-mpirun --bind-to none}"
+# A bound for jobs that a signal stops again and again before they finish a bin.
+max_restarts=${LOOPWORM_MAX_RESTARTS:-200}
+
+say() { printf 'run.sbatch: %s\n' "$*" >&2; }
+
+job=${SLURM_JOB_ID:?submit this script with sbatch}
+# One task of an array shares its plain id with the whole array.
+[[ -z ${SLURM_ARRAY_JOB_ID:-} ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+
+# submit-array.sh puts these in front. The number of shards cannot come from SLURM, whose count
+# shrinks when only some indices are resubmitted.
+shard=()
+done_file=
+if [[ ${1:-} == --array-task ]]; then
+  program=$2
+  shard=(--shard "$SLURM_ARRAY_TASK_ID/$3")
+  done_file=$4/$SLURM_ARRAY_TASK_ID.done
+  rm -f -- "$done_file"
+  shift 4
+fi
+if (($# < 2)); then
+  say "usage: sbatch [OPTIONS] run.sbatch CAMPAIGN STORE [FLAGS OF loopworm run]"
+  exit 2
+fi
+if ! command -v -- "$program" >/dev/null; then
+  say "cannot find '$program'. Put loopworm on the PATH, or its path in LOOPWORM."
+  exit 2
+fi
+
+# Exit code 75 is no reason for srun to kill the other ranks; a rank that died is, after a while.
+export SLURM_KILL_BAD_EXIT=0 SLURM_WAIT=60 SLURM_EXPORT_ENV=ALL
+
+restarts=${SLURM_RESTART_COUNT:-0}
+say "job $job, launch $((restarts + 1)), $(date)"
+warned=0
+child=
+trap 'warned=1 interrupted=1; [[ -z $child ]] || kill -USR1 "$child"' USR1
+# SLURM sends the ranks their own SIGTERM. Stay until they have saved their work.
+trap 'interrupted=1' TERM
+"${launcher[@]}" "$program" run "$1" -o "$2" "${shard[@]}" "${@:3}" &
+child=$!
+interrupted=1
+while ((interrupted)); do
+  interrupted=0
+  wait "$child"
+  status=$?
+done
+
+# A warning that comes before the launcher can catch it ends the launcher, and loses nothing.
+if ((warned && status == 128 + $(kill -l USR1))); then status=75; fi
+
+if ((status == 0)); then
+  [[ -z $done_file ]] || touch -- "$done_file"
+  say "done"
+elif ((status != 75)); then
+  say "failed with exit code $status; not requeued. Finished bins are kept."
+elif state=$(squeue --noheader --jobs="$job" --format=%T) && [[ $state != RUNNING ]]; then
+  say "the job was ended from outside; not requeued. Submit it again to continue."
+elif ((restarts >= max_restarts)); then
+  say "requeued $restarts times already (LOOPWORM_MAX_RESTARTS). Submit it again to continue."
+else
+  say "work is left; requeuing"
+  scontrol requeue "$job" || say "SLURM refused to requeue. Submit the job again to continue."
+fi
+exit "$status"

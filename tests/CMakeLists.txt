@@ -5,6 +5,20 @@ if(NOT rapidcheck_FOUND)
   message(STATUS "RapidCheck was not found: the tests in *_properties.cpp are left out")
 endif()
 
+# The chains' long program runs in shards, which `ctest -j` spreads over the cores.
+function(add_shards layer)
+  set(shards 1)
+  if(layer STREQUAL chain)
+    set(shards 6)
+  endif()
+  foreach(number RANGE 1 ${shards})
+    math(EXPR index "${number} - 1")
+    set(environment GTEST_TOTAL_SHARDS=${shards} GTEST_SHARD_INDEX=${index} RC_PARAMS=seed=2012)
+    add_test(NAME ${layer}.${number} COMMAND ${layer}_tests --gtest_brief=1)
+    set_tests_properties(${layer}.${number} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+  endforeach()
+endfunction()
+
 # One program for each layer's folder.
 foreach(layer lattice random stats chain campaign store merge run)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
@@ -18,8 +32,8 @@ foreach(layer lattice random stats chain campaign store merge run)
                                PRIVATE LOOPWORM_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
     target_link_libraries(${layer}_tests PRIVATE loopworm_internal GTest::gmock GTest::gtest_main
                                                  $<TARGET_NAME_IF_EXISTS:rapidcheck>)
-    add_test(NAME ${layer} COMMAND ${layer}_tests)
-    set_tests_properties(${layer} PROPERTIES ENVIRONMENT RC_PARAMS=seed=2012)
+    loopworm_unite_by_folder(${layer}_tests ${sources})
+    add_shards(${layer})
   endif()
 endforeach()
 

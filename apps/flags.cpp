@@ -8,6 +8,7 @@
 
 #include "campaign/text.hpp"
 #include "loopworm/error.hpp"
+#include "run/launch.hpp"
 
 namespace loopworm::cli {
 namespace {
@@ -148,7 +149,7 @@ std::optional<Arguments> parse_arguments(const Usage& usage,
     return same_name(word, "--help") || word == "-h";
   };
   if (std::any_of(words.begin(), std::find(words.begin(), words.end(), "--"), asks_for_help)) {
-    print_help(usage, options);
+    if (is_first_process()) print_help(usage, options);
     return std::nullopt;
   }
 

@@ -1,10 +1,11 @@
 // A campaign after reading and checking: the replicas that it asks for.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "campaign/replica.hpp"
@@ -22,15 +23,24 @@ struct Campaign {
   std::vector<std::string> notes;
 };
 
-/// Throws InputError.
-Campaign read_campaign_file(const std::filesystem::path& path);
+/// The words of the command line, by key name. They override the file, in every scan.
+using KeyFlags = std::map<std::string, std::vector<std::string>, std::less<>>;
+
+/// These throw InputError. `name` stands for the file in messages.
+Campaign read_campaign_file(const std::filesystem::path& path, const KeyFlags& flags = {});
+Campaign read_campaign_bytes(std::string_view bytes, std::string_view name,
+                             const KeyFlags& flags = {});
+Campaign read_campaign_flags(const KeyFlags& flags);
 
 struct Shard {
   std::uint64_t index = 0;
   std::uint64_t count = 1;
 };
 
-/// The shard's fixed share, balanced by cost.
+/// From "I/N". Throws InputError.
+Shard parse_shard(std::string_view text);
+
+/// The shard's fixed share, balanced by cost, in the order of `replicas`.
 std::vector<Replica> share_of(const std::vector<Replica>& replicas, Shard shard);
 
 }  // namespace loopworm

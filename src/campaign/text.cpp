@@ -72,16 +72,19 @@ std::optional<std::string_view> nearest_name(std::string_view typed,
   return nearest;
 }
 
-std::string suggest(std::string_view typed, const std::vector<std::string_view>& names) {
+std::string in_words(const std::vector<std::string_view>& names, std::string_view conjunction) {
   std::string text;
-  if (const auto near = nearest_name(typed, names))
-    text = fmt::format("Did you mean `{}`? ", *near);
-  text += names.size() == 1 ? "The only choice is " : "The choices are ";
   for (std::size_t i = 0; i < names.size(); ++i) {
-    if (i > 0) text += i + 1 == names.size() ? " and " : ", ";
+    if (i > 0) text += i + 1 == names.size() ? fmt::format(" {} ", conjunction) : ", ";
     text += names[i];
   }
-  return text + ".";
+  return text;
+}
+
+std::string suggest(std::string_view typed, const std::vector<std::string_view>& names) {
+  const auto near = nearest_name(typed, names);
+  return fmt::format("{}Choose {}.", near ? fmt::format("Did you mean `{}`? ", *near) : "",
+                     in_words(names, "or"));
 }
 
 std::string printable(std::string_view text) {
@@ -102,11 +105,14 @@ std::string printable(std::string_view text) {
   return shown;
 }
 
-std::string quote(std::string_view text) {
-  constexpr std::size_t longest = 80;
-  if (text.size() <= longest) return "`" + printable(text) + "`";
-  return "`" + printable(text.substr(0, longest)) + "...`";
+std::string excerpt(std::string_view text) {
+  std::size_t size = 80;
+  if (text.size() <= size) return printable(text);
+  while (size > 77 && !first_character(text.substr(size))) --size;
+  return printable(text.substr(0, size)) + "...";
 }
+
+std::string quote(std::string_view text) { return fmt::format("`{}`", excerpt(text)); }
 
 std::string shell_word(std::string_view text) {
   constexpr std::string_view plain =
@@ -123,7 +129,7 @@ std::string shell_word(std::string_view text) {
       word.append(c == '\\' && needs_escapes ? 2 : 1, c);
     }
   }
-  return needs_escapes ? "$'" + printable(word) + "'" : "'" + word + "'";
+  return needs_escapes ? fmt::format("$'{}'", printable(word)) : fmt::format("'{}'", word);
 }
 
 std::string_view trimmed(std::string_view text) {

@@ -19,14 +19,20 @@ std::optional<std::string_view> find_name(std::string_view typed,
 std::optional<std::string_view> nearest_name(std::string_view typed,
                                              const std::vector<std::string_view>& names);
 
-/// "Did you mean `b`? The choices are a, b and c.", without the question when nothing is near.
+/// "a, b or c"
+std::string in_words(const std::vector<std::string_view>& names, std::string_view conjunction);
+
+/// "Did you mean `b`? Choose a, b or c.", without the question when nothing is near.
 std::string suggest(std::string_view typed, const std::vector<std::string_view>& names);
 
 /// Valid UTF-8 on one line: control characters and stray bytes become \n or \x1b, so that the
 /// text can neither forge a log line nor steer a terminal.
 std::string printable(std::string_view text);
 
-/// `printable`, in backquotes, and shortened when it is very long.
+/// `printable`, and shortened when it is very long.
+std::string excerpt(std::string_view text);
+
+/// `excerpt` in backquotes.
 std::string quote(std::string_view text);
 
 /// One word that a shell reads back as exactly `text`.

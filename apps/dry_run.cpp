@@ -1,0 +1,119 @@
+#include "dry_run.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <algorithm>
+#include <array>
+#include <span>
+
+#include "campaign/text.hpp"
+#include "store/size.hpp"
+
+namespace loopworm::cli {
+namespace {
+
+using PlanRow = std::array<std::string, 11>;
+
+double core_hours_of(std::span<const Replica> replicas) {
+  double seconds = 0;
+  for (const Replica& replica : replicas) {
+    seconds += remaining_seconds(replica, replica.first_number());
+  }
+  return seconds / 3600;
+}
+
+std::string rough_number(double value) {
+  return value >= 10 && value < 1e7 ? fmt::format("{:.0f}", value) : fmt::format("{:.2g}", value);
+}
+
+std::string rough_time(double hours) {
+  if (hours >= 1) return rough_number(hours) + " h";
+  if (hours * 60 >= 1) return rough_number(hours * 60) + " min";
+  return rough_number(hours * 3600) + " s";
+}
+
+/// Neighbours that differ only in their index.
+std::vector<std::span<const Replica>> groups_of_alike(std::span<const Replica> replicas) {
+  const auto differ = [](Replica a, const Replica& b) {
+    a.identity.index = b.identity.index;
+    return a != b;
+  };
+  std::vector<std::span<const Replica>> groups;
+  for (auto begin = replicas.begin(); begin != replicas.end();) {
+    auto end = std::adjacent_find(begin, replicas.end(), differ);
+    if (end != replicas.end()) ++end;
+    groups.emplace_back(begin, end);
+    begin = end;
+  }
+  return groups;
+}
+
+PlanRow plan_row(std::span<const Replica> group) {
+  const Replica& replica = group.front();
+  const Point& point = replica.identity.point;
+  return {point.lattice,
+          point.algorithm,
+          fmt::format("{:.12g}", point.n),
+          fmt::format("{:.12g}", point.x),
+          std::to_string(point.L),
+          std::to_string(group.size()),
+          std::to_string(replica.bins * replica.identity.samples_per_bin),
+          std::to_string(replica.bins),
+          std::to_string(replica.burn_in),
+          std::to_string(replica.spacing),
+          rough_number(core_hours_of(group))};
+}
+
+std::string aligned_plan(const std::vector<PlanRow>& rows) {
+  std::array<std::size_t, std::tuple_size_v<PlanRow>> widths{};
+  for (const PlanRow& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::string text;
+  for (const PlanRow& row : rows) {
+    text += fmt::format("{:<{}}  {:<{}}", row[0], widths[0], row[1], widths[1]);
+    for (std::size_t i = 2; i < row.size(); ++i) text += fmt::format("  {:>{}}", row[i], widths[i]);
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string dry_run_report(const Campaign& campaign, const LaunchOptions& options) {
+  const std::vector<Replica> share = share_of(campaign.replicas, options.shard);
+  std::vector<PlanRow> rows = {{"lattice", "algorithm", "n", "x", "L", "replicas", "samples",
+                                "bins", "burn_in", "spacing", "core-hours"}};
+  std::size_t points = 0;
+  std::uint64_t memory = 0;
+  double longest_hours = 0;
+  const Point* previous = nullptr;
+  for (const std::span<const Replica> group : groups_of_alike(share)) {
+    const Replica& replica = group.front();
+    rows.push_back(plan_row(group));
+    if (previous == nullptr || *previous != replica.identity.point) ++points;
+    previous = &replica.identity.point;
+    memory = std::max(memory, rank_memory_bytes(replica));
+    longest_hours = std::max(longest_hours, core_hours_of(group.first(1)));
+  }
+
+  std::string text = aligned_plan(rows) + '\n';
+  const auto add_line = [&](std::string_view label, const auto& value) {
+    text += fmt::format("{:<17}{}\n", label, value);
+  };
+  if (options.shard.count > 1) {
+    add_line("shard:", fmt::format("{}/{}, of a campaign of {} replicas", options.shard.index,
+                                   options.shard.count, campaign.replicas.size()));
+  }
+  add_line("points:", points);
+  add_line("replicas:", share.size());
+  add_line("memory per rank:", format_bytes(memory));
+  add_line("store size:", fmt::format("{}, in {}", format_bytes(store_bytes(share)),
+                                      printable(options.store.string())));
+  add_line("core-hours:", "roughly " + rough_number(core_hours_of(share)));
+  add_line("longest replica:",
+           fmt::format("roughly {}; more ranks cannot finish sooner", rough_time(longest_hours)));
+  return text;
+}
+
+}  // namespace loopworm::cli

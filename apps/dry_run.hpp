@@ -1,0 +1,13 @@
+// What a launch would compute and need, worked out without MPI and without looking at the store.
+#pragma once
+
+#include <string>
+
+#include "campaign/campaign.hpp"
+#include "run/launch.hpp"
+
+namespace loopworm::cli {
+
+std::string dry_run_report(const Campaign& campaign, const LaunchOptions& options);
+
+}  // namespace loopworm::cli

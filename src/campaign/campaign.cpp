@@ -1,0 +1,154 @@
+#include "campaign/campaign.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+
+#include "campaign/draft.hpp"
+#include "campaign/scan.hpp"
+#include "campaign/text.hpp"
+#include "campaign/unicode.hpp"
+#include "loopworm/error.hpp"
+
+namespace loopworm {
+namespace {
+
+[[noreturn]] void refuse_campaign_file(std::string_view name, std::string_view problem) {
+  throw InputError(fmt::format("{}: {}", printable(name), problem));
+}
+
+/// Reads one byte more than the limit at most, since the path may name an endless device.
+std::string campaign_file_bytes(const std::string& name) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(name, ignored)) {
+    refuse_campaign_file(name, "this is a directory. Name a campaign file; a store goes after -o.");
+  }
+  std::ifstream file(name, std::ios::binary);
+  std::string bytes(limits::file_bytes + 1, '\0');
+  if (!file.is_open() || file.read(bytes.data(), std::ssize(bytes)).bad()) {
+    refuse_campaign_file(name, fmt::format("cannot read the campaign file: {}. Check the path.",
+                                           std::generic_category().message(errno)));
+  }
+  bytes.resize(static_cast<std::size_t>(file.gcount()));
+  return bytes;
+}
+
+Settings settings_of(const Section& section, const KeyFlags& overriding) {
+  Settings settings;
+  for (const auto& [key, typed] : section.values) {
+    if (!overriding.contains(key->name)) settings[key->name] = read_setting(*key, typed);
+  }
+  return settings;
+}
+
+/// What every scan starts from: a flag, or else the top of the file, or else the default.
+Settings shared_settings(const Section& top, const KeyFlags& flags) {
+  Settings settings = settings_of(top, flags);
+  for (const Key& key : campaign_keys) {
+    if (const auto flag = flags.find(key.name); flag != flags.end()) {
+      settings[key.name] = read_setting(key, value_of_flag(key, flag->second));
+    } else if (!settings.contains(key.name) && !key.default_value.empty()) {
+      Setting& setting = settings[key.name];
+      setting = read_setting(key, value_of_flag(key, {std::string(key.default_value)}));
+      setting.citation = fmt::format("the default {} = {}", key.name, key.default_value);
+    }
+  }
+  return settings;
+}
+
+void require_point_keys(const Scan& scan, const Origin& origin) {
+  for (const auto& [key, example] : {std::pair{"n", "1"}, {"x", "0.518"}, {"L", "8"}}) {
+    if (scan.find(key) != nullptr) continue;
+    if (origin.is_flag()) {
+      throw InputError(
+          fmt::format("--{} is missing. Give a campaign file, or all of --n, --x and "
+                      "--L: loopworm run --n 1 --x 0.518 --L 8,16",
+                      key));
+    }
+    throw InputError(
+        fmt::format("{0}{1} is missing. Add a line such as {1} = {2}, or the flag "
+                    "--{1} {2}.",
+                    origin.prefix(), key, example));
+  }
+}
+
+void record_settings(const Settings& settings, Campaign& campaign) {
+  for (const Key& key : campaign_keys) {
+    const auto found = settings.find(key.name);
+    if (found == settings.end()) continue;
+    campaign.resolved_text += fmt::format("{} = {}\n", key.name, found->second.toml);
+    if (!found->second.note.empty()) campaign.notes.push_back(found->second.note);
+  }
+}
+
+void note_mixed_points(Campaign& campaign) {
+  for (std::size_t i = 1; i < campaign.replicas.size(); ++i) {
+    const Identity& identity = campaign.replicas[i].identity;
+    if (identity.index != 0 || identity.point != campaign.replicas[i - 1].identity.point) continue;
+    campaign.notes.push_back(
+        fmt::format("Several scans list {} with different settings. Each runs its own replicas, "
+                    "and merge pools them.",
+                    describe(identity.point)));
+    return;
+  }
+}
+
+Campaign campaign_of(const Draft& draft, const KeyFlags& flags) {
+  Campaign campaign;
+  const Settings shared = shared_settings(draft.top, flags);
+  record_settings(shared, campaign);
+
+  ReplicaSet set;
+  const auto add = [&](const Settings& own, const Origin& origin) {
+    const Scan scan{own, shared};
+    require_point_keys(scan, origin);
+    set.add(scan);
+  };
+  if (draft.scans.empty()) add({}, draft.top.origin);
+  for (const Section& section : draft.scans) {
+    const Settings own = settings_of(section, flags);
+    add(own, section.origin);
+    campaign.resolved_text += "\n[[scan]]\n";
+    record_settings(own, campaign);
+  }
+
+  campaign.replicas = set.replicas();
+  campaign.notes.insert(campaign.notes.end(), set.notes().begin(), set.notes().end());
+  note_mixed_points(campaign);
+  return campaign;
+}
+
+}  // namespace
+
+Campaign read_campaign_bytes(std::string_view bytes, std::string_view name, const KeyFlags& flags) {
+  if (bytes.size() > limits::file_bytes) {
+    refuse_campaign_file(name, fmt::format("the file is larger than the limit of {} bytes. If it "
+                                           "is a campaign, use ranges, or split it.",
+                                           limits::file_bytes));
+  }
+  const std::optional<std::string> text = decode_text(bytes);
+  if (!text) {
+    refuse_campaign_file(name, "this is a binary file. Save the campaign as plain text (TOML).");
+  }
+  if (trimmed(*text).empty()) {
+    refuse_campaign_file(name,
+                         "the file is empty. A campaign needs at least the lines n = 1, "
+                         "x = 0.518 and L = 8, with your values.");
+  }
+  Campaign campaign = campaign_of(draft_of_text(*text, name), flags);
+  campaign.source_text = *text;
+  return campaign;
+}
+
+Campaign read_campaign_file(const std::filesystem::path& path, const KeyFlags& flags) {
+  std::string name = path.string();
+  if (name.empty()) throw InputError("The name of the campaign file is empty. Give its path.");
+  while (name.size() > 1 && name.ends_with('/')) name.pop_back();
+  return read_campaign_bytes(campaign_file_bytes(name), name, flags);
+}
+
+Campaign read_campaign_flags(const KeyFlags& flags) { return campaign_of({}, flags); }
+
+}  // namespace loopworm

@@ -1,0 +1,25 @@
+// Results as text. Nothing here depends on the locale.
+#pragma once
+
+#include <ostream>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "loopworm/result.hpp"
+
+namespace loopworm {
+
+/// Every number in the shortest form that reads back to the same double.
+void write_csv(std::ostream& out, std::span<const Result> results);
+
+/// A list of the CSV's records, with null for an empty number.
+void write_json(std::ostream& out, std::span<const Result> results);
+
+/// For people: one paragraph for each point.
+void write_table(std::ostream& out, std::span<const Result> results);
+
+/// For each flag that occurs, a sentence with its meaning and its remedy.
+std::vector<std::string> explain_flags(std::span<const Result> results);
+
+}  // namespace loopworm

@@ -1,0 +1,62 @@
+// The CSV and JSON forms of results.
+#include <spdlog/fmt/fmt.h>
+
+#include <nlohmann/json.hpp>
+
+#include "merge/output.hpp"
+#include "store/result_columns.hpp"
+
+namespace loopworm {
+namespace {
+
+template <class Number>
+std::string csv_field(const Number& number) {
+  return fmt::format("{}", number);
+}
+
+std::string csv_field(const std::optional<double>& number) {
+  return number ? csv_field(*number) : std::string();
+}
+
+/// Texts are the program's own names, which hold nothing that needs quotes.
+std::string csv_field(const std::string& text) { return text; }
+
+template <class Value>
+nlohmann::ordered_json json_field(const Value& value) {
+  return value;
+}
+
+nlohmann::ordered_json json_field(const std::optional<double>& number) {
+  return number ? json_field(*number) : nullptr;
+}
+
+}  // namespace
+
+void write_csv(std::ostream& out, std::span<const Result> results) {
+  std::string line;
+  const auto finish_line = [&] {
+    line.back() = '\n';
+    out << line;
+    line.clear();
+  };
+  for_each_result_column([&](const std::string& name, auto /*field*/) { line += name + ','; });
+  finish_line();
+  for (const Result& result : results) {
+    for_each_result_column(
+        [&](const std::string& /*name*/, auto field) { line += csv_field(field(result)) + ','; });
+    finish_line();
+  }
+}
+
+void write_json(std::ostream& out, std::span<const Result> results) {
+  out << '[';
+  for (const Result& result : results) {
+    nlohmann::ordered_json record;
+    for_each_result_column(
+        [&](const std::string& name, auto field) { record[name] = json_field(field(result)); });
+    out << (&result == results.data() ? "\n  " : ",\n  ") << record.dump();
+  }
+  out << "\n]\n";
+}
+
+}  // namespace loopworm

@@ -1,0 +1,57 @@
+// The reasons why a result cannot be trusted: their names in the output, and their meaning.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace loopworm {
+
+enum ResultFlag : std::uint32_t {
+  flag_partial = 1U << 0U,
+  flag_few_bins = 1U << 1U,
+  flag_unconverged = 1U << 2U,
+  flag_drift = 1U << 3U,
+  flag_replicas_disagree = 1U << 4U,
+  flag_rare_events = 1U << 5U,
+  flag_undefined = 1U << 6U,
+};
+
+struct FlagText {
+  ResultFlag flag;
+  std::string_view name;
+  std::string_view meaning;
+};
+
+inline constexpr auto flag_texts = std::to_array<FlagText>({
+    {flag_partial, "partial",
+     "Some planned bins are unfinished or damaged. Run the campaign again to complete them."},
+    {flag_few_bins, "few_bins",
+     "With fewer than 16 bins the error is itself uncertain. Raise bins or replicas."},
+    {flag_unconverged, "unconverged",
+     "The error still grows with the block length, so it is probably too small. The chains are "
+     "short for their autocorrelation time: raise samples and bins."},
+    {flag_drift, "drift",
+     "The chains differ between their start and their end, so the mean is biased. Raise burn_in."},
+    {flag_replicas_disagree, "replicas_disagree",
+     "The replicas differ by more than their own errors allow, so each explores too little. Raise "
+     "burn_in and samples."},
+    {flag_rare_events, "rare_events",
+     "The value changed in fewer than 10 bins, so the error is rough, or unknown. Raise samples."},
+    {flag_undefined, "undefined",
+     "The samples leave the value undefined, as 0/0 when no loop was seen. Raise samples or x."},
+});
+
+/// The names of a set of `ResultFlag`s, joined by ';'.
+inline std::string flag_names(std::uint32_t flags) {
+  std::string names;
+  for (const FlagText& text : flag_texts) {
+    if ((flags & text.flag) == 0) continue;
+    if (!names.empty()) names += ';';
+    names += text.name;
+  }
+  return names;
+}
+
+}  // namespace loopworm

@@ -32,12 +32,12 @@ def mpi_environment(scratch):
     return inherited | MPI_ENVIRONMENT | private
 
 
-def wait_until(condition, what, timeout=60):
+def wait_until(condition, what, timeout=60, interval=0.02):
     """Polls until `condition()` is true, and returns its value."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, f"waited {timeout} s for {what}"
-        time.sleep(0.02)
+        time.sleep(interval)
     return value
 
 

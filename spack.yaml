@@ -1,0 +1,35 @@
+# Everything needed to build, test and analyse; docs/install.md gives the commands.
+# The names follow Spack's recipes, but this environment has not been concretized.
+spack:
+  specs:
+    # Build and run. Declare the site's SLURM first: spack external find --not-buildable slurm
+    - "cmake@3.21:"
+    - ninja
+    - git
+    - pkgconf
+    - "openmpi@4.1: schedulers=slurm"
+    - hdf5@1.14 +mpi +hl
+    - "boost@1.74: +program_options"
+    - spdlog
+    - tomlplusplus
+    - nlohmann-json
+    - random123
+    - highway
+    - "xxhash@0.8:"
+    # Test. RapidCheck is optional, and pip adds pyerrors.
+    - googletest +gmock
+    - benchmark
+    - ccache
+    - py-pip
+    - py-pytest
+    - py-pytest-xdist
+    - py-pandas
+    # Analyse.
+    - "python@3.11:"
+    - py-numpy
+    - py-scipy
+    - py-matplotlib
+    - py-h5py
+  concretizer:
+    unify: true
+  view: true

@@ -20,6 +20,7 @@ function(add_shards layer)
 endfunction()
 
 # One program for each layer's folder.
+add_custom_target(unit_tests)
 foreach(layer lattice random stats chain campaign store merge run)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
   if(NOT rapidcheck_FOUND)
@@ -33,6 +34,7 @@ foreach(layer lattice random stats chain campaign store merge run)
     target_link_libraries(${layer}_tests PRIVATE loopworm_internal GTest::gmock GTest::gtest_main
                                                  $<TARGET_NAME_IF_EXISTS:rapidcheck>)
     loopworm_unite_by_folder(${layer}_tests ${sources})
+    add_dependencies(unit_tests ${layer}_tests)
     add_shards(${layer})
   endif()
 endforeach()

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdlib>
+#include <memory>
+#include <new>
+#include <span>
+
+#include "lattice/lattice.hpp"
+
+namespace loopworm {
+
+/// One value for each cell of a lattice. Large arrays ask for huge pages, because a step along z
+/// otherwise lands on another page every time.
+template <class Value>
+class CellArray {
+ public:
+  /// Sites start as zero and ghost cells as `ghost`.
+  explicit CellArray(const Lattice& lattice, Value ghost = 0) {
+    constexpr std::size_t huge_page = std::size_t{1} << 21U;
+    const std::size_t needed = lattice.cells() * sizeof(Value);
+    const std::size_t alignment = needed > huge_page / 8 ? huge_page : 64;
+    const std::size_t bytes = (needed + alignment - 1) / alignment * alignment;
+    values_.reset(static_cast<Value*>(std::aligned_alloc(alignment, bytes)));
+    if (!values_) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+    if (alignment == huge_page) madvise(values_.get(), bytes, MADV_HUGEPAGE);
+#endif
+    size_ = (needed + 63) / 64 * 64 / sizeof(Value);
+    std::fill_n(data(), size_, ghost);
+    const auto [width, depth, height] = lattice.extent();
+    for (int z = 0; z < height; ++z) {
+      for (int y = 0; y < depth; ++y) std::fill_n(&(*this)[lattice.site_at({0, y, z})], width, 0);
+    }
+  }
+
+  Value& operator[](Site site) { return data()[cell_of(site)]; }
+  Value operator[](Site site) const { return values_.get()[cell_of(site)]; }
+  Value* data() { return values_.get(); }
+  /// A whole number of cache lines.
+  std::span<Value> cells() { return {data(), size_}; }
+
+ private:
+  struct Free {
+    void operator()(Value* values) const { std::free(values); }
+  };
+  std::unique_ptr<Value, Free> values_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace loopworm

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "chain/directed/site_kernels.hpp"
+#include "lattice/lattice.hpp"
+
+namespace loopworm {
+
+/// The sites of an open path. It has `site_margin` spare entries on both sides, so the vector
+/// kernels may overrun, and index -1 can hold the site before the first.
+class SiteStack {
+ public:
+  SiteStack() = default;
+  SiteStack(const SiteStack&) = delete;
+  SiteStack& operator=(const SiteStack&) = delete;
+  ~SiteStack() = default;
+
+  [[nodiscard]] Site* begin() const { return begin_; }
+  [[nodiscard]] Site* end() const { return end_; }
+  [[nodiscard]] std::size_t size() const { return end_ - begin_; }
+  void set_end(Site* end) { end_ = end; }
+
+  /// Returns `end()`, with space for `count` more sites behind it.
+  Site* room_for(std::size_t count) {
+    if (static_cast<std::size_t>(limit_ - end_) < count) [[unlikely]] {
+      const std::size_t held = size();
+      storage_.resize(2 * (held + count + site_margin));
+      begin_ = storage_.data() + site_margin;
+      end_ = begin_ + held;
+      limit_ = storage_.data() + storage_.size() - site_margin;
+    }
+    return end_;
+  }
+
+ private:
+  std::vector<Site> storage_ = std::vector<Site>(2 * site_margin);
+  Site* begin_ = storage_.data() + site_margin;
+  Site* end_ = begin_;
+  Site* limit_ = begin_;
+};
+
+}  // namespace loopworm

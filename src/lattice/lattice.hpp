@@ -1,0 +1,96 @@
+// A geometry on a torus of one size, numbered so that a step is one addition from a small table.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "lattice/geometry.hpp"
+
+namespace loopworm {
+
+/// Twice the site's cell plus a parity. Cells number the box with one layer of ghost cells around
+/// it, x fastest, and index the chains' arrays. A site's low three bits, its kind, fix its steps.
+using Site = std::uint32_t;
+using Leg = unsigned;
+
+inline constexpr unsigned site_kinds = 8;
+constexpr unsigned kind_of(Site site) { return site % site_kinds; }
+constexpr std::size_t cell_of(Site site) { return site / 2; }
+
+/// (leg + 1 + bit) modulo 3: one of the two other legs.
+constexpr Leg turn(Leg leg, unsigned bit) { return (0b01'00'10'01U >> 2 * (leg + bit)) & 3U; }
+
+/// Net crossings of the box's faces, as a sum of `Lattice::crossing` values.
+using Winding = std::int64_t;
+/// Bit a is set if the winding along axis a is not zero.
+unsigned wrapped_axes(Winding winding);
+
+class Lattice {
+ public:
+  Lattice(const Geometry& geometry, int L);
+
+  [[nodiscard]] const Geometry& geometry() const { return *geometry_; }
+  [[nodiscard]] const Coordinates& extent() const { return extent_; }
+  [[nodiscard]] std::uint32_t sites() const { return sites_; }
+  [[nodiscard]] std::size_t cells() const { return cells_; }
+
+  /// Indices number the sites from 0, x fastest, whatever the layout. Both orders agree.
+  [[nodiscard]] Site site_at(std::uint32_t index) const;
+  [[nodiscard]] Site site_at(const Coordinates& place) const;
+  [[nodiscard]] Site site_in(std::size_t cell) const;
+  [[nodiscard]] std::uint32_t index_of(Site site) const;
+  [[nodiscard]] Coordinates coordinates(Site site) const;
+
+  /// Slow; hot loops use `step`.
+  [[nodiscard]] Site neighbor(Site site, Leg leg) const;
+  [[nodiscard]] bool crosses_face(const Coordinates& place, Leg leg) const;
+
+  /// What to add to a site to follow a leg. A leg that crosses a face leads to a ghost cell, or,
+  /// with `wrap` = 1, to the site on the other side.
+  [[nodiscard]] Site step(Site site, Leg leg, unsigned wrap = 0) const {
+    return steps_[kind_of(site)][leg][wrap];
+  }
+  /// What such a leg adds to the winding.
+  [[nodiscard]] Winding crossing(Site site, Leg leg) const {
+    return crossings_[kind_of(site)][leg];
+  }
+  /// `to` is a neighbour of `from`, or its ghost.
+  [[nodiscard]] Leg leg_between(Site from, Site to) const {
+    return legs_[kind_of(from)][kind_of(to)];
+  }
+
+  /// Calls `visit(site, coordinates)` in the order of the indices.
+  template <class Visit>
+  void for_each_site(Visit visit) const {
+    for (int z = 0; z < extent_[2]; ++z) {
+      for (int y = 0; y < extent_[1]; ++y) {
+        for (int x = 0; x < extent_[0]; ++x) visit(site_at({x, y, z}), Coordinates{x, y, z});
+      }
+    }
+  }
+
+ private:
+  bool try_layout(unsigned row_residue, unsigned plane_residue, unsigned parity_axes);
+  bool record_steps(const Coordinates& place);
+
+  const Geometry* geometry_;
+  Coordinates extent_;
+  std::uint32_t sites_;
+  std::uint32_t row_ = 0;
+  std::uint32_t plane_ = 0;
+  std::uint32_t first_cell_ = 0;
+  std::size_t cells_ = 0;
+  Coordinates parity_mask_{};
+  std::array<std::array<std::array<Site, 2>, 4>, site_kinds> steps_{};
+  std::array<std::array<std::uint8_t, site_kinds>, site_kinds> legs_{};
+  std::array<std::array<Winding, 4>, site_kinds> crossings_{};
+};
+
+inline Site Lattice::site_at(const Coordinates& place) const {
+  const auto [x, y, z] = place;
+  const int parity = (x & parity_mask_[0]) ^ (y & parity_mask_[1]) ^ (z & parity_mask_[2]);
+  return 2 * (first_cell_ + x + row_ * y + plane_ * z) + parity;
+}
+
+}  // namespace loopworm

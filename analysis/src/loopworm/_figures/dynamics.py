@@ -1,0 +1,59 @@
+"""The autocorrelation functions, and the growth of τ_int with L."""
+
+import numpy as np
+
+from loopworm._figures.canvas import (
+    Plot,
+    panels,
+    series_style,
+    shared_legend,
+    size_axis,
+    size_style,
+)
+from loopworm._figures.scaling import title_of
+from loopworm._fits.study import Study
+from loopworm._output.tables import SYMBOLS
+from loopworm._output.text import printable, total
+
+_POINTS_PER_CURVE = 24
+
+
+def dynamics(study: Study) -> Plot | None:
+    found = [one for one in study.relaxations if one.observable in SYMBOLS]
+    if not found:
+        return None
+    names = list(dict.fromkeys(one.observable for one in found))
+    sizes = sorted({one.L for one in found})
+    figure, (*decays, growth) = panels(len(names) + 1, title_of(study))
+    for index, (panel, name) in enumerate(zip(decays, names, strict=True)):
+        chains = [one for one in found if one.observable == name]
+        for one in chains:
+            rho, tau = one.in_samples.rho, one.in_samples.tau
+            last = min(len(rho) - 1, int(5 * tau) + 1)
+            lags = np.unique(np.linspace(0, last, _POINTS_PER_CURVE).astype(int))
+            panel.plot(lags / tau, rho[lags], label=f"$L$ = {one.L}", **size_style(one.L, sizes))
+        panel.plot([0, 5], np.exp([0, -5]), color="0.3", zorder=0)
+        panel.set(yscale="log", xlim=(0, 5), ylim=(0.005, 1.2), xlabel=r"$t/\tau_\mathrm{int}$")
+        panel.set_ylabel(rf"$\rho(t)$ of {SYMBOLS[name]}")
+
+        style, label = series_style(index), SYMBOLS[name]
+        outcome = next(outcome for outcome in study.times if outcome.observable == name)
+        if fit := outcome.fit:
+            span = np.geomspace(fit.data.sizes[0], fit.data.sizes[-1], 40)
+            growth.plot(span, fit.ansatz.curve(fit.values, 0.0, span), color=style["color"])
+            label += f": $z$ = {total(outcome.estimates['z'])}"
+        growth.errorbar(*np.array([(one.L, one.tau, one.error) for one in chains]).T, **style)
+        growth.text(
+            0.05,
+            0.9 - 0.09 * index,
+            label,
+            color=style["color"],
+            transform=growth.transAxes,
+            size=9,
+        )
+    unit = printable(found[0].unit).replace("$", "")
+    growth.set(yscale="log", ylabel=rf"$\tau_\mathrm{{int}}$ in {unit}s")
+    size_axis(growth, sizes)
+    shared_legend(figure)
+    caption = "ρ against t/τ_int, where the line is a pure exponential, and τ_int against L."
+    return Plot("dynamics", caption, figure)

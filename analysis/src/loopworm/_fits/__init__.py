@@ -1,0 +1,1 @@
+"""Columns of numbers to critical points and exponents. Nothing here touches a file."""

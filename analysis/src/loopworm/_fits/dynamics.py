@@ -1,0 +1,161 @@
+"""Autocorrelation times in updates, and the dynamic exponent z from their growth with L."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from loopworm._errors import NoResult
+from loopworm._fits.ansatz import Ansatz, Power
+from loopworm._fits.autocorrelation import (
+    Autocorrelation,
+    automatic_window,
+    correlation_function,
+    integrate,
+)
+from loopworm._fits.least_squares import Constraints, Fit, fit
+from loopworm._fits.measurements import Measurements, Warn
+from loopworm._fits.options import Options
+from loopworm._fits.scan import Outcome, conclude, require_sizes, run_scan
+from loopworm._input.columns import Series
+
+#: (value, error) of x_c, y_t and y_h, as far as they are known.
+Known = Mapping[str, tuple[float, float]]
+
+#: In samples. A sum over coarser samples overestimates an exponential's τ_int by more than 2%.
+_RESOLVED_TAU = 2.0
+#: The bound on |x - x_c|·L^y_t within which a chain counts as critical.
+_CRITICAL_DISTANCE = 0.1
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """The autocorrelation of one observable in one chain."""
+
+    observable: str
+    x: float
+    L: int
+    spacing: int
+    recolor_every: int
+    unit: str
+    in_samples: Autocorrelation
+
+    @property
+    def tau(self) -> float:
+        return self.in_samples.tau * self.spacing
+
+    @property
+    def error(self) -> float:
+        return self.in_samples.error * self.spacing
+
+    @property
+    def resolved(self) -> bool:
+        return self.spacing == 1 or self.in_samples.tau >= _RESOLVED_TAU
+
+
+def relaxations(series: Sequence[Series], warn: Warn) -> list[Relaxation]:
+    """For the series of one group. Replicas are pooled where they ran the same chain."""
+    chains: dict[tuple[int, float, int, int, str], list[Series]] = {}
+    for one in series:
+        key = (one.L, one.x, one.spacing, one.recolor_every, one.update_unit)
+        chains.setdefault(key, []).append(one)
+
+    found = []
+    for (L, x, spacing, recolor_every, unit), replicas in sorted(chains.items()):
+        window = 0
+        # Nb is the slowest. The others decay fast at first and keep a tail of its mode, which a
+        # window of their own would cut off.
+        for name in sorted({name for one in replicas for name in one.values}, key=_bonds_first):
+            values = [one.values[name] for one in replicas if len(one.values.get(name, ()))]
+            try:
+                if not values:
+                    raise NoResult("the series is empty")
+                rho = correlation_function(values)
+                own_window = max(automatic_window(rho), window)
+                if name == "Nb":
+                    window = own_window
+                result = integrate(rho, own_window, sum(map(len, values)))
+            except NoResult as reason:
+                warn(f"no τ_int of {name} at L = {L}, x = {x:.12g}: {reason}")
+            else:
+                found.append(Relaxation(name, x, L, spacing, recolor_every, unit, result))
+    return found
+
+
+def _bonds_first(name: str) -> tuple[bool, str]:
+    return name != "Nb", name
+
+
+def critical_relaxations(found: Sequence[Relaxation], known: Known, warn: Warn) -> list[Relaxation]:
+    """Of one observable, the chain to use at each size: nearest to x_c, then the most precise."""
+    coarse = sorted({one.L for one in found if not one.resolved})
+    if coarse:
+        warn(f"τ_int is under two samples and left out at L = {_listed(coarse)}; lower `spacing`")
+    usable = [one for one in found if one.resolved]
+    if "x_c" in known and "y_t" in known:
+        x_c, y_t = known["x_c"][0], known["y_t"][0]
+        far = [one for one in usable if abs(one.x - x_c) * one.L**y_t > _CRITICAL_DISTANCE]
+        usable = [one for one in usable if not any(one is other for other in far)]
+        lost = sorted({one.L for one in far} - {one.L for one in usable})
+        if lost:
+            warn(f"the series at L = {_listed(lost)} are too far from x_c and left out of z")
+    elif len({one.x for one in usable}) > 1:
+        raise NoResult("the series have several x, and x_c is not known; add data that fix it")
+    else:
+        x_c = 0.0
+        warn("x_c is not known, so z assumes that the series were taken at it")
+
+    chosen = []
+    for L in sorted({one.L for one in usable}):
+        rivals = [one for one in usable if one.L == L]
+        best = min(rivals, key=lambda one: (abs(one.x - x_c), one.error / one.tau))
+        if any(one.recolor_every != best.recolor_every for one in rivals):
+            warn(f"of several recolor_every at L = {L}, z uses {best.recolor_every}")
+        chosen.append(best)
+    return chosen
+
+
+def _listed(sizes: Sequence[int]) -> str:
+    return ", ".join(map(str, sizes))
+
+
+def as_measurements(chains: Sequence[Relaxation]) -> Measurements:
+    table = np.array([(one.x, one.L, one.tau, one.error) for one in chains], dtype=float)
+    x, L, tau, error = table.reshape(-1, 4).T
+    nothing = np.zeros(len(x))
+    return Measurements(x, L, tau, error, nothing.astype(bool), nothing, nothing.astype(np.int64))
+
+
+def fit_z(
+    outcome: Outcome, unit: str, dimension: int, known: Known, options: Options, warn: Warn
+) -> None:
+    """Fits τ_int = a + b·L^(z + s), where a sweep takes of order L^s updates."""
+    data = outcome.data
+    require_sizes(data)
+    sweep, sweep_error = _updates_per_sweep(unit, dimension, known)
+    start = {"z": float(np.polyfit(np.log(data.L), np.log(data.mean), 1)[0]) - sweep}
+
+    def fitter(data: Measurements, terms: tuple[str, ...], y1_shift: int) -> Fit:
+        return fit(Ansatz(("a0", *terms), power=Power("z", 1, sweep)), data, start, Constraints())
+
+    # Three sizes cannot fix the constant as well.
+    terms = ("background",) if len(data.sizes) > 3 else ()
+    outcome.trials = run_scan(fitter, data, [terms], options.L_min)
+    conclude(outcome, fitter, ("z",), options.L_min, warn)
+    estimate = outcome.estimates["z"]
+    estimate.sys = math.hypot(estimate.sys, sweep_error)
+
+
+def _updates_per_sweep(unit: str, dimension: int, known: Known) -> tuple[float, float]:
+    """The exponent s and its error."""
+    if unit == "sweep":
+        return 0.0, 0.0
+    if unit == "hit":
+        return dimension, 0.0
+    if unit != "return":
+        raise NoResult(f"the unit of time {unit!r} is unknown; update loopworm")
+    if "y_h" not in known:
+        raise NoResult("y_h is needed to turn returns into sweeps; add data that fix it")
+    y_h, error = known["y_h"]
+    return 2 * (dimension - y_h), 2 * error

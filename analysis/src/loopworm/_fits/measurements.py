@@ -1,0 +1,128 @@
+"""The usable values and slopes of one observable, with their covariance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loopworm._input.columns import Columns, Floats, slope_name
+
+Warn = Callable[[str], None]
+Mask = NDArray[np.bool_]
+
+_UNTRUSTED_FLAGS = {"drift", "few_bins", "rare_events", "replicas_disagree", "unconverged"}
+_SINGULAR_CORRELATION = 0.9999
+
+
+class Group(NamedTuple):
+    """What one set of fits is about."""
+
+    lattice: str
+    algorithm: str
+    n: float
+
+    def __str__(self) -> str:
+        return f"{self.lattice}, {self.algorithm}, n = {self.n:.12g}"
+
+    def rows(self, columns: Columns) -> Mask:
+        same_names = (columns["lattice"] == self.lattice) & (columns["algorithm"] == self.algorithm)
+        return np.asarray(same_names & (columns["n"] == self.n))
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """Parallel arrays, in which a slope directly follows the value of its point."""
+
+    x: Floats
+    L: Floats
+    mean: Floats
+    error: Floats
+    is_slope: Mask
+    #: Of a slope with its value; NaN where the file does not give it, and 0 for a value.
+    correlation: Floats
+    #: The row in the merged file.
+    row: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    @property
+    def sizes(self) -> list[int]:
+        return [int(size) for size in np.unique(self.L)]
+
+    def where(self, mask: Mask) -> "Measurements":
+        """The mask may not keep a slope without its value."""
+        return Measurements(*(getattr(self, field.name)[mask] for field in fields(self)))
+
+    def whiten(self, columns: Floats) -> Floats:
+        """Transforms [measurement, k] so that the noise is independent, with unit variance."""
+        scaled = columns / self.error[:, None]
+        rho = np.nan_to_num(self.correlation)[:, None]
+        return np.asarray((scaled - rho * np.roll(scaled, 1, axis=0)) / np.sqrt(1 - rho**2))
+
+    def response_to_errors(self, response: Floats) -> Floats:
+        """From [parameter, whitened measurement] to the shift per error bar of each measurement."""
+        rho = np.nan_to_num(self.correlation)
+        direct = response / np.sqrt(1 - rho**2)
+        return np.asarray(direct - np.roll(rho * direct, -1, axis=1))
+
+
+def measurements_of(
+    columns: Columns, group: Group, observable: str, keep_flagged: bool, warn: Warn
+) -> Measurements:
+    """Warns of everything that it leaves out or cannot vouch for."""
+    in_group = group.rows(columns)
+    remarks: dict[str, list[int]] = {}
+
+    def usable_rows(name: str) -> dict[tuple[int, float], int]:
+        usable = {}
+        for row in np.flatnonzero(in_group & (columns["observable"] == name)).tolist():
+            keep, remark = _verdict(columns, row, keep_flagged)
+            if remark:
+                remarks.setdefault(f"{name} {remark}", []).append(row)
+            if keep:
+                usable[columns["L"][row], columns["x"][row]] = row
+        return usable
+
+    values, slopes = usable_rows(observable), usable_rows(slope_name(observable))
+    chosen: list[tuple[int, bool, float]] = []
+    for point, row in sorted(values.items()):
+        chosen.append((row, False, 0.0))
+        if point not in slopes:
+            continue
+        slope = slopes[point]
+        rho = columns["slope_covariance"][slope] / columns["error"][row] / columns["error"][slope]
+        if abs(rho) > _SINGULAR_CORRELATION:
+            remark = "the slope is left out, since its covariance with the value is singular"
+            remarks.setdefault(remark, []).append(slope)
+            continue
+        if np.isnan(rho):
+            remark = "slope_covariance is missing, so the errors allow for the worst correlation"
+            remarks.setdefault(remark, []).append(slope)
+        chosen.append((slope, True, rho))
+
+    for remark, affected in remarks.items():
+        warn(f"{remark} ({describe_points(columns['L'][affected])})")
+    rows = np.array([entry[0] for entry in chosen], dtype=np.int64)
+    x, L, mean, error = (columns[name][rows].astype(float) for name in ("x", "L", "mean", "error"))
+    is_slope = np.array([entry[1] for entry in chosen], dtype=bool)
+    return Measurements(x, L, mean, error, is_slope, np.array([entry[2] for entry in chosen]), rows)
+
+
+def _verdict(columns: Columns, row: int, keep_flagged: bool) -> tuple[bool, str]:
+    """Whether to use a row, and what to say about it."""
+    flags = columns["flags"][row]
+    if not (np.isfinite(columns["mean"][row]) and 0 < columns["error"][row] < np.inf):
+        return False, "is left out where it has no mean or no error"
+    if not flags:
+        return True, ""
+    if keep_flagged or not _UNTRUSTED_FLAGS & {flag.strip() for flag in flags.split(";")}:
+        return True, f"is used although it is flagged {flags}"
+    return False, f"is left out where it is flagged {flags}; run longer, or pass --keep-flagged"
+
+
+def describe_points(sizes: NDArray[Any]) -> str:
+    listed = ", ".join(f"{size:g}" for size in np.unique(sizes))
+    return f"{len(sizes)} point{'s' * (len(sizes) != 1)} at L = {listed}"

@@ -1,0 +1,136 @@
+"""y_l from L2 and y_h from chi or T, given the critical point that a ratio has fixed.
+
+x_c and y_t stay parameters of these fits, held by the ratio's result and its covariance, so that
+their errors reach the exponent.
+"""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from loopworm._errors import NoResult
+from loopworm._fits.ansatz import TERMS, Ansatz, Power
+from loopworm._fits.least_squares import Constraints, Fit, fit
+from loopworm._fits.measurements import Measurements, Warn
+from loopworm._fits.options import Options
+from loopworm._fits.ratios import keep_near, steepness, within_reach
+from loopworm._fits.scan import Outcome, conclude, require_sizes, run_scan
+from loopworm._input.columns import Floats
+from loopworm._lattices import Lattice
+
+#: Each observable with its exponent, in order of preference.
+POWER_LAWS = {"chi": "y_h", "T": "y_h", "L2": "y_l"}
+
+_TERM_SETS = (("b1", "e"), ("b1", "b2", "e"), ("b1", "b2", "b3", "e"))
+_BACKGROUND_SETS = (("e", "background"), ("b1", "e", "background"), ("b1", "b2", "e", "background"))
+_MIN_JACKKNIFE_BLOCKS = 16
+
+
+def fit_power_law(
+    outcome: Outcome,
+    ratio: Outcome,
+    jackknife: Floats | None,
+    lattice: Lattice,
+    n: float,
+    options: Options,
+    warn: Warn,
+) -> None:
+    assert ratio.fit
+    require_sizes(outcome.data)
+    critical, bound = ratio.fit.values, options.max_distance
+    data = keep_near(outcome.data, within_reach(outcome.data, critical, bound), bound, warn)
+    exponent = POWER_LAWS[outcome.observable]
+    power, amplitude = _rough_power_law(data, critical)
+    start = {**critical, exponent: (power + lattice.dimension) / 2}
+
+    statistical, systematic = _critical_covariances(ratio)
+    centre = np.array([critical["x_c"], critical["y_t"]])
+    constraints = Constraints(_natural(amplitude, critical), (centre, statistical + systematic))
+    shape = [
+        name
+        for name in ("a0", "a1", "a2", "a3", "a4", "g")
+        if TERMS[name].order <= options.max_order
+    ]
+
+    def fitter(data: Measurements, terms: tuple[str, ...], y1_shift: int) -> Fit:
+        exponents = options.exponents(lattice, n, y1_shift)
+        ansatz = Ansatz((*shape, *terms), exponents, Power(exponent, 2, -lattice.dimension))
+        result = fit(ansatz, data, start, constraints)
+        if result.values["a0"] <= 0 or result.ansatz.leading_power(result.values) <= 0:
+            raise NoResult("unphysical parameters")
+        return result
+
+    default_sets = _TERM_SETS + (_BACKGROUND_SETS if outcome.observable == "L2" else ())
+    outcome.trials = run_scan(fitter, data, options.term_sets or default_sets, options.L_min)
+    conclude(outcome, fitter, (exponent,), options.L_min, warn)
+    _split_inherited_error(outcome, ratio, jackknife)
+
+    assert outcome.fit
+    if outcome.fit.error("a1") > constraints.natural["a1"][1] / 2:
+        warn(
+            f"the dependence on x is not measured, and its bound widens the error of {exponent}; "
+            "run a second x at a few sizes"
+        )
+
+
+def _rough_power_law(data: Measurements, critical: Mapping[str, float]) -> tuple[float, float]:
+    """The power and the amplitude, from the point nearest to x_c of each of the larger sizes."""
+    values = data.where(~data.is_slope & (data.mean > 0))
+    require_sizes(values)
+    distance = np.abs(values.x - critical["x_c"])
+    sizes = values.sizes[-max(3, len(values.sizes) // 2) :]
+    nearest = [np.argmin(np.where(np.equal(values.L, L), distance, np.inf)) for L in sizes]
+    power, log_amplitude = np.polyfit(np.log(sizes), np.log(values.mean[nearest]), 1)
+    return float(power), math.exp(log_amplitude)
+
+
+def _natural(amplitude: float, critical: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+    """The observable grows through the transition on the same scale of x as the ratio."""
+    scale = steepness(critical)
+    return {
+        "a1": (amplitude * scale, 1.5 * amplitude * scale),
+        **{f"a{k}": (0.0, 2 * amplitude * scale**k) for k in (2, 3, 4)},
+        "e": (0.0, 5 * amplitude * scale),
+        "g": (0.0, 5 * amplitude / critical["x_c"]),
+    }
+
+
+def _critical_covariances(ratio: Outcome) -> tuple[Floats, Floats]:
+    """Of (x_c, y_t): the statistical and the systematic part."""
+    assert ratio.fit
+    x_c, y_t = ratio.estimates["x_c"], ratio.estimates["y_t"]
+    widening = x_c.stat / ratio.fit.error("x_c")
+    return ratio.fit.covariance[:2, :2] * widening**2, np.diag([x_c.sys**2, y_t.sys**2])
+
+
+def _split_inherited_error(outcome: Outcome, ratio: Outcome, jackknife: Floats | None) -> None:
+    """Books the ratio's systematic error as such, and counts the noise that both fits share."""
+    assert outcome.fit and ratio.fit
+    ((exponent, estimate),) = outcome.estimates.items()
+    index, own_error = outcome.fit.index(exponent), outcome.fit.error(exponent)
+    statistical, systematic = _critical_covariances(ratio)
+    sensitivity = np.linalg.solve(statistical + systematic, outcome.fit.covariance[:2, index])
+    inherited = float(sensitivity @ systematic @ sensitivity)
+
+    shared = 0.0
+    if jackknife is not None:
+        correlation = _correlations(outcome.fit.data, ratio.fit.data, jackknife)
+        through_ratio = sensitivity @ ratio.fit.response[:2]
+        shared = 2 * float(outcome.fit.response[index] @ correlation @ through_ratio)
+    variance = own_error**2 - inherited
+    # The correlations are estimates themselves, so they may not cancel most of the error.
+    estimate.stat *= math.sqrt(max(variance + shared, variance / 4)) / own_error
+    estimate.sys = math.sqrt(estimate.sys**2 + inherited)
+
+
+def _correlations(first: Measurements, second: Measurements, jackknife: Floats) -> Floats:
+    """Between the measurements of two observables; only those of one point are correlated."""
+    matrix = np.zeros((len(first), len(second)))
+    same_point = np.equal.outer(first.x, second.x) & np.equal.outer(first.L, second.L)
+    for i, j in np.argwhere(same_point):
+        samples = jackknife[[first.row[i], second.row[j]]]
+        samples = samples[:, np.isfinite(samples).all(axis=0)]
+        if samples.shape[1] >= _MIN_JACKKNIFE_BLOCKS and np.all(samples.std(axis=1) > 0):
+            matrix[i, j] = np.asarray(np.corrcoef(samples))[0, 1]
+    return matrix

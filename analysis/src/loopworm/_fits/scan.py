@@ -1,0 +1,177 @@
+"""The scan over L_min and the correction terms, and the rule that turns it into one result.
+
+docs/analysis.md states the rule; the constants below are its only settings.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from loopworm._errors import NoResult
+from loopworm._fits.ansatz import TERMS
+from loopworm._fits.least_squares import Fit
+from loopworm._fits.measurements import Measurements, Warn
+
+MIN_SIZES = 3
+_ACCEPTABLE_P = 0.01
+#: Down to here a result is still given, with a warning and wider errors.
+_TOLERABLE_P = 1e-4
+#: A fit is out if other terms describe the same data better by this much of Akaike's criterion.
+_OUTSCORED = 6.0
+_MIN_DOF = 0.5
+
+#: (measurements, correction terms, shift of y_1 in units of its uncertainty) -> fit
+Fitter = Callable[[Measurements, tuple[str, ...], int], Fit]
+
+
+@dataclass
+class Trial:
+    L_min: int
+    terms: tuple[str, ...]
+    fit: Fit | None
+    #: "chosen", "acceptable", or why it is neither.
+    status: str
+    #: Sizes beyond those that the parameters use up: only they test the dependence on L.
+    spare_sizes: int = 0
+    y1_shift: int = 0
+
+
+@dataclass
+class Estimate:
+    value: float
+    stat: float
+    sys: float
+
+    @property
+    def total(self) -> float:
+        return math.hypot(self.stat, self.sys)
+
+
+@dataclass
+class Outcome:
+    """All that was tried for one observable, and the result if there is one."""
+
+    observable: str
+    data: Measurements
+    trials: list[Trial] = field(default_factory=list)
+    fit: Fit | None = None
+    #: By the ansatz's parameter names.
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+
+
+def require_sizes(data: Measurements) -> None:
+    if len(data.sizes) < MIN_SIZES:
+        raise NoResult(
+            f"too few sizes ({len(data.sizes)} usable); run at least {MIN_SIZES}, and better 6"
+        )
+
+
+def run_trial(
+    fitter: Fitter, data: Measurements, terms: tuple[str, ...], y1_shift: int = 0
+) -> Trial:
+    spare = len(data.sizes) - 2 - sum(TERMS[name].order == 0 for name in terms)
+    trial = Trial(data.sizes[0], terms, None, "too few sizes", spare, y1_shift)
+    if spare >= 0:
+        try:
+            fit = fitter(data, terms, y1_shift)
+        except NoResult as reason:
+            trial.status = str(reason)
+        else:
+            trial.fit, trial.status = (
+                (fit, "") if fit.dof >= _MIN_DOF else (None, "no freedom left")
+            )
+    return trial
+
+
+def run_scan(
+    fitter: Fitter, data: Measurements, term_sets: Sequence[tuple[str, ...]], cutoffs: Sequence[int]
+) -> list[Trial]:
+    admitted = data.where(np.greater_equal(data.L, min(cutoffs, default=0)))
+    require_sizes(admitted)
+    return [
+        run_trial(fitter, admitted.where(np.greater_equal(admitted.L, L_min)), terms)
+        for L_min in admitted.sizes[: 1 - MIN_SIZES]
+        for terms in term_sets
+    ]
+
+
+def conclude(
+    outcome: Outcome, fitter: Fitter, parameters: Sequence[str], cutoffs: Sequence[int], warn: Warn
+) -> None:
+    """Judges `outcome.trials` and fills in the result, or raises `NoResult`."""
+    chosen, fit = _choose(outcome, cutoffs)
+    others = [t.fit for t in outcome.trials if t.status == "acceptable" and t.fit]
+
+    widening = 1.0
+    if fit.p_value < _ACCEPTABLE_P:
+        widening = math.sqrt(fit.chi2 / fit.dof)
+        warn(f"poor χ² ({_quality(fit)}); the statistical errors are multiplied by {widening:.2f}")
+
+    checks = []
+    if not others or chosen.spare_sizes == 0:
+        warn("too few sizes to test the corrections to scaling; the systematic error is a guess")
+        checks.append(run_trial(fitter, fit.data, ()))
+    shifted = []
+    if {"b1", "e"} & set(chosen.terms):
+        shifted = [run_trial(fitter, fit.data, chosen.terms, shift) for shift in (-1, 1)]
+    for trial in checks + shifted:
+        trial.status = trial.status or "check"
+    outcome.trials += checks + shifted
+
+    outcome.fit = fit
+    for name in parameters:
+        value, stat = fit.values[name], fit.error(name) * widening
+        variance = _spread(fit, others, name) ** 2
+        moves = [trial.fit.values[name] - value for trial in shifted if trial.fit]
+        variance += float(np.mean(np.square(moves))) if moves else 0.0
+        for check in checks:
+            variance += max(stat, abs(check.fit.values[name] - value) if check.fit else 0.0) ** 2
+        outcome.estimates[name] = Estimate(value, stat, math.sqrt(variance))
+
+
+def _choose(outcome: Outcome, cutoffs: Sequence[int]) -> tuple[Trial, Fit]:
+    fitted = [(trial, trial.fit) for trial in outcome.trials if trial.fit]
+    sizes = outcome.data.sizes
+    wanted = {min((L for L in sizes if cutoff <= L), default=0) for cutoff in cutoffs}
+    candidates = [pair for pair in fitted if not cutoffs or pair[0].L_min in wanted]
+    for trial, fit in fitted:
+        best_score = min(other.score for rival, other in fitted if rival.L_min == trial.L_min)
+        if fit.p_value < _ACCEPTABLE_P:
+            trial.status = "poor χ²"
+        else:
+            trial.status = "outscored" if fit.score > best_score + _OUTSCORED else "acceptable"
+    if not candidates:
+        reasons = sorted({trial.status for trial in outcome.trials if not trial.fit})
+        raise NoResult(f"no fit succeeds ({'; '.join(reasons)}); add sizes or values of x")
+
+    tolerable = [pair for pair in candidates if pair[1].p_value >= _TOLERABLE_P]
+    # A fit without a spare size absorbs any dependence on L, so it may not rescue the others.
+    if any(trial.spare_sizes for trial, _ in candidates):
+        candidates = [pair for pair in candidates if pair[0].spare_sizes]
+        tolerable = [pair for pair in tolerable if pair[0].spare_sizes]
+    if not tolerable:
+        best = max((fit for _, fit in candidates), key=lambda fit: (fit.p_value, -fit.score))
+        raise NoResult(
+            f"poor χ² in every fit (at best {_quality(best)}); see the residuals, "
+            "then add larger sizes or lower --max-distance"
+        )
+    chosen, fit = min(tolerable, key=lambda pair: (pair[0].status != "acceptable", pair[1].score))
+    chosen.status = "chosen"
+    return chosen, fit
+
+
+def _spread(chosen: Fit, others: Sequence[Fit], parameter: str) -> float:
+    """The r.m.s. distance of the acceptable fits from the chosen one.
+
+    A less precise fit strays by its own noise, so its weight falls faster than its variance grows.
+    """
+    fits = [chosen, *others]
+    shifts = np.array([fit.values[parameter] for fit in fits]) - chosen.values[parameter]
+    precision = chosen.error(parameter) / np.array([fit.error(parameter) for fit in fits])
+    return math.sqrt(np.average(shifts**2, weights=np.minimum(precision, 1) ** 3))
+
+
+def _quality(fit: Fit) -> str:
+    return f"χ²/dof = {fit.chi2:.1f}/{fit.dof:.1f}"

@@ -1,0 +1,1 @@
+"""Merged files, HDF5 or CSV, to columns of numbers."""

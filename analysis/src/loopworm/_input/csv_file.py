@@ -1,0 +1,152 @@
+"""Merge's CSV, as merge wrote it or as a spreadsheet saved it. Ambiguous numbers are refused."""
+
+import codecs
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import Any
+
+from loopworm._errors import InputError
+from loopworm._input.columns import COLUMNS, COUNTS, REQUIRED, TEXT, Merged, distinct_rows, tidy
+
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark is a prefix of this one.
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_COLUMN_OF_HEADING = {name.lower(): name for name in COLUMNS}
+_EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+
+
+def parse_csv(content: bytes) -> Merged:
+    lines = io.StringIO(_decode(content), newline=None).readlines()
+    header_line, delimiter = _find_header(lines)
+    rows = _rows(lines, header_line, delimiter)
+    header = [_column_of(cell) for cell in next(rows)[1]]
+    for name in COLUMNS:
+        if header.count(name) > 1:
+            raise InputError(f"line {header_line + 1}: two columns are named {name}; delete one")
+    needed = 1 + max(index for index, name in enumerate(header) if name and name != "flags")
+
+    records, places = [], []
+    for line, cells in rows:
+        if [_column_of(cell) for cell in cells] == header:
+            continue  # Two files were joined.
+        if any(cells[len(header) :]):
+            raise InputError(
+                f"line {line} has more cells than the header's {len(header)}; a cell that holds "
+                f"{delimiter!r}, such as a decimal comma or two flags, must be in quotes"
+            )
+        if len(cells) < needed and not _only_empty_cells_cut(header, cells, lines[line - 1]):
+            raise InputError(
+                f"line {line} ({cells[0][:40]!r}) has {len(cells)} of the header's {len(header)} "
+                "cells; if it is a note, delete it, and if the file was cut short, merge again"
+            )
+        records.append(dict(zip(header, cells + [""] * len(header), strict=False)))
+        places.append(f"line {line}")
+
+    decimal = "," if any("," in record["x"] for record in records) else _decimal_of_means(records)
+    raw: dict[str, Any] = {}
+    for name in filter(None, header):
+        raw[name] = [
+            record[name] if name in TEXT else _number(record[name], decimal, name, place)
+            for record, place in zip(records, places, strict=True)
+        ]
+    columns = tidy(raw, places)
+    kept = distinct_rows(columns, places)
+    return Merged({name: values[kept] for name, values in columns.items()})
+
+
+def _decode(content: bytes) -> str:
+    encoding = next((name for mark, name in _MARKED_ENCODINGS if content.startswith(mark)), None)
+    start = content[:400]
+    if encoding is None and start.count(0) > len(start) // 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        # Names and numbers are ASCII, so a wrong guess of the code page can only garble a title.
+        text = content.decode(encoding or "cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("it is neither HDF5 nor text; give a file that `loopworm merge` wrote")
+    return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+
+
+def _column_of(heading: str) -> str:
+    """The column that a heading names, or "" for one that merge does not write."""
+    return _COLUMN_OF_HEADING.get(re.sub(r"[\s-]+", "_", heading.strip("# ").lower()), "")
+
+
+def _cleaned(cell: str) -> str:
+    return cell.strip() if cell.isascii() else unicodedata.normalize("NFKC", cell).strip()
+
+
+def _find_header(lines: list[str]) -> tuple[int, str]:
+    closest: tuple[int, list[str]] = (0, list(REQUIRED))
+    for index, line in enumerate(lines[:200]):
+        for delimiter in ",;\t|":
+            names = {_column_of(_cleaned(cell).strip('"')) for cell in line.split(delimiter)}
+            missing = [name for name in REQUIRED if name not in names]
+            if not missing:
+                return index, delimiter
+            if len(missing) < len(closest[1]):
+                closest = (index, missing)
+    if len(closest[1]) <= len(REQUIRED) // 2:
+        raise InputError(
+            f"line {closest[0] + 1}: the header has no column {', '.join(closest[1])}; "
+            "write the file again with `loopworm merge --format csv`"
+        )
+    raise InputError(
+        f"no line names the columns {','.join(REQUIRED)}; give the file of "
+        "`loopworm merge -o FILE.h5` or the output of `loopworm merge --format csv`"
+    )
+
+
+def _rows(lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """The line number and the cells of the header, and of each row that is no blank or comment."""
+    reader = csv.reader(lines[first:], delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = [_cleaned(cell) for cell in row]
+            if any(cells) and (
+                reader.line_num == 1 or not lines[first + reader.line_num - 1].startswith("#")
+            ):
+                yield first + reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"line {first + reader.line_num}: {error}; check its quotes") from error
+
+
+def _only_empty_cells_cut(header: list[str], cells: list[str], line: str) -> bool:
+    """Some programs drop a row's empty last cells. A file cut short lacks the line's end too."""
+    return line.endswith("\n") and all(name in header[: len(cells)] for name in REQUIRED)
+
+
+def _decimal_of_means(records: list[dict[str, str]]) -> str:
+    """The decimal mark of a file whose x has no comma: x may be a whole number."""
+    if any("." in record["x"] for record in records):
+        return "."
+    return "," if any(re.match(r"-?0,", record["mean"]) for record in records) else "."
+
+
+def _number(cell: str, decimal: str, column: str, place: str) -> float:
+    text = cell.replace("\u2212", "-").lstrip("'")
+    if text.lower() in _EMPTY:
+        return math.nan
+    other = "." if decimal == "," else ","
+    grouped = re.fullmatch(
+        rf"[+-]?[1-9]\d{{0,2}}(([ '\u2019{other}])\d{{3}})+([{decimal}]\d*)?", text
+    )
+    # A lone 1,234 among decimal points could be either; only a count settles it.
+    if grouped and (column in COUNTS or grouped[3] or grouped[2] != other or text.count(other) > 1):
+        text = text.replace(grouped[2], "")
+    if other in text or not _NUMBER.fullmatch(text.replace(",", ".")):
+        raise InputError(
+            f"{place}: {column} is {cell[:40]!r}, which is not a plain number with this file's "
+            f"decimal mark {decimal!r}; save it without a number format, or merge again"
+        )
+    return float(text.replace(",", "."))

@@ -1,0 +1,1 @@
+"""Results to tables, figures, the report and the next campaign."""

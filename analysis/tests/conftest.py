@@ -1,0 +1,43 @@
+import csv
+import os
+import subprocess
+
+# The matrices are tiny, so more threads only get in each other's way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Runs the C++ program that $LOOPWORM names, and returns its standard output."""
+    binary = os.environ.get("LOOPWORM")
+    if not binary:
+        pytest.skip("set LOOPWORM to the loopworm program")
+
+    def run(*arguments):
+        done = subprocess.run(
+            [binary, *map(str, arguments)], capture_output=True, text=True, timeout=600, check=False
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture
+def command(tmp_path, capsys):
+    """Runs loopworm-analyze into tmp_path/report: its exit code, output and fits.csv."""
+    from loopworm._cli import main
+
+    def run(path, *options, figures=False):
+        arguments = [str(path), "-o", str(tmp_path / "report"), *options]
+        code = main(arguments if figures else [*arguments, "--no-figures"])
+        printed, fits = capsys.readouterr(), {}
+        if code == 0:
+            with (tmp_path / "report/fits.csv").open(encoding="utf-8") as file:
+                for row in csv.DictReader(file):
+                    fits[float(row["n"]), row["observable"], row["parameter"]] = row
+        return code, printed.out + printed.err, fits
+
+    return run

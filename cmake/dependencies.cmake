@@ -2,9 +2,11 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 
 set(HDF5_PREFER_PARALLEL ON)
-find_package(HDF5 1.10 REQUIRED COMPONENTS C)
-if(NOT HDF5_IS_PARALLEL)
-  message(FATAL_ERROR "loopworm needs HDF5 built with MPI (Debian: libhdf5-openmpi-dev)")
+# Unless QUIET, FindHDF5 gives up where the build directory's path has a space, which h5pcc splits.
+find_package(HDF5 1.10 QUIET COMPONENTS C)
+if(NOT HDF5_FOUND OR NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "loopworm needs HDF5 1.10 or later, built with MPI (Debian: "
+                      "libhdf5-openmpi-dev). Set HDF5_ROOT if it is in an unusual place.")
 endif()
 
 find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)

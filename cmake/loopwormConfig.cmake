@@ -6,7 +6,7 @@ enable_language(C)
 set(MPI_CXX_SKIP_MPICXX ON)
 set(HDF5_PREFER_PARALLEL ON)
 find_dependency(MPI COMPONENTS CXX)
-find_dependency(HDF5 COMPONENTS C)
+find_dependency(HDF5 QUIET COMPONENTS C) # QUIET copes with a space in the build directory.
 find_dependency(spdlog)
 find_dependency(tomlplusplus)
 find_dependency(hwy)

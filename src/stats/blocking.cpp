@@ -2,8 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
-#include <limits>
+#include <utility>
 
 #include "stats/tails.hpp"
 
@@ -109,13 +108,14 @@ Stretch piece_of(const Stretch& stretch, std::size_t index, std::size_t count) {
 }
 
 Blocking::Blocking(std::span<const Stretch> stretches, const RunningSum& weights) {
-  std::uint64_t shortest_bin = std::numeric_limits<std::uint64_t>::max();
+  // Lengths count samples, and start at the bin size of the typical measurement: the noise of long
+  // bins would hide the correlation among short ones.
+  double length = 0;
   for (const Stretch& stretch : stretches) {
     weight_ += weights.over(stretch);
-    shortest_bin = std::min(shortest_bin, stretch.samples_per_bin);
+    length += weights.over(stretch) * static_cast<double>(stretch.samples_per_bin);
   }
-  // Lengths count samples, so that short bins are joined before long ones are.
-  auto length = static_cast<double>(shortest_bin);
+  length /= weight_;
   while (levels_.empty() || levels_.back().blocks.size() > stretches.size()) {
     BlockLevel level = cut_level(stretches, weights, weight_, length);
     if (levels_.empty() || level.blocks.size() < levels_.back().blocks.size()) {

@@ -36,7 +36,7 @@ class Blocking {
   /// Needs at least one stretch.
   Blocking(std::span<const Stretch> stretches, const RunningSum& weights);
 
-  /// From single bins to whole stretches.
+  /// From bins, of which unusually short ones are joined already, to whole stretches.
   [[nodiscard]] const std::vector<BlockLevel>& levels() const { return levels_; }
   [[nodiscard]] double weight() const { return weight_; }
   [[nodiscard]] double sum(const RunningSum& values) const;

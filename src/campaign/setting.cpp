@@ -105,22 +105,23 @@ double single_number(const Key& key, const Word& word) {
 }
 
 /// Whether the commas between these pieces may be decimal ones. Whole values of x are rare, but
-/// those of n are usual, so where a list is expected, 1,2 is one and only the likes of 1,5 are
-/// in doubt.
+/// those of n are usual: where a list is expected, 1,2 is one, and only the likes of 1,5 or
+/// 0,5,1,5 are in doubt.
 bool may_be_decimal(const Key& key, const std::vector<std::string_view>& pieces,
                     bool expects_list) {
   if (key.name == "L" || pieces.size() < 2) return false;
   if (pieces.front().empty()) return true;
-  const auto has_leading_zero = [](std::string_view piece) {
-    return piece.size() > 1 && piece[0] == '0' && is_all_digits(piece);
-  };
-  if (std::any_of(pieces.begin() + 1, pieces.end(), has_leading_zero)) return true;
-  if (key.name == "x" && std::find(pieces.begin(), pieces.end() - 1, "0") != pieces.end() - 1) {
-    return true;
+  for (std::size_t i = 1; i < pieces.size(); ++i) {
+    const std::string_view before = pieces[i - 1];
+    const std::string_view after = pieces[i];
+    if (!is_all_digits(before) || after.empty() || holds(after, '.')) continue;
+    if (after.size() > 1 && after.starts_with('0')) return true;
+    const bool is_pair = pieces.size() == 2;
+    if (key.name == "x" ? is_pair || before == "0" : !expects_list) return true;
+    const bool is_usual_fraction = after == "5" || after == "25" || after == "75";
+    if (is_usual_fraction && (is_pair || before == "0")) return true;
   }
-  if (pieces.size() != 2 || !is_all_digits(pieces[0]) || holds(pieces[1], '.')) return false;
-  return key.name == "x" || !expects_list || pieces[1] == "5" || pieces[1] == "25" ||
-         pieces[1] == "75";
+  return false;
 }
 
 void read_list(const Key& key, const TypedValue& typed, Setting& setting) {
@@ -150,7 +151,7 @@ void read_list(const Key& key, const TypedValue& typed, Setting& setting) {
   for (const double number : setting.numbers) {
     setting.toml += fmt::format("{}{:.12g}", setting.toml.empty() ? "" : ", ", number);
   }
-  if (setting.numbers.size() > 1) setting.toml = "[" + setting.toml + "]";
+  if (setting.numbers.size() > 1) setting.toml = fmt::format("[{}]", setting.toml);
 }
 
 void read_range(const Key& key, const TypedValue& typed, Setting& setting) {
@@ -198,7 +199,7 @@ Setting read_setting(const Key& key, const TypedValue& typed) {
   if (typed.words.size() != 1) {
     std::string list;
     for (const Word& word : typed.words) list += (list.empty() ? "" : ", ") + word.text;
-    refuse_word(key, {"[" + list + "]", typed.origin},
+    refuse_word(key, {fmt::format("[{}]", list), typed.origin},
                 fmt::format("{} takes one value. Add a [[scan]] for each other one.", key.name));
   }
   const Word& word = typed.words.front();

@@ -34,30 +34,30 @@ std::vector<std::string_view> split_at(char separator, std::string_view text) {
   return pieces;
 }
 
-std::uint64_t checked_count(const Key& key, const Word& word) {
-  const std::string& text = word.text;
-  const auto refuse = [&](std::string_view remedy) {
-    refuse_word(key, word, fmt::format("{} {}", key.name, remedy));
+std::uint64_t checked_count(const Key& key, std::string_view text, std::string_view citation) {
+  const auto refusal = [&](std::string_view remedy) {
+    return InputError(fmt::format("{}: {} {}", citation, key.name, remedy));
   };
   const std::size_t point = text.find('.');
   if (point <= 3 && text.size() == point + 4 && !text.starts_with('0') &&
       is_all_digits(text.substr(point + 1))) {
-    refuse("must be a whole number. Remove the point, which may or may not separate thousands.");
+    throw refusal(
+        "must be a whole number. Remove the point, which may or may not separate thousands.");
   }
   const std::optional<std::uint64_t> count = parse_whole(text);
   if (count && *count >= key.least && *count <= key.greatest) return *count;
 
-  if (holds(text, ',')) refuse("takes one whole number, without a comma: 1000, 1_000 or 1e3.");
+  if (holds(text, ','))
+    throw refusal("takes one whole number, without a comma: 1000, 1_000 or 1e3.");
   const double real = parse_real(text).value_or(NAN);
   if (real < static_cast<double>(key.least)) {
-    refuse(fmt::format("must be at least {}.", key.least));
+    throw refusal(fmt::format("must be at least {}.", key.least));
   }
   if (real >= static_cast<double>(key.greatest)) {
-    refuse(fmt::format("is beyond the limit of {}. Lower it.", key.greatest));
+    throw refusal(fmt::format("is beyond the limit of {}. Lower it.", key.greatest));
   }
-  if (real >= 0x1p53) refuse("is too large for this notation. Write out its digits.");
-  refuse_word(key, word,
-              fmt::format("{} must be a whole number, such as 8, 1_000 or 1e6.", key.name));
+  if (real >= 0x1p53) throw refusal("is too large for this notation. Write out its digits.");
+  throw refusal("must be a whole number, such as 8, 1_000 or 1e6.");
 }
 
 double checked_size(const Key& key, const Word& word, double size) {
@@ -124,11 +124,26 @@ bool may_be_decimal(const Key& key, const std::vector<std::string_view>& pieces,
   return false;
 }
 
+/// Journals print 0.518 081 5, which would otherwise be three values.
+bool has_grouped_digits(const std::vector<std::string_view>& clusters) {
+  const auto continues = [](std::string_view first, std::string_view second) {
+    const std::size_t point = first.rfind('.');
+    return point != std::string_view::npos && first.size() >= point + 4 &&
+           is_all_digits(first.substr(point + 1)) &&
+           is_all_digits(second.substr(0, second.find(',')));
+  };
+  return std::adjacent_find(clusters.begin(), clusters.end(), continues) != clusters.end();
+}
+
 void read_list(const Key& key, const TypedValue& typed, Setting& setting) {
   const bool expects_list = typed.form == Form::list || typed.origin.is_flag();
   for (const Word& word : typed.words) {
     if (word.text.empty()) refuse_word(key, word, "a value is missing. Give a number.");
-    for (const std::string_view cluster : split_at(' ', word.text)) {
+    const std::vector<std::string_view> clusters = split_at(' ', word.text);
+    if (has_grouped_digits(clusters)) {
+      refuse_word(key, word, "remove the spaces inside a number, or put commas between several.");
+    }
+    for (const std::string_view cluster : clusters) {
       const std::vector<std::string_view> pieces = split_at(',', cluster);
       if (may_be_decimal(key, pieces, expects_list)) {
         refuse_word(key, word,
@@ -158,7 +173,9 @@ void read_range(const Key& key, const TypedValue& typed, Setting& setting) {
   const double from = single_number(key, typed.words[0]);
   const double to = single_number(key, typed.words[1]);
   const Key count_key{"count", KeyType::count, {}, {}, 1, limits::points};
-  const std::uint64_t count = checked_count(count_key, typed.words[2]);
+  const auto& [count_text, count_origin] = typed.words[2];
+  const Word cited{fmt::format("{{ ..., count = {} }}", count_text), count_origin};
+  const std::uint64_t count = checked_count(count_key, count_text, cited.cite(key));
   setting.toml = fmt::format("{{ from = {:.12g}, to = {:.12g}, count = {} }}", from, to, count);
   if (count == 1 && from != to) {
     refuse_word(key, {setting.toml, typed.origin},
@@ -211,7 +228,7 @@ Setting read_setting(const Key& key, const TypedValue& typed) {
     setting.count = checked_truth(key, word) ? 1 : 0;
     setting.toml = setting.count == 1 ? "true" : "false";
   } else {
-    setting.count = checked_count(key, word);
+    setting.count = checked_count(key, word.text, setting.citation);
     setting.toml = std::to_string(setting.count);
   }
   return setting;

@@ -1,5 +1,6 @@
 """The look that all figures share, and their way to PDF and PNG."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,13 +9,13 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedFormatter, FixedLocator, NullLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, LogLocator, NullLocator
 
 STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
     "font.size": 10,
-    "axes.titlesize": 10,
+    "axes.titley": 1.0,
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-9, 9),
@@ -33,11 +34,11 @@ STYLE: dict[Any, Any] = {
     "ytick.labelsize": 9,
     "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
 }
-MARKERS = "os^Dv<>ph"
+MARKERS = "os^Dv<>ph*X"
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
 
-# In inches. Fixed margins draw three times as fast as a layout engine.
+# In inches. Margins and labels have fixed places, since automatic layout is slow.
 _PANEL, _LEFT, _RIGHT, _BELOW, _ABOVE, _LEGEND = (2.55, 2.05), 0.85, 0.15, 0.5, 0.12, 0.5
 
 
@@ -68,7 +69,10 @@ def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
     for index in range(count):
         left = (index % 2 * cell_width + _LEFT) / width
         bottom = ((rows - 1 - index // 2) * cell_height + _BELOW) / height
-        axes.append(figure.add_axes((left, bottom, _PANEL[0] / width, _PANEL[1] / height)))
+        panel = figure.add_axes((left, bottom, _PANEL[0] / width, _PANEL[1] / height))
+        panel.xaxis.set_label_coords(0.5, -0.11)
+        panel.yaxis.set_label_coords(-0.25, 0.5)
+        axes.append(panel)
     return figure, axes
 
 
@@ -114,6 +118,17 @@ def size_axis(axes: Axes, sizes: Sequence[int], label: str = "$L$") -> None:
     axes.xaxis.set_major_formatter(FixedFormatter([str(size) for size in shown]))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel(label)
+
+
+def logarithmic_y(axes: Axes) -> None:
+    """With plain numbers for labels, also where the data span less than a decade."""
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    decades = math.log10(high / low)
+    steps = (1,) if decades > 2.2 else (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 5, 7)
+    axes.yaxis.set_major_locator(LogLocator(subs=steps))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_locator(NullLocator())
 
 
 def save(plot: Plot, directory: Path, stem: str, diagnostic: bool = False) -> Picture:

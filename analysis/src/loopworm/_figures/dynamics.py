@@ -4,6 +4,7 @@ import numpy as np
 
 from loopworm._figures.canvas import (
     Plot,
+    logarithmic_y,
     panels,
     series_style,
     shared_legend,
@@ -33,7 +34,8 @@ def dynamics(study: Study) -> Plot | None:
             lags = np.unique(np.linspace(0, last, _POINTS_PER_CURVE).astype(int))
             panel.plot(lags / tau, rho[lags], label=f"$L$ = {one.L}", **size_style(one.L, sizes))
         panel.plot([0, 5], np.exp([0, -5]), color="0.3", zorder=0)
-        panel.set(yscale="log", xlim=(0, 5), ylim=(0.005, 1.2), xlabel=r"$t/\tau_\mathrm{int}$")
+        panel.set(xlim=(0, 5), ylim=(0.005, 1.2), xlabel=r"$t/\tau_\mathrm{int}$")
+        logarithmic_y(panel)
         panel.set_ylabel(rf"$\rho(t)$ of {SYMBOLS[name]}")
 
         style, label = series_style(index), SYMBOLS[name]
@@ -52,7 +54,8 @@ def dynamics(study: Study) -> Plot | None:
             size=9,
         )
     unit = printable(found[0].unit).replace("$", "")
-    growth.set(yscale="log", ylabel=rf"$\tau_\mathrm{{int}}$ in {unit}s")
+    logarithmic_y(growth)
+    growth.set_ylabel(rf"$\tau_\mathrm{{int}}$ in {unit}s")
     size_axis(growth, sizes)
     shared_legend(figure)
     caption = "ρ against t/τ_int, where the line is a pure exponential, and τ_int against L."

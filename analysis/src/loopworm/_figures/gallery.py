@@ -1,18 +1,33 @@
 """Draws and saves every figure."""
 
+import multiprocessing
+import os
 import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import matplotlib.style
 
 from loopworm._figures import diagnostics, dynamics, overview, scaling
-from loopworm._figures.canvas import STYLE, Picture, save
+from loopworm._figures.canvas import STYLE, Picture, Plot, save
 from loopworm._fits.study import Study
 from loopworm._output.text import file_stem
 
 _RESULTS = (scaling.crossings, scaling.collapse, scaling.power_laws, dynamics.dynamics)
 _DIAGNOSTICS = (diagnostics.residuals, diagnostics.stability)
 _KINDS = ("against-n", "crossings", "collapse", "power-laws", "dynamics", "residuals", "stability")
+#: Few enough for a shared login node, and only where they repay their start.
+_MAX_WORKERS, _JOBS_PER_WORKER = 4, 9
+
+
+class _Job(NamedTuple):
+    draw: Callable[[], Plot | None]
+    directory: Path
+    stem: str
+    diagnostic: bool
 
 
 def remove_earlier_figures(directory: Path) -> None:
@@ -26,23 +41,44 @@ def remove_earlier_figures(directory: Path) -> None:
 def draw_all(studies: list[Study], directory: Path) -> dict[str, list[Picture]]:
     """The pictures under their headings: first each lattice, then each group."""
     directory.mkdir(exist_ok=True)
+    jobs: list[tuple[str, _Job]] = []
+    for lattice in sorted({study.group.lattice for study in studies}):
+        same_lattice = [study for study in studies if study.group.lattice == lattice]
+        draw = partial(overview.against_n, lattice, same_lattice)
+        jobs.append((lattice, _Job(draw, directory, file_stem(lattice), False)))
+    for study in studies:
+        lattice, algorithm, n = study.group
+        stem = f"{file_stem(lattice)}_{file_stem(algorithm)}_n{n:.12g}"
+        while any(job.stem == stem for _, job in jobs):
+            stem += "+"
+        jobs += [
+            (str(study.group), _Job(partial(kind, study), directory, stem, kind in _DIAGNOSTICS))
+            for kind in _RESULTS + _DIAGNOSTICS
+        ]
+
     pictures: dict[str, list[Picture]] = {}
+    for (heading, _), picture in zip(jobs, _run([job for _, job in jobs]), strict=True):
+        if picture:
+            pictures.setdefault(heading, []).append(picture)
+    return pictures
+
+
+def _run(jobs: list[_Job]) -> list[Picture | None]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
+    workers = min(cores, _MAX_WORKERS, len(jobs) // _JOBS_PER_WORKER)
+    if workers > 1:
+        try:
+            pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+        except (OSError, NotImplementedError):
+            pass  # Some containers have no semaphores.
+        else:
+            with pool:
+                return list(pool.map(_draw, jobs))
+    return list(map(_draw, jobs))
+
+
+def _draw(job: _Job) -> Picture | None:
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A name may be in any script.
-        for lattice in sorted({study.group.lattice for study in studies}):
-            same_lattice = [study for study in studies if study.group.lattice == lattice]
-            if plot := overview.against_n(lattice, same_lattice):
-                pictures[lattice] = [save(plot, directory, file_stem(lattice))]
-        stems: set[str] = set()
-        for study in studies:
-            lattice, algorithm, n = study.group
-            stem = f"{file_stem(lattice)}_{file_stem(algorithm)}_n{n:.12g}"
-            while stem in stems:
-                stem += "+"
-            stems.add(stem)
-            pictures[str(study.group)] = [
-                save(plot, directory, stem, draw in _DIAGNOSTICS)
-                for draw in _RESULTS + _DIAGNOSTICS
-                if (plot := draw(study))
-            ]
-    return pictures
+        plot = job.draw()
+        return save(plot, job.directory, job.stem, job.diagnostic) if plot else None

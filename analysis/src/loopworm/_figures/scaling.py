@@ -6,7 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from loopworm._figures.canvas import Plot, panels, shared_legend, size_axis, size_style
+from loopworm._figures.canvas import (
+    Plot,
+    logarithmic_y,
+    panels,
+    shared_legend,
+    size_axis,
+    size_style,
+)
 from loopworm._fits.ansatz import CORRECTIONS
 from loopworm._fits.least_squares import Fit
 from loopworm._fits.measurements import Measurements
@@ -132,7 +139,8 @@ def power_laws(study: Study) -> Plot | None:
             points.L, points.mean * shift, points.error * shift, fmt="o", color="#0072B2"
         )
         if len(points):
-            panel.set(ylabel=label, yscale="log")
+            panel.set_ylabel(label)
+            logarithmic_y(panel)
             size_axis(panel, points.sizes)
     caption = "The power laws. Where there is a fit, it has moved each point from its x to x_c."
     return Plot("power-laws", caption, figure)

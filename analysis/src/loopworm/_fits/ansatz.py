@@ -6,6 +6,7 @@ where p is 0 for a dimensionless ratio and linear in the exponent sought otherwi
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ class Ansatz:
     correction_exponents: Exponents = (0.0, 0.0, 0.0)
     power: Power | None = None
 
-    @property
+    @cached_property
     def nonlinear(self) -> tuple[str, ...]:
         thermal = ("x_c", "y_t") if any(TERMS[name].order for name in self.terms) else ()
         return thermal + ((self.power.exponent,) if self.power else ())
@@ -62,30 +63,40 @@ class Ansatz:
             return 0.0
         return self.power.factor * values[self.power.exponent] + self.power.offset
 
-    def evaluate(
-        self, values: Mapping[str, float], x: Floats, L: Floats, is_slope: Mask
-    ) -> tuple[Floats, Floats]:
-        """The value, or the slope in x, at each point, and its derivatives by `parameters`."""
-        order, thermal, correction = np.array([TERMS[name] for name in self.terms]).T
-        scaled = np.array([name != "background" for name in self.terms])
-        amplitudes = np.array([values.get(name, 0.0) for name in self.terms])
-        log_L = np.log(L)[:, None]
-        distance = (x - values.get("x_c", 0.0))[:, None]
-
-        powers = np.array((0.0, *self.correction_exponents))[correction]
-        powers += thermal * values.get("y_t", 0.0) + scaled * self.leading_power(values)
-        remaining = np.maximum(order - is_slope[:, None], 0)
-        factor = np.where(is_slope[:, None], order, 1) * np.exp(log_L * powers)
-        basis = factor * distance**remaining
-
-        derivatives = []
-        if order.any():
-            steeper = factor * remaining * distance ** np.maximum(remaining - 1, 0)
-            derivatives += [-steeper @ amplitudes, (basis * log_L) @ (thermal * amplitudes)]
-        if self.power:
-            derivatives.append((basis * log_L) @ (self.power.factor * scaled * amplitudes))
-        return basis @ amplitudes, np.column_stack([*derivatives, basis])
-
     def curve(self, values: Mapping[str, float], x: Floats | float, L: Floats | float) -> Floats:
         xs, sizes = np.broadcast_arrays(np.atleast_1d(x), np.atleast_1d(L))
-        return self.evaluate(values, xs, sizes, np.zeros(len(xs), dtype=bool))[0]
+        return Evaluator(self, xs, sizes, np.zeros(len(xs), dtype=bool))(values)[0]
+
+
+class Evaluator:
+    """An ansatz at fixed points, each of which asks for the value or for the slope in x."""
+
+    def __init__(self, ansatz: Ansatz, x: Floats, L: Floats, is_slope: Mask) -> None:
+        order, self._thermal, correction = np.array([TERMS[name] for name in ansatz.terms]).T
+        self._ansatz, self._x, self._log_L = ansatz, x, np.log(L)[:, None]
+        self._scaled = np.array([name != "background" for name in ansatz.terms])
+        self._corrections = np.array((0.0, *ansatz.correction_exponents))[correction]
+        self._factor = np.where(is_slope[:, None], order, 1.0)
+        self._order = np.maximum(order - is_slope[:, None], 0)
+        self._lower_order = np.maximum(self._order - 1, 0)
+        self._points = np.arange(len(x))[:, None]
+
+    def __call__(self, values: Mapping[str, float]) -> tuple[Floats, Floats]:
+        """The model at each point, and its derivatives by the ansatz's `parameters`."""
+        ansatz = self._ansatz
+        amplitudes = np.array([values.get(name, 0.0) for name in ansatz.terms])
+        powers = self._thermal * values.get("y_t", 0.0) + self._corrections
+        powers += self._scaled * ansatz.leading_power(values)
+        factor = self._factor * np.exp(self._log_L * powers)
+        monomials = np.vander(self._x - values.get("x_c", 0.0), 5, increasing=True)
+        basis = factor * monomials[self._points, self._order]
+
+        derivatives = []
+        if "x_c" in ansatz.nonlinear:
+            steeper = factor * self._order * monomials[self._points, self._lower_order]
+            derivatives.append(-steeper @ amplitudes)
+            derivatives.append(self._log_L[:, 0] * (basis @ (self._thermal * amplitudes)))
+        if ansatz.power:
+            growth = ansatz.power.factor * self._log_L[:, 0]
+            derivatives.append(growth * (basis @ (self._scaled * amplitudes)))
+        return basis @ amplitudes, np.column_stack([*derivatives, basis])

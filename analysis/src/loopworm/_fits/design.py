@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from loopworm._fits.ansatz import Evaluator
 from loopworm._fits.least_squares import Fit
 from loopworm._fits.measurements import Mask
 from loopworm._fits.ratios import steepness
@@ -103,7 +104,7 @@ def _information(
     """Fisher's matrix for one sample at each x, in units of the fit's present errors."""
     is_slope = np.tile([False, True], len(window))
     x, errors = np.repeat(window, 2), np.where(is_slope, slope_noise, value_noise)
-    jacobian = fit.ansatz.evaluate(fit.values, x, np.full(len(x), float(L)), is_slope)[1]
+    jacobian = Evaluator(fit.ansatz, x, np.full(len(x), float(L)), is_slope)(fit.values)[1]
     whitened = jacobian / errors[:, None] * np.sqrt(np.diag(fit.covariance))
     return np.asarray(whitened.T @ whitened)
 

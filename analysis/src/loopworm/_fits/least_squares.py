@@ -8,7 +8,7 @@ from scipy.optimize import leastsq
 from scipy.special import chdtrc
 
 from loopworm._errors import NoResult
-from loopworm._fits.ansatz import CORRECTIONS, Ansatz
+from loopworm._fits.ansatz import CORRECTIONS, Ansatz, Evaluator
 from loopworm._fits.measurements import Measurements
 from loopworm._input.columns import Floats
 
@@ -72,7 +72,7 @@ class Fit:
         return self.chi2 - 2 * self.dof
 
     def pulls(self, data: Measurements) -> Floats:
-        model = self.ansatz.evaluate(self.values, data.x, data.L, data.is_slope)[0]
+        model = Evaluator(self.ansatz, data.x, data.L, data.is_slope)(self.values)[0]
         return (data.mean - model) / data.error
 
 
@@ -96,7 +96,7 @@ def fit(
 def _without_negligible_terms(
     ansatz: Ansatz, data: Measurements, start: Mapping[str, float], constraints: Constraints
 ) -> Ansatz:
-    jacobian = data.whiten(ansatz.evaluate(start, data.x, data.L, data.is_slope)[1])
+    jacobian = data.whiten(Evaluator(ansatz, data.x, data.L, data.is_slope)(start)[1])
     reach = dict(zip(ansatz.parameters, np.linalg.norm(jacobian, axis=0), strict=True))
     negligible = {
         name
@@ -111,14 +111,15 @@ class _Problem:
     """Whitened residuals and their Jacobian: the measurements, then the constraints."""
 
     def __init__(self, ansatz: Ansatz, data: Measurements, constraints: Constraints) -> None:
-        self.ansatz, self.data, self.names = ansatz, data, ansatz.parameters
+        self.data, self.names = data, ansatz.parameters
+        self._evaluate = Evaluator(ansatz, data.x, data.L, data.is_slope)
         self.matrix, self.target = constraints.rows(self.names)
         self._last: tuple[bytes, Floats] = (b"", np.empty(0))
 
     def _both(self, vector: Floats) -> Floats:
         if vector.tobytes() != self._last[0]:
             data, values = self.data, dict(zip(self.names, vector, strict=True))
-            model, jacobian = self.ansatz.evaluate(values, data.x, data.L, data.is_slope)
+            model, jacobian = self._evaluate(values)
             measured = data.whiten(np.column_stack([model - data.mean, jacobian]))
             outside = np.column_stack([self.matrix @ vector - self.target, self.matrix])
             self._last = (vector.tobytes(), np.vstack([measured, outside]))
@@ -157,7 +158,7 @@ def _minimise(
 
     vector, _, _, _, status = leastsq(
         problem.residuals, vector, Dfun=problem.jacobian, full_output=True,
-        xtol=1e-13, ftol=1e-9, maxfev=200,
+        xtol=1e-13, ftol=1e-7, maxfev=60,
     )  # fmt: skip
     residuals, jacobian = problem.residuals(vector), problem.jacobian(vector)
     if status in (0, 5) or not np.all(np.isfinite(residuals)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,9 +49,13 @@ class Measurements:
     def __len__(self) -> int:
         return len(self.x)
 
-    @property
+    @cached_property
     def sizes(self) -> list[int]:
         return [int(size) for size in np.unique(self.L)]
+
+    @cached_property
+    def _rho(self) -> Floats:
+        return np.nan_to_num(self.correlation)
 
     def where(self, mask: Mask) -> "Measurements":
         """The mask may not keep a slope without its value."""
@@ -59,14 +64,13 @@ class Measurements:
     def whiten(self, columns: Floats) -> Floats:
         """Transforms [measurement, k] so that the noise is independent, with unit variance."""
         scaled = columns / self.error[:, None]
-        rho = np.nan_to_num(self.correlation)[:, None]
-        return np.asarray((scaled - rho * np.roll(scaled, 1, axis=0)) / np.sqrt(1 - rho**2))
+        scaled[1:] -= self._rho[1:, None] * scaled[:-1]
+        return np.asarray(scaled / np.sqrt(1 - self._rho**2)[:, None])
 
     def response_to_errors(self, response: Floats) -> Floats:
         """From [parameter, whitened measurement] to the shift per error bar of each measurement."""
-        rho = np.nan_to_num(self.correlation)
-        direct = response / np.sqrt(1 - rho**2)
-        return np.asarray(direct - np.roll(rho * direct, -1, axis=1))
+        direct = response / np.sqrt(1 - self._rho**2)
+        return np.asarray(direct - np.roll(self._rho * direct, -1, axis=1))
 
 
 def measurements_of(

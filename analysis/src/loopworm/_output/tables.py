@@ -16,10 +16,8 @@ _PARAMETERS = ("x_c", "y_t", "y_h", "y_l", "z", *TERMS)
 
 #: LaTeX and Matplotlib both understand these.
 SYMBOLS = {
-    **{name: f"${name}$" for name in ("x_c", "y_t", "y_h", "y_l", "z", "R")},
-    **{name: f"${name[0]}_{name[1]}$" for name in ("Ql", "Qb")},
-    **{name: rf"$\mathcal{{{name[0]}}}_{name[1]}$" for name in ("Nb", "Nl", "L2")},
-    "T": r"$\mathcal{T}$",
+    **{name: f"${name}$" for name in ("x_c", "y_t", "y_h", "y_l", "z", "R", "T")},
+    **{name: f"${name[0]}_{name[1]}$" for name in ("Ql", "Qb", "Nb", "Nl", "L2")},
     "chi": r"$\chi$",
     "R0": "$R^{(0)}$",
     "Q0": "$Q^{(0)}$",

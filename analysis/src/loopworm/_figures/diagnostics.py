@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from loopworm._figures.canvas import Plot, panels, series_style, shared_legend, size_axis
 from loopworm._figures.scaling import title_of
 from loopworm._fits.least_squares import Fit
-from loopworm._fits.scan import Outcome
+from loopworm._fits.scan import Outcome, penalised_chi2
 from loopworm._fits.study import Study
 from loopworm._output.tables import SYMBOLS
 
@@ -18,7 +18,7 @@ _VISIBLE_ERRORS = 6
 def _fit_to_show(outcome: Outcome) -> Fit | None:
     """The chosen fit, or else the least bad, whose residuals show what went wrong."""
     fits = [trial.fit for trial in outcome.trials if trial.fit]
-    return outcome.fit or min(fits, key=lambda fit: fit.score, default=None)
+    return outcome.fit or min(fits, key=penalised_chi2, default=None)
 
 
 def residuals(study: Study) -> Plot | None:

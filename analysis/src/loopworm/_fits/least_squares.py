@@ -67,9 +67,8 @@ class Fit:
         return float(chdtrc(self.dof, self.chi2))
 
     @property
-    def score(self) -> float:
-        """Akaike's criterion up to a constant, a measurement cut off counting as a parameter."""
-        return self.chi2 - 2 * self.dof
+    def free_parameters(self) -> float:
+        return len(self.data) - self.dof
 
     def pulls(self, data: Measurements) -> Floats:
         model = Evaluator(self.ansatz, data.x, data.L, data.is_slope)(self.values)[0]

@@ -67,7 +67,8 @@ def fit_power_law(
     _split_inherited_error(outcome, ratio, jackknife)
 
     assert outcome.fit
-    if outcome.fit.error("a1") > constraints.natural["a1"][1] / 2:
+    used = outcome.fit.data
+    if len(used) == len(used.sizes) or outcome.fit.error("a1") > constraints.natural["a1"][1] / 2:
         warn(
             f"the dependence on x is not measured, and its bound widens the error of {exponent}; "
             "run a second x at a few sizes"

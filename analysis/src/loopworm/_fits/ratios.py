@@ -9,7 +9,15 @@ from loopworm._fits.ansatz import TERMS, Ansatz
 from loopworm._fits.least_squares import Constraints, Fit, fit
 from loopworm._fits.measurements import Mask, Measurements, Warn, describe_points
 from loopworm._fits.options import Options
-from loopworm._fits.scan import MIN_SIZES, Fitter, Outcome, conclude, require_sizes, run_scan
+from loopworm._fits.scan import (
+    MIN_SIZES,
+    Fitter,
+    Outcome,
+    conclude,
+    penalised_chi2,
+    require_sizes,
+    run_scan,
+)
 from loopworm._fits.starting_values import starting_values
 from loopworm._lattices import Lattice
 
@@ -24,7 +32,7 @@ _TERM_SETS = (
     ("b1", "b2", "b3", "e"),
     ("b1", "b2", "b3", "e", "e2"),
 )
-_WINDOW_PASSES = 3
+_PILOT_PASSES = 3
 
 
 def steepness(values: Mapping[str, float]) -> float:
@@ -55,29 +63,30 @@ def fit_ratio(outcome: Outcome, lattice: Lattice, n: float, options: Options, wa
     require_sizes(data)
     if not data.is_slope.any():
         warn("there are no slopes, so y_t rests on the differences between values of x alone")
-    term_sets = [
+    term_sets = dict.fromkeys(
         tuple(name for name in terms if name != "background")
         for terms in options.term_sets or _TERM_SETS
-    ]
-
-    # The window depends on the result, so scan again until it holds the same points.
-    start = starting_values(data)
-    near = within_reach(data, start, bound)
-    for passes_left in reversed(range(_WINDOW_PASSES)):
-        fitter = _fitter(start, lattice, n, options)
-        inside = keep_near(data, near, bound, warn=lambda _: None)
-        outcome.trials = run_scan(fitter, inside, list(dict.fromkeys(term_sets)), options.L_min)
-        fits = [trial.fit for trial in outcome.trials if trial.fit]
-        best = min(fits, key=lambda fit: fit.score).values if fits else start
-        # Only a clear change counts, or a point on the edge would go in and out for ever.
-        stays = within_reach(data, best, 1.2 * bound) & near | within_reach(data, best, 0.8 * bound)
-        if np.array_equal(stays, near) or not passes_left:
-            break
-        start, near = best, within_reach(data, best, bound)
-
-    keep_near(data, near, bound, warn)
+    )
+    start = _pilot(data, lattice, n, options)
+    near = keep_near(data, within_reach(data, start, bound), bound, warn)
+    fitter = _fitter(start, lattice, n, options)
+    outcome.trials = run_scan(fitter, near, list(term_sets), options.L_min)
     conclude(outcome, fitter, ("x_c", "y_t", "a0"), options.L_min, warn)
     _check_result(outcome, bound)
+
+
+def _pilot(data: Measurements, lattice: Lattice, n: float, options: Options) -> dict[str, float]:
+    """Refines the starting values with the simplest ansatz, until the window stops moving."""
+    values, bound = starting_values(data), options.max_distance
+    for _ in range(_PILOT_PASSES):
+        near = within_reach(data, values, bound)
+        inside = keep_near(data, near, bound, warn=lambda _: None)
+        trials = run_scan(_fitter(values, lattice, n, options), inside, _TERM_SETS[:1], ())
+        if fits := [trial.fit for trial in trials if trial.fit]:
+            values = min(fits, key=penalised_chi2).values
+        if np.array_equal(near, within_reach(data, values, bound)):
+            break
+    return values
 
 
 def _fitter(start: Mapping[str, float], lattice: Lattice, n: float, options: Options) -> Fitter:

@@ -20,6 +20,9 @@ _ACCEPTABLE_P = 0.01
 _TOLERABLE_P = 1e-4
 #: A fit is out if other terms describe the same data better by this much of Akaike's criterion.
 _OUTSCORED = 6.0
+#: What a parameter, and a measurement cut off, must gain in χ² to be worth it. Akaike's 2 for both
+#: would often prefer a fit with several times the error, for no better reason than noise.
+_PARAMETER_COST, _CUT_COST = 4.0, 2.5
 _MIN_DOF = 0.5
 
 #: (measurements, correction terms, shift of y_1 in units of its uncertainty) -> fit
@@ -59,6 +62,14 @@ class Outcome:
     fit: Fit | None = None
     #: By the ansatz's parameter names.
     estimates: dict[str, Estimate] = field(default_factory=dict)
+
+
+def penalised_chi2(fit: Fit) -> float:
+    return fit.chi2 + _PARAMETER_COST * fit.free_parameters - _CUT_COST * len(fit.data)
+
+
+def _akaike(fit: Fit) -> float:
+    return fit.chi2 + 2 * fit.free_parameters
 
 
 def require_sizes(data: Measurements) -> None:
@@ -111,7 +122,7 @@ def conclude(
 
     checks = []
     if not others or chosen.spare_sizes == 0:
-        warn("too few sizes to test the corrections to scaling; the systematic error is a guess")
+        warn("too few sizes to compare fits with one another; the systematic error is a guess")
         checks.append(run_trial(fitter, fit.data, ()))
     shifted = []
     if {"b1", "e"} & set(chosen.terms):
@@ -137,11 +148,11 @@ def _choose(outcome: Outcome, cutoffs: Sequence[int]) -> tuple[Trial, Fit]:
     wanted = {min((L for L in sizes if cutoff <= L), default=0) for cutoff in cutoffs}
     candidates = [pair for pair in fitted if not cutoffs or pair[0].L_min in wanted]
     for trial, fit in fitted:
-        best_score = min(other.score for rival, other in fitted if rival.L_min == trial.L_min)
+        best_score = min(_akaike(other) for rival, other in fitted if rival.L_min == trial.L_min)
         if fit.p_value < _ACCEPTABLE_P:
             trial.status = "poor χ²"
         else:
-            trial.status = "outscored" if fit.score > best_score + _OUTSCORED else "acceptable"
+            trial.status = "outscored" if _akaike(fit) > best_score + _OUTSCORED else "acceptable"
     if not candidates:
         reasons = sorted({trial.status for trial in outcome.trials if not trial.fit})
         raise NoResult(f"no fit succeeds ({'; '.join(reasons)}); add sizes or values of x")
@@ -152,12 +163,14 @@ def _choose(outcome: Outcome, cutoffs: Sequence[int]) -> tuple[Trial, Fit]:
         candidates = [pair for pair in candidates if pair[0].spare_sizes]
         tolerable = [pair for pair in tolerable if pair[0].spare_sizes]
     if not tolerable:
-        best = max((fit for _, fit in candidates), key=lambda fit: (fit.p_value, -fit.score))
+        best = max((fit for _, fit in candidates), key=lambda fit: (fit.p_value, -fit.chi2))
         raise NoResult(
             f"poor χ² in every fit (at best {_quality(best)}); see the residuals, "
             "then add larger sizes or lower --max-distance"
         )
-    chosen, fit = min(tolerable, key=lambda pair: (pair[0].status != "acceptable", pair[1].score))
+    chosen, fit = min(
+        tolerable, key=lambda pair: (pair[0].status != "acceptable", penalised_chi2(pair[1]))
+    )
     chosen.status = "chosen"
     return chosen, fit
 

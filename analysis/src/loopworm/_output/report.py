@@ -27,9 +27,10 @@ _RESULTS_NOTE = (
 )
 _RULE_NOTE = (
     "A fit is acceptable if its p-value is at least 0.01 and no other terms describe the same "
-    "data much better. The acceptable fit with the lowest χ² − 2·dof is chosen. The systematic "
-    "error combines the weighted spread of the acceptable fits with the effect of moving the "
-    "leading correction exponent (the fits marked “check”)."
+    "data much better. Of the acceptable fits, the one with the lowest χ² + 4·parameters − "
+    "2.5·measurements is chosen. The systematic error combines the weighted spread of the "
+    "acceptable fits with the effect of moving the leading correction exponent "
+    "(the fits marked “check”)."
 )
 
 

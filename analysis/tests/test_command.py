@@ -1,0 +1,152 @@
+"""loopworm-analyze, from its arguments to the files that it writes."""
+
+import csv
+import re
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+from loopworm._output.text import with_errors
+from made_up import Model, only, rows, write_csv, write_hdf5
+
+ISING = Model(n=1, x_c=0.5180815, y_t=1.5874, y_h=2.4819, y_l=1.734, level=0.2524, y1=-0.815)
+SIZES = (8, 12, 16, 24, 32)
+RECORDS = rows(ISING, 1, SIZES)
+RATIO = only(RECORDS, "R", "dR_dx")
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def table(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_full_report(tmp_path, command):
+    code, printed, fits = command(write_hdf5(tmp_path / "merged.h5", RECORDS), figures=True)
+    report = tmp_path / "report"
+    assert code == 0
+    assert ",".join(table(report / "fits.csv")[0]) == (
+        "lattice,algorithm,n,observable,parameter,value,stat_error,sys_error,chi2_dof,L_min"
+    )
+    assert [key[1:] for key in fits] == [
+        ("R", "x_c"), ("R", "y_t"), ("R", "R0"), ("chi", "y_h"), ("L2", "y_l"),
+    ]  # fmt: skip
+    latex = (report / "fits.tex").read_text()
+    for (_, _, name), row in fits.items():
+        value, stat, sys = (float(row[key]) for key in ("value", "stat_error", "sys_error"))
+        assert abs(value - ISING.truth(name)) < 3.5 * np.hypot(stat, sys)
+        assert with_errors(value, stat, sys) in latex
+    assert re.search(r"x_c .* 0\.5180815\(3\).*\n.*y_t .* 1\.588\(2\)", printed)
+    assert str(report / "report.html") in printed
+
+    chosen = [row for row in table(report / "all_fits.csv") if row["status"] == "chosen"]
+    assert [row["observable"] for row in chosen] == ["R", "chi", "L2"]
+    assert chosen[0]["x_c"] == fits[1, "R", "x_c"]["value"]
+
+    kinds = ["against-n", "collapse", "crossings", "power-laws", "residuals", "stability"]
+    for suffix, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF")):
+        files = list(report.glob(f"figures/*.{suffix}"))
+        assert sorted(path.stem.split("_")[-1] for path in files) == kinds
+        assert all(path.read_bytes().startswith(magic) for path in files)
+
+    page = Page(report / "report.html")
+    targets = [a[key] for _, a in page.tags for key in ("src", "href") if key in a]
+    assert sum(target.startswith("data:image/png") for target in targets) == len(kinds)
+    assert all(target.startswith(("data:", "#")) for target in targets)
+    assert [a["id"] for tag, a in page.tags if tag == "h2"] == ["results", "figures", "diagnostics"]
+    assert "1.5873747(3)" in page.text
+
+    command(write_csv(tmp_path / "other.csv", RATIO))
+    assert not list(report.glob("figures/*")), "figures of the earlier data remain"
+
+
+def test_csv_and_hdf5_give_the_same_values(tmp_path, command):
+    _, _, from_csv = command(write_csv(tmp_path / "merged.csv", RECORDS))
+    _, _, from_hdf5 = command(write_hdf5(tmp_path / "merged.h5", RECORDS))
+    assert [row["value"] for row in from_csv.values()] == [r["value"] for r in from_hdf5.values()]
+    # chi and R fluctuate together, which only the jackknife samples show.
+    errors = [float(fits[1, "chi", "y_h"]["stat_error"]) for fits in (from_hdf5, from_csv)]
+    assert errors[0] < errors[1]
+
+
+def test_names_stay_text(tmp_path, command):
+    name = '=<script>alert(1)</script>$\\bad{%_&"\x1b[2j/../../up'
+    records = [record | {"algorithm": name} for record in RATIO]
+    records += [RATIO[0] | {"lattice": name}]
+    code, printed, fits = command(write_csv(tmp_path / "<b>.csv", records), figures=True)
+    report = tmp_path / "report"
+    page = Page(report / "report.html")
+    assert code == 0
+    assert not {"script", "b"} & {tag for tag, _ in page.tags}
+    assert "<script>alert(1)</script>" in page.text
+    assert "\x1b" not in printed
+    assert fits[1, "R", "x_c"]["algorithm"].startswith("'=")
+    assert r"\$\textbackslash{}bad\{\%\_\&" in (report / "fits.tex").read_text()
+    assert {path.parent for path in tmp_path.rglob("*.png")} == {report / "figures"}
+
+
+def test_options_reach_the_fit(tmp_path, command):
+    options = ["--L-min", "12", "--terms", "b1", "--max-order", "2", "--correction-exponents=-0.7"]
+    _, _, fits = command(write_csv(tmp_path / "merged.csv", RATIO), *options)
+    (chosen,) = (r for r in table(tmp_path / "report/all_fits.csv") if r["status"] == "chosen")
+    assert fits[1, "R", "x_c"]["L_min"] == "12"
+    assert chosen["y_1"] == "-0.7"
+    assert {"a2", "b1"} <= set(chosen["terms"].split()) <= {"a0", "a1", "a2", "c", "b1"}
+
+
+@pytest.mark.parametrize(
+    "option", ["--terms=b7", "--L-min=x", "--correction-exponents=0.8", "--max-distance=nan"]
+)
+def test_a_bad_option_exits_2_and_is_named(tmp_path, command, capsys, option):
+    with pytest.raises(SystemExit, match="2"):
+        command(tmp_path / "merged.csv", option)
+    assert option.split("=")[1] in capsys.readouterr().err
+
+
+def test_bad_paths_exit_2_and_change_nothing(tmp_path, command):
+    code, printed, _ = command(tmp_path / "absent.h5")
+    assert code == 2
+    assert "absent.h5" in printed
+    assert not (tmp_path / "report").exists()
+    (tmp_path / "report").write_text("precious")
+    assert command(write_csv(tmp_path / "merged.csv", RATIO))[0] == 2
+    assert (tmp_path / "report").read_text() == "precious"
+
+
+def test_the_next_campaign_is_centred_and_shrinks(tmp_path, command):
+    toml = pytest.importorskip("tomllib")
+    _, _, fits = command(write_csv(tmp_path / "merged.csv", RATIO))
+    x_c, y_t = (float(fits[1, "R", name]["value"]) for name in ("x_c", "y_t"))
+    scans = toml.loads((tmp_path / "report/next.toml").read_text())["scan"]
+    widths = [np.ptp(scan["x"]) * scan["L"] ** y_t for scan in scans]
+    assert widths == pytest.approx([widths[0]] * len(scans), rel=0.02)
+    assert all(abs(np.mean(scan["x"]) - x_c) < np.ptp(scan["x"]) / 100 for scan in scans)
+    assert scans[-1]["L"] > max(SIZES)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text"),
+    [
+        ((0.25243, 0.00031), "0.2524(3)"),
+        ((1.2753, 0.0121), "1.275(12)"),
+        ((0.5, 0.00096), "0.5000(10)"),
+        ((1234.5, 31.0), "1234(31)"),
+        ((12.34, 1.5), "12.3(1.5)"),
+        ((-0.25, 0.004, 0.0012), "-0.250(4)(1)"),
+    ],
+)
+def test_errors_in_brackets(arguments, text):
+    assert with_errors(*arguments) == text

@@ -1,0 +1,182 @@
+"""What the fits do with good, thin and bad data."""
+
+import numpy as np
+import pytest
+
+from loopworm._fits.ansatz import TERMS, Ansatz, Evaluator, Power
+from loopworm._lattices import LATTICES
+from made_up import Model, estimates_of, only, rows, studies_of
+
+MODEL = Model()
+SIZES = (8, 12, 16, 32, 64)
+
+
+def ratio_rows(seed=1, sizes=SIZES, **keywords):
+    return only(rows(MODEL, seed, sizes, **keywords), "R", "dR_dx")
+
+
+def assert_recovers(estimates, model=MODEL, names=("x_c", "y_t")):
+    for name in names:
+        assert abs(estimates[name].value - model.truth(name)) < 3.5 * estimates[name].total, name
+
+
+def warnings_and_estimates(records, **options):
+    (study,) = studies_of(records, **options)
+    return "\n".join(study.warnings), {r.parameter: r.estimate for r in study.headline}
+
+
+def test_derivatives_match_finite_differences():
+    ansatz = Ansatz(tuple(TERMS), (-0.8, -1.7, -3.0), Power("y_h", 2, -3))
+    values = dict(zip(ansatz.parameters, np.linspace(0.5, 2.3, len(TERMS) + 3), strict=True))
+    x, L = np.array([0.45, 0.45, 0.6, 0.6]), np.array([8.0, 8, 20, 20])
+    is_slope, step = np.array([False, True, False, True]), 1e-6
+    evaluate = Evaluator(ansatz, x, L, is_slope)
+    model, jacobian = evaluate(values)
+    rise = ansatz.curve(values, x + step, L) - ansatz.curve(values, x - step, L)
+    assert model[is_slope] == pytest.approx(rise[is_slope] / (2 * step), rel=1e-6)
+    for name, column in zip(ansatz.parameters, jacobian.T, strict=True):
+        up, down = (evaluate(values | {name: values[name] + s})[0] for s in (step, -step))
+        assert column == pytest.approx((up - down) / (2 * step), rel=1e-5, abs=1e-9), name
+
+
+def test_chi_square_uses_the_covariance_of_value_and_slope():
+    fit = studies_of(ratio_rows())[0].critical.fit
+    pairs = fit.pulls(fit.data).reshape(-1, 2)
+    expected = np.einsum("pi,ij,pj", pairs, np.linalg.inv([[1, 0.5], [0.5, 1]]), pairs)
+    assert fit.chi2 == pytest.approx(expected)
+
+
+def test_the_honeycomb_takes_its_dimension_and_corrections_from_the_table():
+    model = Model(lattice="honeycomb", dimension=2, n=1.2, y_t=0.9, y_h=1.87, y_l=1.39, y1=-2)
+    estimates = estimates_of(rows(model, 1, SIZES, noise=2e-4))
+    assert_recovers(estimates, model, ("x_c", "y_t", "y_h", "y_l"))
+    assert estimates["y_h"].total < 0.005
+
+
+@pytest.mark.parametrize(
+    ("n", "expected"),
+    [
+        (0, {"x_c": 1 / (2 + 2**0.5) ** 0.5, "y_t": 4 / 3, "y_h": 91 / 48, "y_l": 4 / 3}),
+        (1, {"x_c": 3**-0.5, "y_t": 1, "y_h": 15 / 8, "y_l": 11 / 8}),
+    ],
+)
+def test_the_exact_values_are_those_of_walks_and_of_the_ising_model(n, expected):
+    for name, value in expected.items():
+        (reference,) = LATTICES["honeycomb"].references("directed", n, "R", name)
+        assert reference.value == pytest.approx(value)
+
+
+def test_walks_are_fitted_through_qb():
+    model = Model(n=0, ratio="Qb", level=0.71, steepness=1.0, y_t=1.7, b1=0.1)
+    assert_recovers(estimates_of(rows(model, 1, SIZES)), model, ("x_c", "y_t", "Q0", "y_h"))
+
+
+def test_starting_values_come_from_a_wide_grid_that_is_off_centre():
+    records = []
+    for k, x in enumerate(np.linspace(0.526, 0.539, 27)):
+        records += ratio_rows(k, offsets=(0,), shift=x - MODEL.x_c)
+    warnings, estimates = warnings_and_estimates(records)
+    assert_recovers(estimates)
+    assert "too far from x_c" in warnings
+
+
+def test_terms_without_reach_are_dropped_and_others_kept():
+    def terms(offset):
+        return studies_of(ratio_rows(offsets=(-offset, offset)))[0].critical.fit.ansatz.terms
+
+    assert not {"a3", "a4"} & set(terms(0.005))
+    assert {"a2", "a3", "a4"} <= set(terms(0.4))
+
+
+def test_without_slopes_several_x_still_fit():
+    warnings, estimates = warnings_and_estimates(only(ratio_rows(), "R"))
+    assert_recovers(estimates)
+    assert "no slopes" in warnings
+
+
+def test_without_slope_covariance_the_errors_allow_for_any_correlation():
+    records, options = ratio_rows(offsets=(0,)), {"term_sets": (("b1", "e"),), "L_min": (8,)}
+    blind = [record | {"slope_covariance": np.nan} for record in records]
+    warnings, estimates = warnings_and_estimates(blind, **options)
+    assert "slope_covariance is missing" in warnings
+    assert_recovers(estimates)
+    assert estimates["x_c"].stat >= estimates_of(records, **options)["x_c"].stat
+
+
+def test_a_singular_covariance_costs_the_slope():
+    records = ratio_rows()
+    records[1]["slope_covariance"] = records[0]["error"] * records[1]["error"]
+    warnings, estimates = warnings_and_estimates(records)
+    assert "singular (1 point at L = 8)" in warnings
+    assert_recovers(estimates)
+
+
+def test_flagged_rows_are_left_out_unless_asked_for():
+    records = [r | {"flags": "drift"} if r["L"] == 64 else r for r in ratio_rows()]
+    (study,) = studies_of(records)
+    assert 64 not in study.critical.fit.data.sizes
+    assert "left out where it is flagged drift" in study.warnings[0]
+    (study,) = studies_of(records, keep_flagged=True)
+    assert 64 in study.critical.fit.data.sizes
+    assert "flagged drift" in study.warnings[0]
+
+
+def test_three_sizes_give_a_warning_and_wide_errors():
+    warnings, estimates = warnings_and_estimates(ratio_rows(sizes=(8, 16, 32)))
+    assert "too few sizes" in warnings
+    assert_recovers(estimates)
+    assert estimates["x_c"].sys >= estimates["x_c"].stat
+
+
+@pytest.mark.parametrize(
+    ("records", "reason"),
+    [
+        (ratio_rows(sizes=(8, 16)), "too few sizes"),
+        (ratio_rows(offsets=(0,), shift=-0.04), "too far from x_c"),
+        (ratio_rows(offsets=(-1.5, 1.5)), "too far from x_c"),
+        (only(ratio_rows(offsets=(0,)), "R"), "give the slopes"),
+        ([r | {"error": r["error"] / 5, "slope_covariance": 0} for r in ratio_rows()], "poor χ²"),
+        ([r | {"flags": "partial;few_bins"} for r in ratio_rows()], "few_bins"),
+        ([r | {"error": np.nan} for r in ratio_rows()], "no error"),
+        ([r | {"lattice": "kagome"} for r in ratio_rows()], "lattice is not one of"),
+        ([r | {"lattice": "honeycomb"} for r in ratio_rows()], "no transition"),
+        (only(rows(MODEL, 1, SIZES), "chi"), "x_c and y_t are needed first"),
+    ],
+)
+def test_unusable_data_give_a_reason_and_no_number(records, reason):
+    warnings, estimates = warnings_and_estimates(records)
+    assert reason in warnings
+    assert not estimates
+
+
+def test_one_n_that_fails_does_not_stop_the_others():
+    failed, fitted = studies_of(ratio_rows() + rows(Model(n=1), 2, sizes=(8,)))
+    assert not failed.results
+    assert_recovers({result.parameter: result.estimate for result in fitted.results})
+
+
+def test_a_spoilt_small_size_is_cut_off():
+    records = ratio_rows(sizes=(8, 12, 16, 24, 32, 64))
+    records[0]["mean"] += 0.02
+    (study,) = studies_of(records)
+    assert study.results[0].L_min > 8
+    assert_recovers(study.critical.estimates)
+
+
+def test_ratios_that_disagree_are_reported():
+    other = Model(ratio="Ql", x_c=MODEL.x_c + 3e-4)
+    warnings, _ = warnings_and_estimates(ratio_rows() + only(rows(other, 2, SIZES), "Ql", "dQl_dx"))
+    assert "their x_c differ" in warnings
+
+
+def test_an_algorithm_without_ratios_borrows_the_critical_point():
+    spins = only(rows(Model(algorithm="cluster"), 2, SIZES), "chi")
+    cluster, _ = studies_of(ratio_rows() + spins)
+    assert_recovers({"y_h": cluster.results[0].estimate}, names=("y_h",))
+    assert "those of the algorithm directed" in cluster.warnings[0]
+
+
+def test_one_x_for_each_size_says_that_y_h_rests_on_a_bound():
+    warnings, estimates = warnings_and_estimates(rows(MODEL, 1, SIZES, offsets=(0,), shift=4e-5))
+    assert "run a second x" in warnings
+    assert_recovers(estimates, names=("y_h", "y_l"))

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import h5py
 import numpy as np
@@ -44,6 +45,7 @@ FORMS = {
     "index column": saved([[str(k or ""), *row] for k, row in enumerate(CELLS)]).encode(),
     "empty last cells dropped": "".join(f"{s.rstrip(',')}\n" for s in TEXT.split()).encode(),
     "joined to itself": (TEXT + TEXT).encode(),
+    "decimal commas but for exponents": re.sub(r",(\d+e)", r".\1", GERMAN).encode(),
     "grouped digits": GERMAN.replace(";2000000;", ";2.000.000;").encode(),
 }
 
@@ -92,6 +94,7 @@ def with_cell(column, text):
         (TEXT.replace(".", ",").encode(), "line 2 has more cells"),
         (TEXT[: TEXT.rindex(",1.5,") - 3].encode(), "line 9 .* cut short"),
         (with_cell("mean", "1,234"), "line 3: mean is '1,234'"),
+        (TEXT.replace("drift", "dérive").encode("cp1252"), "line 2 .* UTF-8"),
         (with_cell("n", "02.Mai"), "line 3: n is '02.Mai'"),
         (with_cell("L", "8.5"), "line 3: L is 8.5"),
         (with_cell("x", ""), "line 3: x is empty"),

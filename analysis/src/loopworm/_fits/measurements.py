@@ -1,5 +1,6 @@
 """The usable values and slopes of one observable, with their covariance."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -122,7 +123,7 @@ def _verdict(columns: Columns, row: int, keep_flagged: bool) -> tuple[bool, str]
         return False, "is left out where it has no mean or no error"
     if not flags:
         return True, ""
-    if keep_flagged or not _UNTRUSTED_FLAGS & {flag.strip() for flag in flags.split(";")}:
+    if keep_flagged or not _UNTRUSTED_FLAGS & set(re.findall(r"\w+", flags)):
         return True, f"is used although it is flagged {flags}"
     return False, f"is left out where it is flagged {flags}; run longer, or pass --keep-flagged"
 

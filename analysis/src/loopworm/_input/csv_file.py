@@ -47,6 +47,8 @@ def parse_csv(content: bytes) -> Merged:
                 f"line {line} ({cells[0][:40]!r}) has {len(cells)} of the header's {len(header)} "
                 "cells; if it is a note, delete it, and if the file was cut short, merge again"
             )
+        if any(name and "\ufffd" in cell for name, cell in zip(header, cells, strict=False)):
+            raise InputError(f"line {line} has text in an unknown encoding; save the file as UTF-8")
         records.append(dict(zip(header, cells + [""] * len(header), strict=False)))
         places.append(f"line {line}")
 
@@ -70,8 +72,10 @@ def _decode(content: bytes) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        # Names and numbers are ASCII, so a wrong guess of the code page can only garble a title.
-        text = content.decode(encoding or "cp1252", errors="replace")
+        # Merge writes ASCII, so there is no need to guess the code page of a title or a note.
+        if encoding is None:
+            content, encoding = content.replace(b"\xa0", b" "), "ascii"
+        text = content.decode(encoding, errors="replace")
     if "\0" in text:
         raise InputError("it is neither HDF5 nor text; give a file that `loopworm merge` wrote")
     return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
@@ -113,9 +117,8 @@ def _rows(lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int, l
     try:
         for row in reader:
             cells = [_cleaned(cell) for cell in row]
-            if any(cells) and (
-                reader.line_num == 1 or not lines[first + reader.line_num - 1].startswith("#")
-            ):
+            remark = lines[first + reader.line_num - 1].startswith(("#", "```"))
+            if any(cells) and (reader.line_num == 1 or not remark):
                 yield first + reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"line {first + reader.line_num}: {error}; check its quotes") from error
@@ -138,15 +141,16 @@ def _number(cell: str, decimal: str, column: str, place: str) -> float:
     if text.lower() in _EMPTY:
         return math.nan
     other = "." if decimal == "," else ","
-    grouped = re.fullmatch(
-        rf"[+-]?[1-9]\d{{0,2}}(([ '\u2019{other}])\d{{3}})+([{decimal}]\d*)?", text
-    )
-    # A lone 1,234 among decimal points could be either; only a count settles it.
-    if grouped and (column in COUNTS or grouped[3] or grouped[2] != other or text.count(other) > 1):
-        text = text.replace(grouped[2], "")
-    if other in text or not _NUMBER.fullmatch(text.replace(",", ".")):
+    grouped = re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(([ '’{other}])\d{{3}})+([{decimal}]\d*)?", text)
+    if grouped and column not in COUNTS and re.fullmatch(rf"[+-]?\d+[{other}]\d+", text):
         raise InputError(
-            f"{place}: {column} is {cell[:40]!r}, which is not a plain number with this file's "
-            f"decimal mark {decimal!r}; save it without a number format, or merge again"
+            f"{place}: {column} is {cell!r}, where {other!r} could group thousands or be the "
+            f"decimal mark, which is {decimal!r} elsewhere; save the file without a number format"
         )
-    return float(text.replace(",", "."))
+    text = (text.replace(grouped[2], "") if grouped else text).replace(",", ".")
+    if not _NUMBER.fullmatch(text):
+        raise InputError(
+            f"{place}: {column} is {cell[:40]!r}, which is not a number; import the CSV with '.' "
+            "as the decimal mark and save it without a number format, or merge again"
+        )
+    return float(text)

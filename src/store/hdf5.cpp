@@ -23,13 +23,6 @@ std::string innermost_reason() {
   return reason.empty() ? "HDF5 gives no reason" : reason;
 }
 
-Handle lockless_access() {
-  initialize();
-  Handle access(H5Pcreate(H5P_FILE_ACCESS), "set up file access");
-  check(H5Pset_file_locking(access, false, true), "turn off file locking");
-  return access;
-}
-
 Handle text_type() {
   Handle type(H5Tcopy(H5T_C_S1), "make a text type");
   check(H5Tset_size(type, H5T_VARIABLE), "make a text type");
@@ -127,6 +120,13 @@ Handle::~Handle() {
 
 void Handle::close() {
   if (id_ >= 0) check(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID)), "finish writing");
+}
+
+Handle lockless_access() {
+  initialize();
+  Handle access(H5Pcreate(H5P_FILE_ACCESS), "set up file access");
+  check(H5Pset_file_locking(access, false, true), "turn off file locking");
+  return access;
 }
 
 Handle create_file(const std::filesystem::path& path) {

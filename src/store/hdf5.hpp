@@ -48,7 +48,10 @@ class Handle {
   hid_t id_ = H5I_INVALID_HID;
 };
 
-/// Serial access, without HDF5's own locking, which some cluster file systems refuse.
+/// File access properties without HDF5's own locking, which some cluster file systems refuse.
+Handle lockless_access();
+
+/// Serial and lockless.
 Handle create_file(const std::filesystem::path& path);
 Handle open_file(const std::filesystem::path& path);
 

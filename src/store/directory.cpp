@@ -1,0 +1,137 @@
+#include "store/directory.hpp"
+
+#include <fcntl.h>
+#include <spdlog/fmt/fmt.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <chrono>
+#include <ctime>
+#include <limits>
+#include <random>
+#include <system_error>
+
+#include "campaign/text.hpp"
+#include "loopworm/error.hpp"
+#include "store/descriptor.hpp"
+
+namespace loopworm {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view draft_suffix = ".draft";
+
+std::vector<std::string> names_in(const fs::path& directory) {
+  std::vector<std::string> names;
+  std::error_code error;
+  for (fs::directory_iterator entry(directory, error), end; !error && entry != end;
+       entry.increment(error)) {
+    names.push_back(entry->path().filename());
+  }
+  if (error) {
+    throw InputError(fmt::format("cannot list {}: {}. Check the path and its permissions.",
+                                 shown(directory), error.message()));
+  }
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+bool marks_store(const std::string& name) {
+  return name == lock_file_name || (name.starts_with("part-") && name.ends_with(".h5"));
+}
+
+fs::file_type type_at(const fs::path& path) {
+  std::error_code error;
+  const fs::file_type type = fs::status(path, error).type();
+  if (error && error != std::errc::no_such_file_or_directory) {
+    throw InputError(
+        fmt::format("cannot use {} as a store: {}. Check the path.", shown(path), error.message()));
+  }
+  return type;
+}
+
+}  // namespace
+
+std::string shown(const fs::path& path) { return fmt::format("`{}`", printable(path.string())); }
+
+bool is_store(const fs::path& path) {
+  if (type_at(path) != fs::file_type::directory) return false;
+  const std::vector<std::string> names = names_in(path);
+  return std::any_of(names.begin(), names.end(), marks_store);
+}
+
+void require_store(const fs::path& path) {
+  if (is_store(path)) return;
+  throw InputError(fmt::format("{} {}. Name the directory that `loopworm run -o` wrote.",
+                               shown(path),
+                               fs::exists(path) ? "is not a loopworm store" : "does not exist"));
+}
+
+void require_room_for_store(const fs::path& path) {
+  if (path.empty()) throw InputError("the store's name is empty. Name a directory after -o.");
+  const fs::file_type type = type_at(path);
+  if (type == fs::file_type::not_found) return;
+  if (type == fs::file_type::directory) {
+    // One listing answers both questions, since another shard may be creating the store just now.
+    const std::vector<std::string> names = names_in(path);
+    const auto harmless = [](const std::string& name) { return name == "lost+found"; };
+    if (std::any_of(names.begin(), names.end(), marks_store)) return;
+    if (std::all_of(names.begin(), names.end(), harmless)) return;
+  }
+  throw InputError(
+      fmt::format("{} exists and is not a loopworm store, so it is left alone. Give -o a new name, "
+                  "an empty directory or a store.",
+                  shown(path)));
+}
+
+std::vector<fs::path> list_parts(const fs::path& store) {
+  std::vector<fs::path> parts;
+  for (const std::string& name : names_in(store)) {
+    if (name.ends_with(".h5") && !name.starts_with('.')) parts.push_back(store / name);
+  }
+  return parts;
+}
+
+std::string new_part_name() {
+  const std::time_t now = std::time(nullptr);
+  std::tm utc{};
+  gmtime_r(&now, &utc);
+  std::array<char, 32> date{};
+  std::strftime(date.data(), date.size(), "%Y%m%d-%H%M%S", &utc);
+  std::random_device entropy;
+  return fmt::format("part-{}-{:08x}{:08x}.h5", date.data(), entropy(), entropy());
+}
+
+fs::path draft_of(const fs::path& part) { return fs::path(part) += draft_suffix; }
+
+void remove_old_drafts(const fs::path& store) {
+  for (const std::string& name : names_in(store)) {
+    if (!name.starts_with("part-") || !name.ends_with(draft_suffix)) continue;
+    std::error_code error;
+    const auto written = fs::last_write_time(store / name, error);
+    if (!error && written + std::chrono::hours(1) < fs::file_time_type::clock::now()) {
+      fs::remove(store / name, error);
+    }
+  }
+}
+
+void sync_to_disk(const fs::path& path) {
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  // EINVAL: this file system cannot sync a directory.
+  if (!file.is_open() || (::fsync(file.get()) != 0 && errno != EINVAL)) {
+    throw std::system_error(errno, std::generic_category(), "cannot sync " + shown(path));
+  }
+}
+
+std::uint64_t free_bytes(const fs::path& path) {
+  std::error_code error;
+  fs::path place = fs::absolute(path, error);
+  while (!fs::exists(place, error) && place.has_relative_path()) place = place.parent_path();
+  const fs::space_info space = fs::space(place, error);
+  // Some network file systems report no size at all.
+  return error || space.capacity == 0 ? std::numeric_limits<std::uint64_t>::max() : space.available;
+}
+
+}  // namespace loopworm

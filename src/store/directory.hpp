@@ -1,0 +1,44 @@
+// A store as a directory: what it holds, and whether a path may become one.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace loopworm {
+
+inline constexpr std::string_view lock_file_name = "loopworm.lock";
+
+/// True for a directory that holds the lock file or a part.
+bool is_store(const std::filesystem::path& path);
+
+/// Throws InputError unless the path is a store that can be listed.
+void require_store(const std::filesystem::path& path);
+
+/// Throws InputError unless the path is a store, an empty directory or not yet there.
+void require_room_for_store(const std::filesystem::path& path);
+
+/// The files that may be parts, sorted.
+std::vector<std::filesystem::path> list_parts(const std::filesystem::path& store);
+
+/// A name that no other launch on any machine picks, so that stores can be copied together.
+std::string new_part_name();
+
+/// Where a part is built before it gets its name.
+std::filesystem::path draft_of(const std::filesystem::path& part);
+
+/// Removes the drafts of launches that died over an hour ago.
+void remove_old_drafts(const std::filesystem::path& store);
+
+/// Makes a file's content, or a directory's list of names, outlast a power cut.
+void sync_to_disk(const std::filesystem::path& path);
+
+/// The space that this user may still fill where the path is, or would be. Large when unknown.
+std::uint64_t free_bytes(const std::filesystem::path& path);
+
+/// The path for a message.
+std::string shown(const std::filesystem::path& path);
+
+}  // namespace loopworm

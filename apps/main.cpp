@@ -26,9 +26,7 @@ struct Verb {
 
 constexpr std::array verbs = {
     Verb{"run", run_verb},
-#if __has_include("status.cpp")
     Verb{"status", status_verb},
-#endif
 #if __has_include("merge.cpp")
     Verb{"merge", merge_verb},
 #endif

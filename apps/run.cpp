@@ -98,6 +98,7 @@ LaunchOptions requested_options(const Arguments& arguments, const std::vector<st
 }  // namespace
 
 int run_verb(const std::vector<std::string>& arguments) {
+  catch_stop_request();
   Campaign campaign;
   LaunchOptions options;
   bool is_dry_run = false;

@@ -1,5 +1,6 @@
 // One launch of a campaign into a store. Every rank calls either `launch` or `refuse`, once.
-// Both start and end MPI themselves.
+// Both start and end MPI themselves. Only rank 0's campaign and options count, so the other ranks
+// need not be able to read the campaign file.
 #pragma once
 
 #include <cstdint>
@@ -22,8 +23,12 @@ struct LaunchOptions {
   std::string command;
 };
 
+/// From here on SIGUSR1 is noted for `launch`, and no longer ends the process.
+void catch_stop_request();
+
 /// Returns the exit code: 0 done, 1 failure, 2 bad input, 75 stopped with work left.
-/// Logs the campaign's notes, and any error, once however many ranks run.
+/// Logs the campaign's notes, and any error, once however many ranks run. After a failure or
+/// SIGTERM it ends the process itself, since neither MPI nor HDF5 can be trusted to shut down.
 int launch(const Campaign& campaign, const LaunchOptions& options);
 
 /// Logs a bad-input message once however many ranks run, and returns 2.

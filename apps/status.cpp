@@ -1,0 +1,115 @@
+// loopworm status: the bins done and the core-hours spent and left, for each point and in total.
+#include "store/status.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <array>
+#include <iostream>
+#include <nlohmann/json.hpp>
+
+#include "campaign/replica.hpp"
+#include "campaign/text.hpp"
+#include "flags.hpp"
+#include "loopworm/error.hpp"
+#include "verbs.hpp"
+
+namespace loopworm::cli {
+namespace {
+
+double core_hours(double seconds) { return seconds / 3600; }
+
+bool is_finished(const Completion& completion) { return completion.bins_done == completion.bins; }
+
+nlohmann::ordered_json json_of(const Completion& completion) {
+  return {{"replicas", completion.replicas},
+          {"replicas_done", completion.replicas_done},
+          {"bins", completion.bins},
+          {"bins_done", completion.bins_done},
+          {"core_hours_spent", core_hours(completion.seconds_spent)},
+          {"core_hours_left", core_hours(completion.seconds_left)},
+          {"finished", is_finished(completion)}};
+}
+
+std::string status_json(const StoreStatus& status) {
+  auto points = nlohmann::ordered_json::array();
+  for (const auto& [point, completion] : status.points) {
+    nlohmann::ordered_json entry = {{"lattice", point.lattice},
+                                    {"algorithm", point.algorithm},
+                                    {"n", point.n},
+                                    {"x", point.x},
+                                    {"L", point.L}};
+    entry.update(json_of(completion));
+    points.push_back(std::move(entry));
+  }
+  const nlohmann::ordered_json all = {
+      {"points", points}, {"total", json_of(status.total)}, {"damage", status.damage}};
+  return all.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n';
+}
+
+using StatusLine = std::array<std::string, 6>;
+
+std::string core_hours_text(double seconds) {
+  const double hours = core_hours(seconds);
+  return hours >= 100 ? fmt::format("{:.0f}", hours) : fmt::format("{:.3g}", hours);
+}
+
+StatusLine line_of(const std::string& name, const Completion& completion) {
+  // Rounded down, so that 100% means finished.
+  const std::uint64_t percent =
+      completion.bins == 0 ? 100 : 100 * completion.bins_done / completion.bins;
+  return {name,
+          fmt::format("{}/{}", completion.replicas_done, completion.replicas),
+          fmt::format("{}/{}", completion.bins_done, completion.bins),
+          fmt::format("{}%", percent),
+          core_hours_text(completion.seconds_spent),
+          core_hours_text(completion.seconds_left)};
+}
+
+std::string status_table(const StoreStatus& status) {
+  std::vector<StatusLine> lines = {
+      {"point", "replicas", "bins", "done", "core-hours spent", "core-hours left"}};
+  for (const auto& [point, completion] : status.points) {
+    lines.push_back(line_of(printable(describe(point)), completion));
+  }
+  lines.push_back(line_of("total", status.total));
+
+  std::array<std::size_t, std::tuple_size_v<StatusLine>> widths{};
+  for (const StatusLine& line : lines) {
+    for (std::size_t i = 0; i < widths.size(); ++i) widths[i] = std::max(widths[i], line[i].size());
+  }
+  std::string table;
+  for (const StatusLine& line : lines) {
+    table += fmt::format("{:<{}}", line[0], widths[0]);
+    for (std::size_t i = 1; i < widths.size(); ++i) {
+      table += fmt::format("  {:>{}}", line[i], widths[i]);
+    }
+    table += '\n';
+  }
+  return table;
+}
+
+}  // namespace
+
+int status_verb(const std::vector<std::string>& arguments) {
+  const Usage usage{"status",
+                    "STORE... [--format table|json]",
+                    "Shows the bins done, the core-hours spent and an estimate of those left, for "
+                    "each point and\n"
+                    "in total. It only reads, so it works while launches are running.",
+                    {{"format", "FORMAT", "table (default) or json"}},
+                    {"loopworm status ising.store", "loopworm status ising.store --format json"}};
+  const std::optional<Arguments> parsed = parse_arguments(usage, arguments);
+  if (!parsed) return 0;
+  const std::string format = parsed->choice("format", {"table", "json"});
+  if (parsed->operands.empty()) {
+    throw InputError("status needs a store, as in `loopworm status ising.store`.");
+  }
+
+  const StoreStatus status = store_status({parsed->operands.begin(), parsed->operands.end()});
+  for (const std::string& sentence : status.damage) spdlog::warn("{}", sentence);
+  std::cout << (format == "json" ? status_json(status) : status_table(status));
+  return 0;
+}
+
+}  // namespace loopworm::cli

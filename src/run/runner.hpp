@@ -1,0 +1,58 @@
+// Runs segments in one rank: bins, checkpoints and stopping. It sends no messages.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "store/part_writer.hpp"
+
+namespace loopworm {
+
+/// What a rank has done in this launch.
+struct Tally {
+  std::uint64_t bins = 0;
+  std::uint64_t segments = 0;  ///< Finished ones.
+  /// Bins and pieces of burn-in that the next launch will not repeat.
+  std::uint64_t saved_pieces = 0;
+  /// By the cost model, in which the work that is left is known too.
+  double modelled_seconds = 0;
+
+  Tally& operator+=(const Tally& other) {
+    bins += other.bins;
+    segments += other.segments;
+    saved_pieces += other.saved_pieces;
+    modelled_seconds += other.modelled_seconds;
+    return *this;
+  }
+};
+
+class Runner {
+ public:
+  /// `should_stop` is called between bins, and about once a millisecond within them.
+  Runner(PartWriter& writer, double checkpoint_every, Tally& tally,
+         std::function<bool()> should_stop);
+
+  /// Runs the segment at this position of the part, to its end or until told to stop. Failures
+  /// throw std::runtime_error, which names the replica.
+  void run(std::uint64_t position);
+
+ private:
+  /// The segment that is being run.
+  struct Stint;
+
+  void restore(Stint& stint);
+  void advance(Stint& stint);
+  void record(Stint& stint, Bin bin);
+  void take_snapshot(Stint& stint);
+  void write_what_is_due(Stint& stint, double now);
+  void on_heartbeat(Stint& stint);
+  void conclude(Stint& stint);
+
+  PartWriter& writer_;
+  double checkpoint_every_;
+  Tally& tally_;
+  std::function<bool()> should_stop_;
+  double last_sync_;
+};
+
+}  // namespace loopworm

@@ -52,7 +52,6 @@ target_include_directories(loopworm_internal INTERFACE src)
 target_link_libraries(loopworm_internal INTERFACE loopworm loopworm_dependencies)
 
 file(GLOB program_sources CONFIGURE_DEPENDS apps/*.cpp)
-if(EXISTS ${PROJECT_SOURCE_DIR}/apps/main.cpp)
 add_executable(loopworm_program ${program_sources})
 # The installed program must find the libraries of a module or of Spack on a compute node too.
 set_target_properties(loopworm_program PROPERTIES OUTPUT_NAME loopworm
@@ -61,7 +60,6 @@ target_link_libraries(loopworm_program PRIVATE loopworm_internal Boost::program_
 loopworm_unite_by_folder(loopworm_program ${program_sources})
 
 include(cmake/install.cmake)
-endif()
 
 option(BUILD_TESTING "Build the tests and benchmarks" ON)
 if(BUILD_TESTING)

@@ -47,6 +47,9 @@ fi
 # Exit code 75 is no reason for srun to kill the other ranks; a rank that died is, after a while.
 export SLURM_KILL_BAD_EXIT=0 SLURM_WAIT=60 SLURM_EXPORT_ENV=ALL
 
+# The user's own squeue filters could hide this job.
+unset "${!SQUEUE_@}"
+
 restarts=${SLURM_RESTART_COUNT:-0}
 say "job $job, launch $((restarts + 1)), $(date)"
 warned=0

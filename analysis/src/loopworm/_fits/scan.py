@@ -168,9 +168,8 @@ def _choose(outcome: Outcome, cutoffs: Sequence[int]) -> tuple[Trial, Fit]:
             f"poor χ² in every fit (at best {_quality(best)}); see the residuals, "
             "then add larger sizes or lower --max-distance"
         )
-    chosen, fit = min(
-        tolerable, key=lambda pair: (pair[0].status != "acceptable", penalised_chi2(pair[1]))
-    )
+    acceptable = [pair for pair in tolerable if pair[0].status == "acceptable"]
+    chosen, fit = min(acceptable or tolerable, key=lambda pair: penalised_chi2(pair[1]))
     chosen.status = "chosen"
     return chosen, fit
 

@@ -37,6 +37,7 @@ class Model:
     b1: float = -0.2
     b2: float = 0.0
     e: float = -0.4
+    c: float = 0.0
     background: float = 0.0
     y1: float = -0.85
     y2: float = -1.8
@@ -47,7 +48,8 @@ class Model:
 
     def means(self, x, L):
         """The ratio, chi and L2. None is a polynomial in x, and x may be complex."""
-        u = self.steepness * (x - self.x_c) * L**self.y_t * (1 + self.e * L**self.y1)
+        field = (x - self.x_c) * (1 + self.c * (x - self.x_c))
+        u = self.steepness * field * L**self.y_t * (1 + self.e * L**self.y1)
         corrections = self.b1 * L**self.y1 + self.b2 * L**self.y2
         ratio = 1 / (1 + (1 / self.level - 1) * np.exp(-u)) + corrections
         chi = 1.8 * L ** (2 * self.y_h - self.dimension) * (np.exp(0.6 * u) + corrections)

@@ -133,9 +133,9 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--max-distance",
         type=_number,
-        default=Options.max_distance,
         metavar="D",
-        help="leave out points with |x - x_c| L^y_t > D (default: %(default)s)",
+        help="leave out points with |x - x_c| L^y_t > D (default: 0.5, up to 3 if the "
+        "transition is wide)",
     )
     add("--keep-flagged", action="store_true", help="also fit the rows that merge distrusts")
     add("--no-figures", action="store_true", help="skip the figures, which take most of the time")
@@ -197,7 +197,7 @@ def _write_tables(studies: list[Study], merged: Merged, options: Options, direct
         "fits.csv": tables.fits_csv(studies),
         "fits.tex": tables.fits_latex(studies),
         "all_fits.csv": tables.all_fits_csv(studies),
-        "next.toml": next_campaign(studies, merged.columns, options.max_distance),
+        "next.toml": next_campaign(studies, merged.columns, options),
     }
     if merged.series:
         files["dynamics.csv"] = tables.dynamics_csv(studies)

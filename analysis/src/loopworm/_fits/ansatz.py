@@ -63,6 +63,16 @@ class Ansatz:
             return 0.0
         return self.power.factor * values[self.power.exponent] + self.power.offset
 
+    def growth(self) -> Floats:
+        """[parameter, nonlinear parameter]: how the power of L in a term depends on the latter."""
+        factor = self.power.factor if self.power else 0.0
+        table = np.zeros((len(self.parameters), len(self.nonlinear)))
+        for row, term in enumerate(self.terms, start=len(self.nonlinear)):
+            by_name = {"x_c": 0.0, "y_t": float(TERMS[term].thermal)}
+            leading = factor * (term != "background")
+            table[row] = [by_name.get(name, leading) for name in self.nonlinear]
+        return table
+
     def curve(self, values: Mapping[str, float], x: Floats | float, L: Floats | float) -> Floats:
         xs, sizes = np.broadcast_arrays(np.atleast_1d(x), np.atleast_1d(L))
         return Evaluator(self, xs, sizes, np.zeros(len(xs), dtype=bool))(values)[0]

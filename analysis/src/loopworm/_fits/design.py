@@ -11,7 +11,8 @@ import numpy as np
 from loopworm._fits.ansatz import Evaluator
 from loopworm._fits.least_squares import Fit
 from loopworm._fits.measurements import Mask
-from loopworm._fits.ratios import steepness
+from loopworm._fits.options import Options
+from loopworm._fits.ratios import distance_bound, steepness
 from loopworm._fits.scan import Outcome
 from loopworm._input.columns import Columns, Floats
 
@@ -41,7 +42,7 @@ class Design:
     error_ratio: float
 
 
-def design(outcome: Outcome, columns: Columns, dimension: int, max_distance: float) -> Design:
+def design(outcome: Outcome, columns: Columns, dimension: int, options: Options) -> Design:
     fit = outcome.fit
     assert fit
     old = fit.data.where(~fit.data.is_slope)
@@ -60,7 +61,7 @@ def design(outcome: Outcome, columns: Columns, dimension: int, max_distance: flo
         counts = samples[np.cumsum(~fit.data.is_slope)[slopes] - 1]
         slope_noise = _trend(fit.data.L[slopes], fit.data.error[slopes] * np.sqrt(counts), sizes)
 
-    windows = [_window(outcome, L, max_distance) for L in sizes]
+    windows = [_window(fit.values, L, options) for L in sizes]
     per_second = np.array(
         [
             _information(fit, L, windows[k], value_noise[k], slope_noise[k]) / (3 * cost[k])
@@ -90,11 +91,9 @@ def _trend(L: Floats, values: Floats, sizes: list[int]) -> Floats:
     return np.asarray(np.exp(np.interp(np.log(sizes), np.log(known), logs) + power * beyond))
 
 
-def _window(outcome: Outcome, L: int, max_distance: float) -> tuple[float, ...]:
-    assert outcome.fit
-    values = outcome.fit.values
-    half = min(_WINDOW / steepness(values), max_distance / 2) / L ** values["y_t"]
-    half = min(half, values["x_c"] / 4)
+def _window(values: dict[str, float], L: int, options: Options) -> tuple[float, ...]:
+    distance = min(_WINDOW / steepness(values), distance_bound(values, options) / 2)
+    half = min(distance / L ** values["y_t"], values["x_c"] / 4)
     return values["x_c"] - half, values["x_c"], values["x_c"] + half
 
 

@@ -17,14 +17,20 @@ _NEGLIGIBLE_PULL = 0.1
 #: A term is released if the data ask for this many times its natural size.
 _RELEASE_FACTOR = 2.0
 _SINGULAR_CONDITION = 1e9
+_REJECTED_STEP = 1e30
+#: The profile of χ² is followed out to this many error bars.
+_PROFILE_REACH = 3.0
 
 
 @dataclass(frozen=True)
 class Constraints:
     """Knowledge from outside the data, which enters as further Gaussian measurements."""
 
-    #: Amplitude -> (centre, natural size).
+    #: Parameter -> (centre, natural size).
     natural: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    #: The exponents for which the amplitudes' natural sizes are meant. What is held is a term's
+    #: size at the largest L, or a correction could take the leading term's place unnoticed.
+    exponents: Mapping[str, float] = field(default_factory=dict)
     #: (x_c, y_t) and their covariance, where another fit has fixed them.
     critical: tuple[Floats, Floats] | None = None
 
@@ -55,6 +61,8 @@ class Fit:
     chi2: float
     #: Fractional, since a term that its natural size holds costs less than a whole one.
     dof: float
+    #: What was minimised: χ² and the constraints' share.
+    cost: float
 
     def index(self, parameter: str) -> int:
         return self.ansatz.parameters.index(parameter)
@@ -82,14 +90,45 @@ def fit(
     with np.errstate(all="ignore"):
         ansatz = _without_negligible_terms(ansatz, data, start, constraints)
         result = _minimise(ansatz, data, start, constraints)
+        vector = np.array(list(result.values.values()))
+        vector *= _Problem(ansatz, data, constraints).rescaling(vector)
+        rescaled = dict(zip(result.values, vector, strict=True))
         held = {
             name: (centre, size)
             for name, (centre, size) in constraints.natural.items()
-            if abs(result.values.get(name, centre) - centre) < _RELEASE_FACTOR * size
+            if abs(rescaled.get(name, centre) - centre) < _RELEASE_FACTOR * size
         }
         if len(held) < len(constraints.natural):
             result = _minimise(ansatz, data, result.values, replace(constraints, natural=held))
     return result
+
+
+def profile_error(result: Fit, parameter: str) -> float:
+    """The error from the covariance, or more if χ² rises more slowly than that promises.
+
+    An exponent can trade against a correction term along a curved valley, which the covariance at
+    the minimum does not see. So hold the parameter three error bars away and fit the rest again.
+    """
+    error = result.error(parameter)
+    widest = error
+    for side in (-1, 1):
+        trial_error = error
+        for _ in range(3):
+            held = result.values[parameter] + side * _PROFILE_REACH * trial_error
+            pinned = {**result.constraints.natural, parameter: (held, error / 100)}
+            constraints = replace(result.constraints, natural=pinned)
+            try:
+                with np.errstate(all="ignore"):
+                    start = result.values | {parameter: held}
+                    rise = _minimise(result.ansatz, result.data, start, constraints).cost
+            except NoResult:
+                break
+            shortfall = _PROFILE_REACH / np.sqrt(max(rise - result.cost, 2.0))
+            if shortfall < 1.1:
+                break
+            trial_error *= shortfall
+        widest = max(widest, trial_error)
+    return widest
 
 
 def _without_negligible_terms(
@@ -107,34 +146,79 @@ def _without_negligible_terms(
 
 
 class _Problem:
-    """Whitened residuals and their Jacobian: the measurements, then the constraints."""
+    """Whitened residuals, of the measurements and then of the constraints.
+
+    The amplitudes enter linearly and are solved for at each step (variable projection), which
+    straightens the narrow valleys that the minimiser would otherwise crawl along.
+    """
 
     def __init__(self, ansatz: Ansatz, data: Measurements, constraints: Constraints) -> None:
-        self.data, self.names = data, ansatz.parameters
+        self._data, self._names, self._count = data, ansatz.parameters, len(ansatz.nonlinear)
         self._evaluate = Evaluator(ansatz, data.x, data.L, data.is_slope)
-        self.matrix, self.target = constraints.rows(self.names)
+        self._matrix, self._target = constraints.rows(self._names)
+        self._growth = np.log(data.L.max()) * ansatz.growth()
+        self._anchor = np.array([constraints.exponents.get(name, 0) for name in ansatz.nonlinear])
+        self._growth *= [name in constraints.exponents for name in ansatz.nonlinear]
         self._last: tuple[bytes, Floats] = (b"", np.empty(0))
 
-    def _both(self, vector: Floats) -> Floats:
-        if vector.tobytes() != self._last[0]:
-            data, values = self.data, dict(zip(self.names, vector, strict=True))
-            model, jacobian = self._evaluate(values)
-            measured = data.whiten(np.column_stack([model - data.mean, jacobian]))
-            outside = np.column_stack([self.matrix @ vector - self.target, self.matrix])
-            self._last = (vector.tobytes(), np.vstack([measured, outside]))
+    def rescaling(self, vector: Floats) -> Floats:
+        """The factors that take the parameters to the exponents of the constraints."""
+        return np.asarray(np.exp(self._growth @ (vector[: self._count] - self._anchor)))
+
+    def at(self, vector: Floats) -> Floats:
+        """The residuals in the first column, and their Jacobian in the others."""
+        model, jacobian = self._evaluate(dict(zip(self._names, vector, strict=True)))
+        measured = self._data.whiten(np.column_stack([model - self._data.mean, jacobian]))
+        scale = self.rescaling(vector)
+        outside = np.column_stack(
+            [self._matrix @ (scale * vector) - self._target, self._matrix * scale]
+        )
+        outside[:, 1 : 1 + self._count] += (self._matrix * scale * vector) @ self._growth
+        return np.vstack([measured, outside])
+
+    def complete(self, nonlinear: Floats) -> tuple[Floats, Floats]:
+        """All parameters, with the best amplitudes, and the inverse of the amplitudes' Jacobian."""
+        vector = np.concatenate([nonlinear, np.zeros(len(self._names) - self._count)])
+        both = self.at(vector)
+        inverse = _pseudo_inverse(both[:, 1 + self._count :])
+        vector[self._count :] = -inverse @ both[:, 0]
+        return vector, inverse
+
+    def _projected(self, nonlinear: Floats) -> Floats:
+        if nonlinear.tobytes() != self._last[0]:
+            vector, inverse = self.complete(nonlinear)
+            outer, linear = np.hsplit(self.at(vector), [1 + self._count])
+            self._last = (nonlinear.tobytes(), outer - linear @ (inverse @ outer))
         return self._last[1]
 
-    def residuals(self, vector: Floats) -> Floats:
-        return self._both(vector)[:, 0].copy()
+    def minimum(self, start: Floats) -> Floats:
+        if len(self._data) + len(self._target) < len(self._names):
+            raise NoResult("more parameters than measurements")
+        # A trial step may land where the amplitudes are singular; it must only be turned down.
+        failure = np.full((len(self._projected(start)), 1 + self._count), _REJECTED_STEP)
 
-    def jacobian(self, vector: Floats) -> Floats:
-        return self._both(vector)[:, 1:].copy()
+        def guarded(nonlinear: Floats) -> Floats:
+            try:
+                return self._projected(nonlinear)
+            except NoResult:
+                return failure
+
+        nonlinear, _, _, _, status = leastsq(
+            lambda point: guarded(point)[:, 0].copy(),
+            start,
+            Dfun=lambda point: guarded(point)[:, 1:].copy(),
+            full_output=True,
+            xtol=1e-13,
+            ftol=1e-6,
+            maxfev=60,
+        )
+        if status in (0, 5):
+            raise NoResult("no convergence")
+        return self.complete(nonlinear)[0]
 
 
 def _pseudo_inverse(jacobian: Floats) -> Floats:
     norms = np.linalg.norm(jacobian, axis=0)
-    if len(jacobian) < len(norms):
-        raise NoResult("more parameters than measurements")
     if not np.all(np.isfinite(norms) & (norms > 0)):
         raise NoResult("singular covariance")
     left, singular, right = np.linalg.svd(jacobian / norms, full_matrices=False)
@@ -147,22 +231,9 @@ def _minimise(
     ansatz: Ansatz, data: Measurements, start: Mapping[str, float], constraints: Constraints
 ) -> Fit:
     problem = _Problem(ansatz, data, constraints)
-    count = len(ansatz.nonlinear)
-    if len(data) + len(problem.target) < len(problem.names):
-        raise NoResult("more parameters than measurements")
-    # The amplitudes enter linearly, so their starting values follow from the others.
-    vector = np.array([start[name] for name in ansatz.nonlinear] + [0.0] * len(ansatz.terms))
-    linear = _pseudo_inverse(problem.jacobian(vector)[:, count:])
-    vector[count:] = -linear @ problem.residuals(vector)
-
-    vector, _, _, _, status = leastsq(
-        problem.residuals, vector, Dfun=problem.jacobian, full_output=True,
-        xtol=1e-13, ftol=1e-7, maxfev=60,
-    )  # fmt: skip
-    residuals, jacobian = problem.residuals(vector), problem.jacobian(vector)
-    if status in (0, 5) or not np.all(np.isfinite(residuals)):
-        raise NoResult("no convergence")
-
+    vector = problem.minimum(np.array([start[name] for name in ansatz.nonlinear]))
+    both = problem.at(vector)
+    residuals, jacobian = both[:, 0], both[:, 1:]
     inverse = _pseudo_inverse(jacobian)
     measured = len(data)
     dof = measured - float(np.sum(jacobian[:measured] * inverse[:, :measured].T))
@@ -170,6 +241,6 @@ def _minimise(
     # Where the correlation of a slope with its value is unknown, take the worst sign and size.
     pairs = np.abs(response * np.roll(response, 1, axis=1))[:, np.isnan(data.correlation)]
     covariance = inverse @ inverse.T + np.diag(2 * pairs.sum(axis=1))
-    values = dict(zip(problem.names, map(float, vector), strict=True))
-    chi2 = float(np.sum(residuals[:measured] ** 2))
-    return Fit(ansatz, data, constraints, values, covariance, response, chi2, dof)
+    values = dict(zip(ansatz.parameters, map(float, vector), strict=True))
+    chi2, cost = float(np.sum(residuals[:measured] ** 2)), float(np.sum(residuals**2))
+    return Fit(ansatz, data, constraints, values, covariance, response, chi2, dof, cost)

@@ -75,18 +75,22 @@ class Measurements:
 
 
 def measurements_of(
-    columns: Columns, group: Group, observable: str, keep_flagged: bool, warn: Warn
+    columns: Columns,
+    group: Group,
+    observable: str,
+    keep_flagged: bool,
+    warn: Callable[[str, str], None],
 ) -> Measurements:
-    """Warns of everything that it leaves out or cannot vouch for."""
+    """Warns, by the name of the row's observable, of all that it leaves out or distrusts."""
     in_group = group.rows(columns)
-    remarks: dict[str, list[int]] = {}
+    remarks: dict[tuple[str, str], list[int]] = {}
 
     def usable_rows(name: str) -> dict[tuple[int, float], int]:
         usable = {}
         for row in np.flatnonzero(in_group & (columns["observable"] == name)).tolist():
             keep, remark = _verdict(columns, row, keep_flagged)
             if remark:
-                remarks.setdefault(f"{name} {remark}", []).append(row)
+                remarks.setdefault((name, remark), []).append(row)
             if keep:
                 usable[columns["L"][row], columns["x"][row]] = row
         return usable
@@ -100,16 +104,16 @@ def measurements_of(
         slope = slopes[point]
         rho = columns["slope_covariance"][slope] / columns["error"][row] / columns["error"][slope]
         if abs(rho) > _SINGULAR_CORRELATION:
-            remark = "the slope is left out, since its covariance with the value is singular"
-            remarks.setdefault(remark, []).append(slope)
+            remark = "left out, since its covariance with the value is singular"
+            remarks.setdefault((slope_name(observable), remark), []).append(slope)
             continue
         if np.isnan(rho):
             remark = "slope_covariance is missing, so the errors allow for the worst correlation"
-            remarks.setdefault(remark, []).append(slope)
+            remarks.setdefault((slope_name(observable), remark), []).append(slope)
         chosen.append((slope, True, rho))
 
-    for remark, affected in remarks.items():
-        warn(f"{remark} ({describe_points(columns['L'][affected])})")
+    for (name, remark), affected in remarks.items():
+        warn(name, f"{remark} ({describe_points(columns['L'][affected])})")
     rows = np.array([entry[0] for entry in chosen], dtype=np.int64)
     x, L, mean, error = (columns[name][rows].astype(float) for name in ("x", "L", "mean", "error"))
     is_slope = np.array([entry[1] for entry in chosen], dtype=bool)
@@ -120,12 +124,12 @@ def _verdict(columns: Columns, row: int, keep_flagged: bool) -> tuple[bool, str]
     """Whether to use a row, and what to say about it."""
     flags = columns["flags"][row]
     if not (np.isfinite(columns["mean"][row]) and 0 < columns["error"][row] < np.inf):
-        return False, "is left out where it has no mean or no error"
+        return False, "left out where it has no mean or no error"
     if not flags:
         return True, ""
     if keep_flagged or not _UNTRUSTED_FLAGS & set(re.findall(r"\w+", flags)):
-        return True, f"is used although it is flagged {flags}"
-    return False, f"is left out where it is flagged {flags}; run longer, or pass --keep-flagged"
+        return True, f"used although it is flagged {flags}"
+    return False, f"left out where it is flagged {flags}; run longer, or pass --keep-flagged"
 
 
 def describe_points(sizes: NDArray[Any]) -> str:

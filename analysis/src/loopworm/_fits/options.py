@@ -16,8 +16,8 @@ class Options:
     L_min: tuple[int, ...] = ()
     #: The highest power of x - x_c.
     max_order: int = 4
-    #: The bound on |x - x_c| L^y_t.
-    max_distance: float = 0.5
+    #: The bound on |x - x_c| L^y_t; None for one that suits the transition.
+    max_distance: float | None = None
     keep_flagged: bool = False
 
     def exponents(self, lattice: Lattice, n: float, y1_shift: int = 0) -> Exponents:

@@ -14,10 +14,10 @@ from loopworm._fits.ansatz import TERMS, Ansatz, Power
 from loopworm._fits.least_squares import Constraints, Fit, fit
 from loopworm._fits.measurements import Measurements, Warn
 from loopworm._fits.options import Options
-from loopworm._fits.ratios import keep_near, steepness, within_reach
+from loopworm._fits.ratios import keep_near, require_small_corrections, slope_corrections, steepness
 from loopworm._fits.scan import Outcome, conclude, require_sizes, run_scan
 from loopworm._input.columns import Floats
-from loopworm._lattices import Lattice
+from loopworm._lattices import Exponents, Lattice
 
 #: Each observable with its exponent, in order of preference.
 POWER_LAWS = {"chi": "y_h", "T": "y_h", "L2": "y_l"}
@@ -38,15 +38,19 @@ def fit_power_law(
 ) -> None:
     assert ratio.fit
     require_sizes(outcome.data)
-    critical, bound = ratio.fit.values, options.max_distance
-    data = keep_near(outcome.data, within_reach(outcome.data, critical, bound), bound, warn)
+    critical = ratio.fit.values
+    data = keep_near(outcome.data, critical, options, warn)
     exponent = POWER_LAWS[outcome.observable]
     power, amplitude = _rough_power_law(data, critical)
     start = {**critical, exponent: (power + lattice.dimension) / 2}
 
     statistical, systematic = _critical_covariances(ratio)
     centre = np.array([critical["x_c"], critical["y_t"]])
-    constraints = Constraints(_natural(amplitude, critical), (centre, statistical + systematic))
+    constraints = Constraints(
+        _natural(amplitude, critical, options.exponents(lattice, n)),
+        {name: start[name] for name in ("y_t", exponent)},
+        (centre, statistical + systematic),
+    )
     shape = [
         name
         for name in ("a0", "a1", "a2", "a3", "a4", "g")
@@ -59,6 +63,7 @@ def fit_power_law(
         result = fit(ansatz, data, start, constraints)
         if result.values["a0"] <= 0 or result.ansatz.leading_power(result.values) <= 0:
             raise NoResult("unphysical parameters")
+        require_small_corrections(result, slope=False)
         return result
 
     default_sets = _TERM_SETS + (_BACKGROUND_SETS if outcome.observable == "L2" else ())
@@ -86,13 +91,15 @@ def _rough_power_law(data: Measurements, critical: Mapping[str, float]) -> tuple
     return float(power), math.exp(log_amplitude)
 
 
-def _natural(amplitude: float, critical: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+def _natural(
+    amplitude: float, critical: Mapping[str, float], exponents: Exponents
+) -> dict[str, tuple[float, float]]:
     """The observable grows through the transition on the same scale of x as the ratio."""
     scale = steepness(critical)
     return {
         "a1": (amplitude * scale, 1.5 * amplitude * scale),
         **{f"a{k}": (0.0, 2 * amplitude * scale**k) for k in (2, 3, 4)},
-        "e": (0.0, 5 * amplitude * scale),
+        **slope_corrections(amplitude * scale, exponents),
         "g": (0.0, 5 * amplitude / critical["x_c"]),
     }
 
@@ -101,8 +108,9 @@ def _critical_covariances(ratio: Outcome) -> tuple[Floats, Floats]:
     """Of (x_c, y_t): the statistical and the systematic part."""
     assert ratio.fit
     x_c, y_t = ratio.estimates["x_c"], ratio.estimates["y_t"]
-    widening = x_c.stat / ratio.fit.error("x_c")
-    return ratio.fit.covariance[:2, :2] * widening**2, np.diag([x_c.sys**2, y_t.sys**2])
+    widening = np.array([x_c.stat / ratio.fit.error("x_c"), y_t.stat / ratio.fit.error("y_t")])
+    statistical = ratio.fit.covariance[:2, :2] * np.outer(widening, widening)
+    return statistical, np.diag([x_c.sys**2, y_t.sys**2])
 
 
 def _split_inherited_error(outcome: Outcome, ratio: Outcome, jackknife: Floats | None) -> None:

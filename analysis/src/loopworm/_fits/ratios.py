@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from loopworm._errors import NoResult
-from loopworm._fits.ansatz import TERMS, Ansatz
+from loopworm._fits.ansatz import CORRECTIONS, TERMS, Ansatz, Evaluator
 from loopworm._fits.least_squares import Constraints, Fit, fit
-from loopworm._fits.measurements import Mask, Measurements, Warn, describe_points
+from loopworm._fits.measurements import Measurements, Warn, describe_points
 from loopworm._fits.options import Options
 from loopworm._fits.scan import (
     MIN_SIZES,
@@ -19,7 +19,8 @@ from loopworm._fits.scan import (
     run_scan,
 )
 from loopworm._fits.starting_values import starting_values
-from loopworm._lattices import Lattice
+from loopworm._input.columns import Floats
+from loopworm._lattices import Exponents, Lattice
 
 #: In order of preference for x_c and y_t, each with the name of its universal value.
 RATIOS = {"R": "R0", "Qb": "Q0", "Ql": "Q0"}
@@ -32,7 +33,11 @@ _TERM_SETS = (
     ("b1", "b2", "b3", "e"),
     ("b1", "b2", "b3", "e", "e2"),
 )
+_SMALL_SIZE = 8.0
 _PILOT_PASSES = 3
+#: A pilot fit with a larger error of y_t is no better than the starting values.
+_PILOT_ERROR = 0.15
+_DEFAULT_BOUNDS = (0.5, 3.0)
 
 
 def steepness(values: Mapping[str, float]) -> float:
@@ -41,23 +46,45 @@ def steepness(values: Mapping[str, float]) -> float:
     return abs(values["a1"]) / (level * (1 - level))
 
 
-def within_reach(data: Measurements, values: Mapping[str, float], bound: float) -> Mask:
-    return np.asarray(np.abs(data.x - values["x_c"]) * data.L ** values["y_t"] <= bound)
+def slope_corrections(slope: float, exponents: Exponents) -> dict[str, tuple[float, float]]:
+    """The natural sizes of e and e2: as large as the leading term at a small size."""
+    return {
+        name: (0.0, slope * _SMALL_SIZE**-exponent)
+        for name, exponent in zip(("e", "e2"), exponents, strict=False)
+    }
 
 
-def keep_near(data: Measurements, near: Mask, bound: float, warn: Warn) -> Measurements:
-    """The measurements inside the window, with a word about the others."""
-    limit = f"|x - x_c|·L^y_t > {bound:g}"
+def distance_bound(values: Mapping[str, float], options: Options) -> float:
+    """The bound on |x - x_c|·L^y_t. By default it widens with the transition, as at large n."""
+    if options.max_distance is not None:
+        return options.max_distance
+    low, high = _DEFAULT_BOUNDS
+    return round(min(max(1 / steepness(values), low), high), 1)
+
+
+def _distances(data: Measurements, values: Mapping[str, float]) -> Floats:
+    return np.asarray(np.abs(data.x - values["x_c"]) * data.L ** values["y_t"])
+
+
+def _too_far(bound: float) -> str:
+    return f"too far from x_c, at |x - x_c|·L^y_t > {bound:g}"
+
+
+def keep_near(
+    data: Measurements, values: Mapping[str, float], options: Options, warn: Warn
+) -> Measurements:
+    """The measurements within the bound, with a word about the others."""
+    bound = distance_bound(values, options)
+    near = _distances(data, values) <= bound
     if len(data.where(near).sizes) < MIN_SIZES:
-        raise NoResult(f"the data are too far from x_c ({limit}); run next.toml")
+        raise NoResult(f"the data are {_too_far(bound)}; run next.toml")
     if not near.all():
-        far = describe_points(data.L[~near & ~data.is_slope])
-        warn(f"left out as too far from x_c, {limit} ({far})")
+        warn(f"left out as {_too_far(bound)} ({describe_points(data.L[~near & ~data.is_slope])})")
     return data.where(near)
 
 
 def fit_ratio(outcome: Outcome, lattice: Lattice, n: float, options: Options, warn: Warn) -> None:
-    data, bound = outcome.data, options.max_distance
+    data = outcome.data
     if n >= lattice.n_limit:
         raise NoResult(f"this lattice has no transition with y_t > 0 for n ≥ {lattice.n_limit:g}")
     require_sizes(data)
@@ -68,50 +95,60 @@ def fit_ratio(outcome: Outcome, lattice: Lattice, n: float, options: Options, wa
         for terms in options.term_sets or _TERM_SETS
     )
     start = _pilot(data, lattice, n, options)
-    near = keep_near(data, within_reach(data, start, bound), bound, warn)
+    near = keep_near(data, start, options, warn)
     fitter = _fitter(start, lattice, n, options)
     outcome.trials = run_scan(fitter, near, list(term_sets), options.L_min)
     conclude(outcome, fitter, ("x_c", "y_t", "a0"), options.L_min, warn)
-    _check_result(outcome, bound)
+    _check_result(outcome, distance_bound(start, options))
 
 
 def _pilot(data: Measurements, lattice: Lattice, n: float, options: Options) -> dict[str, float]:
     """Refines the starting values with the simplest ansatz, until the window stops moving."""
-    values, bound = starting_values(data), options.max_distance
+    values, previous = starting_values(data), None
     for _ in range(_PILOT_PASSES):
-        near = within_reach(data, values, bound)
-        inside = keep_near(data, near, bound, warn=lambda _: None)
-        trials = run_scan(_fitter(values, lattice, n, options), inside, _TERM_SETS[:1], ())
-        if fits := [trial.fit for trial in trials if trial.fit]:
-            values = min(fits, key=penalised_chi2).values
-        if np.array_equal(near, within_reach(data, values, bound)):
+        near = keep_near(data, values, options, warn=lambda _: None)
+        if previous is not None and np.array_equal(near.row, previous.row):
             break
+        trials = run_scan(_fitter(values, lattice, n, options), near, _TERM_SETS[:1], ())
+        if fits := [t.fit for t in trials if t.fit and t.fit.error("y_t") < _PILOT_ERROR]:
+            values = min(fits, key=penalised_chi2).values
+        previous = near
     return values
 
 
 def _fitter(start: Mapping[str, float], lattice: Lattice, n: float, options: Options) -> Fitter:
     slope, scale = abs(start["a1"]), steepness(start)
     natural = {f"a{k}": (0.0, slope * (scale / 2) ** (k - 1)) for k in (2, 3, 4)}
-    natural |= {"c": (0.0, 5 * slope / abs(start["x_c"])), "e": (0.0, 10 * slope)}
+    natural |= {"c": (0.0, 5 * slope / abs(start["x_c"]))}
+    natural |= slope_corrections(slope, options.exponents(lattice, n))
+    constraints = Constraints(natural, {"y_t": start["y_t"]})
     shape = [
         name
         for name in ("a0", "a1", "a2", "a3", "a4", "c")
         if TERMS[name].order <= options.max_order
     ]
-    if options.exponents(lattice, n)[0] < -1:
-        del natural["e"]  # A steep correction can have a large amplitude.
 
     def fitter(data: Measurements, terms: tuple[str, ...], y1_shift: int) -> Fit:
         ansatz = Ansatz((*shape, *terms), options.exponents(lattice, n, y1_shift))
-        result = fit(ansatz, data, start, Constraints(natural))
+        result = fit(ansatz, data, start, constraints)
         values = result.values
         if not (
             0 < values["y_t"] < lattice.dimension and 0 < values["a0"] < 1 and values["x_c"] > 0
         ):
             raise NoResult("unphysical parameters")
+        require_small_corrections(result, slope=True)
         return result
 
     return fitter
+
+
+def require_small_corrections(result: Fit, slope: bool) -> None:
+    """At x_c and the largest size, the leading term of the value, or the slope, must lead."""
+    values, largest = result.values, result.data.L[-1:]
+    evaluate = Evaluator(result.ansatz, np.array([values["x_c"]]), largest, np.array([slope]))
+    whole, leading = (evaluate(values | off)[0][0] for off in ({}, dict.fromkeys(CORRECTIONS, 0.0)))
+    if not abs(whole - leading) < abs(leading) * 2 / 3:
+        raise NoResult("corrections dominate")
 
 
 def _check_result(outcome: Outcome, bound: float) -> None:
@@ -119,7 +156,5 @@ def _check_result(outcome: Outcome, bound: float) -> None:
     x_c, y_t, used = outcome.estimates["x_c"], outcome.estimates["y_t"], outcome.fit.data
     if y_t.total > y_t.value / 4 or x_c.total * used.sizes[-1] ** y_t.value > bound:
         raise NoResult("the data do not fix x_c and y_t; run longer, or add sizes or values of x")
-    if not within_reach(used, outcome.fit.values, 1.5 * bound).all():
-        raise NoResult(
-            f"the data are too far from x_c (|x - x_c|·L^y_t > {bound:g}); run next.toml"
-        )
+    if _distances(used, outcome.fit.values).max() > 1.5 * bound:
+        raise NoResult(f"the data are {_too_far(bound)}; run next.toml")

@@ -11,7 +11,7 @@ import numpy as np
 
 from loopworm._errors import NoResult
 from loopworm._fits.ansatz import TERMS
-from loopworm._fits.least_squares import Fit
+from loopworm._fits.least_squares import Fit, profile_error
 from loopworm._fits.measurements import Measurements, Warn
 
 MIN_SIZES = 3
@@ -133,7 +133,7 @@ def conclude(
 
     outcome.fit = fit
     for name in parameters:
-        value, stat = fit.values[name], fit.error(name) * widening
+        value, stat = fit.values[name], profile_error(fit, name) * widening
         variance = _spread(fit, others, name) ** 2
         moves = [trial.fit.values[name] - value for trial in shifted if trial.fit]
         variance += float(np.mean(np.square(moves))) if moves else 0.0

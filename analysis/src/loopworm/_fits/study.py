@@ -135,7 +135,7 @@ def _outcomes(study: Study, names: list[str], merged: Merged, options: Options) 
     return [
         Outcome(
             name,
-            measurements_of(columns, group, name, options.keep_flagged, partial(study.warn, name)),
+            measurements_of(columns, group, name, options.keep_flagged, study.warn),
         )
         for name in names
         if name in present

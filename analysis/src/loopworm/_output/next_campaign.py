@@ -6,6 +6,7 @@ import numpy as np
 
 from loopworm._errors import NoResult
 from loopworm._fits.design import BUDGET_FACTOR, MAX_L, Scan, design
+from loopworm._fits.options import Options
 from loopworm._fits.starting_values import starting_values
 from loopworm._fits.study import Study
 from loopworm._input.columns import Columns
@@ -25,14 +26,14 @@ bins = {_BINS}
 """
 
 
-def next_campaign(studies: list[Study], columns: Columns, max_distance: float) -> str:
+def next_campaign(studies: list[Study], columns: Columns, options: Options) -> str:
     blocks = []
     for study in studies:
         lattice = LATTICES.get(study.group.lattice)
         if lattice is None or not study.ratios or study.group.n >= lattice.n_limit:
             continue
         if critical := study.critical:
-            plan = design(critical, columns, lattice.dimension, max_distance)
+            plan = design(critical, columns, lattice.dimension, options)
             scans = plan.scans
             note = (
                 f"x_c = {total(critical.estimates['x_c'])}. "

@@ -37,15 +37,15 @@ class BerrettiSokal {
       lengths.add(end - root, end - root + 1);
       const auto [leg, word] = local.split(3);
       Site next = tip + lattice_.step(tip, leg);
-      if (taken[cell_of(next)] == ghost_label<std::uint8_t>) [[unlikely]] {
+      if (taken[next] == ghost_label<std::uint8_t>) [[unlikely]] {
         next = tip + lattice_.step(tip, leg, 1);
       }
-      const unsigned there = taken[cell_of(next)];
+      const unsigned there = taken[next];
       const unsigned grows = (there ^ 1U) & static_cast<unsigned>(add_.holds(word));
       const unsigned shrinks =
           static_cast<unsigned>(next == end[-1]) & static_cast<unsigned>(remove_.holds(word));
-      taken[cell_of(next)] = there | grows;
-      taken[cell_of(tip)] = shrinks ^ 1U;
+      taken[next] = there | grows;
+      taken[tip] = shrinks ^ 1U;
       end[1] = next;
       end += static_cast<std::ptrdiff_t>(grows) - shrinks;
       tip ^= (tip ^ next) & -(grows | shrinks);

@@ -35,8 +35,8 @@ LoopCensus Bonds::trace_loops(std::uint8_t kept_bits, Heartbeat& heartbeat,
     Site site = start;
     Leg leg = std::countr_zero(legs(start));
     do {
-      const unsigned state = cells[cell_of(site)];
-      cells[cell_of(site)] = state ^ (mark | color);
+      const unsigned state = cells[site];
+      cells[site] = state ^ (mark | color);
       leg = std::countr_zero(state & ~(1U << leg));
       const unsigned wrap = state >> (crossing_shift + leg) & 1U;
       winding += lattice_.crossing(site, leg) * wrap;
@@ -57,7 +57,7 @@ LoopCensus Bonds::trace_loops(std::uint8_t kept_bits, Heartbeat& heartbeat,
     std::memcpy(words.data(), &cells[line], sizeof words);
     if (((words[0] | words[1] | words[2] | words[3]) & 0x8080'8080'8080'8080U) == 0) continue;
     for (std::size_t cell = line; cell < line + 32; ++cell) {
-      if ((cells[cell] & mark) != 0) trace(lattice_.site_in(cell));
+      if ((cells[cell] & mark) != 0) trace(static_cast<Site>(cell));
     }
   }
   heartbeat.count(cells.size() / 16);
@@ -78,14 +78,14 @@ Configuration Bonds::save() const {
   std::vector<bool> seen(lattice_.cells());
   std::vector<Trail> loops;
   lattice_.for_each_site([&](Site start, const Coordinates& /*place*/) {
-    if (legs(start) == 0 || seen[cell_of(start)]) return;
+    if (legs(start) == 0 || seen[start]) return;
     Trail& loop = loops.emplace_back();
     Leg leg = std::countr_zero(legs(start));
-    for (Site site = start; !seen[cell_of(site)]; site = neighbor(site, leg)) {
+    for (Site site = start; !seen[site]; site = neighbor(site, leg)) {
       if (std::popcount(legs(site)) != 2 || !has(site, leg)) {
         throw std::logic_error("a chain was saved in mid-update");
       }
-      seen[cell_of(site)] = true;
+      seen[site] = true;
       loop.push_back(site);
       leg = onward(site, leg);
     }

@@ -31,14 +31,12 @@ class CellArray {
 #endif
     size_ = (needed + 63) / 64 * 64 / sizeof(Value);
     std::fill_n(data(), size_, ghost);
-    const auto [width, depth, height] = lattice.extent();
-    for (int z = 0; z < height; ++z) {
-      for (int y = 0; y < depth; ++y) std::fill_n(&(*this)[lattice.site_at({0, y, z})], width, 0);
-    }
+    if (ghost == 0) return;
+    lattice.for_each_site([&](Site site, const Coordinates& /*place*/) { data()[site] = 0; });
   }
 
-  Value& operator[](Site site) { return data()[cell_of(site)]; }
-  Value operator[](Site site) const { return values_.get()[cell_of(site)]; }
+  Value& operator[](Site site) { return data()[site]; }
+  Value operator[](Site site) const { return values_.get()[site]; }
   Value* data() { return values_.get(); }
   /// A whole number of cache lines.
   std::span<Value> cells() { return {data(), size_}; }

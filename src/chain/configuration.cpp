@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 
 namespace loopworm {
 namespace {
@@ -66,8 +67,8 @@ class SavedTrails {
 
   void claim(const Trail& sites) {
     for (const Site site : sites) {
-      require_valid(!taken_[cell_of(site)], "visits a site twice");
-      taken_[cell_of(site)] = true;
+      require_valid(!taken_[site], "visits a site twice");
+      taken_[site] = true;
     }
   }
 
@@ -90,14 +91,20 @@ class SavedTrails {
 }  // namespace
 
 Configuration encode_loops(const Lattice& lattice, std::vector<Trail> loops) {
+  const auto has_lower_index = [&](Site a, Site b) {
+    return lattice.index_of(a) < lattice.index_of(b);
+  };
+  std::vector<std::pair<std::uint32_t, const Trail*>> order;
   for (Trail& loop : loops) {
-    std::rotate(loop.begin(), std::min_element(loop.begin(), loop.end()), loop.end());
-    if (loop.back() < loop[1]) std::reverse(loop.begin() + 1, loop.end());
+    std::rotate(loop.begin(), std::min_element(loop.begin(), loop.end(), has_lower_index),
+                loop.end());
+    if (has_lower_index(loop.back(), loop[1])) std::reverse(loop.begin() + 1, loop.end());
     loop.push_back(loop.front());
+    order.emplace_back(lattice.index_of(loop.front()), &loop);
   }
-  std::sort(loops.begin(), loops.end());
+  std::sort(order.begin(), order.end());
   Configuration bytes = {saved_loops};
-  for (const Trail& loop : loops) put_trail(bytes, lattice, loop);
+  for (const auto& [index, loop] : order) put_trail(bytes, lattice, *loop);
   return bytes;
 }
 

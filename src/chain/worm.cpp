@@ -52,9 +52,9 @@ void Worm::diffuse(Site start, Generator& random, Heartbeat& heartbeat) {
       mover ^= exchange;
       other ^= exchange;
       const auto leg = static_cast<Leg>(choice >> 1U);
-      const unsigned here = cells[cell_of(mover)];
+      const unsigned here = cells[mover];
       const Site step = lattice.step(mover, leg, here >> (Bonds::crossing_shift + leg) & 1U);
-      const unsigned there = cells[cell_of(mover + step)];
+      const unsigned there = cells[mover + step];
       const auto& chances = accept_[here >> leg & 1U];
       unsigned accepted = chances[0].holds(word);
       if constexpr (has_loop_weight) {
@@ -66,8 +66,8 @@ void Worm::diffuse(Site start, Generator& random, Heartbeat& heartbeat) {
       } else {
         accepted &= static_cast<unsigned>((there & Bonds::blue) == 0);
       }
-      cells[cell_of(mover)] = here ^ accepted << leg;
-      cells[cell_of(mover + step)] = there ^ accepted << leg;
+      cells[mover] = here ^ accepted << leg;
+      cells[mover + step] = there ^ accepted << leg;
       mover += step & -accepted;
       if constexpr (counts_thetas) {
         if (accepted != 0) is_theta = forms_theta(mover, other);

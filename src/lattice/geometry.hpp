@@ -19,7 +19,8 @@ struct RoughScaling {
 
 /// The sites are all integer points of a box. Each has three legs, and an edge has the same leg
 /// number at both its ends. Steps repeat with period 2 along every axis, move by at most 1 along
-/// each, and leave the box through at most one face.
+/// each, and leave the box through at most one face. In three dimensions no two legs of a site
+/// move along the same set of axes.
 struct Geometry {
   std::string_view name;
   int dimension;

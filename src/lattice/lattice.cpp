@@ -11,15 +11,11 @@ namespace {
 constexpr int winding_bits = 21;
 constexpr std::uint8_t no_leg = 3;
 
-std::uint32_t round_up_to_residue(std::uint32_t least, unsigned residue) {
-  return least + (residue - least) % 4;
-}
-
-/// Kinds repeat after 8 sites at the most, so these coordinates show every case on an axis.
+/// Kinds repeat after 4 sites, so these coordinates show every case on an axis.
 std::vector<int> telling_coordinates(int extent) {
   std::vector<int> chosen;
   for (int coordinate = 0; coordinate < extent; ++coordinate) {
-    if (coordinate <= 8 || coordinate == extent - 1) chosen.push_back(coordinate);
+    if (coordinate <= 4 || coordinate == extent - 1) chosen.push_back(coordinate);
   }
   return chosen;
 }
@@ -46,40 +42,25 @@ unsigned wrapped_axes(Winding winding) {
 Lattice::Lattice(const Geometry& geometry, int L)
     : geometry_(&geometry),
       extent_(geometry.extent(L)),
-      sites_(static_cast<std::uint32_t>(geometry.sites(L))) {
-  // The strides modulo 4 and the parity decide the kinds; some choice makes them fix the steps.
-  for (unsigned choice = 0; choice < 4 * 4 * 8; ++choice) {
-    if (try_layout(choice % 4, choice / 4 % 4, choice / 16)) return;
-  }
-  throw std::logic_error("no layout fits the lattice " + std::string(geometry.name));
-}
-
-bool Lattice::try_layout(unsigned row_residue, unsigned plane_residue, unsigned parity_axes) {
-  const std::uint32_t ghost_planes = geometry_->dimension == 3 ? 1 : 0;
-  row_ = round_up_to_residue(extent_[0] + 2, row_residue);
-  plane_ = round_up_to_residue(row_ * (extent_[1] + 2), plane_residue);
-  first_cell_ = 1 + row_ + plane_ * ghost_planes;
-  cells_ = std::size_t{plane_} * (extent_[2] + 2 * ghost_planes);
-  for (int axis = 0; axis < 3; ++axis) {
-    parity_mask_[axis] = static_cast<int>(parity_axes >> axis & 1U);
-  }
-  steps_ = {};
-  crossings_ = {};
+      sites_(static_cast<std::uint32_t>(geometry.sites(L))),
+      // Opposite faces share their ghosts. Odd strides spread a column over the cache's sets.
+      row_((extent_[0] / 2 + 1) | 1U),
+      plane_(row_ * ((extent_[1] / 2 + 1) | 1U)),
+      first_block_(1 + row_ + (geometry.dimension == 3 ? plane_ : 0)),
+      cells_((2 * first_block_ + std::size_t{plane_} * ((extent_[2] + 1) / 2))
+             << geometry.dimension) {
   for (auto& legs : legs_) legs.fill(no_leg);
 
   const std::vector<int> columns = telling_coordinates(extent_[0]);
   const std::vector<int> rows = telling_coordinates(extent_[1]);
   for (const int z : telling_coordinates(extent_[2])) {
     for (const int y : rows) {
-      for (const int x : columns) {
-        if (!record_steps({x, y, z})) return false;
-      }
+      for (const int x : columns) record_steps({x, y, z});
     }
   }
-  return true;
 }
 
-bool Lattice::record_steps(const Coordinates& place) {
+void Lattice::record_steps(const Coordinates& place) {
   const Site site = site_at(place);
   const unsigned kind = kind_of(site);
   for (std::uint8_t leg = 0; leg < 3; ++leg) {
@@ -92,17 +73,17 @@ bool Lattice::record_steps(const Coordinates& place) {
     }
     const Site straight = site_at(beyond);
     const Site wrapped = neighbor(site, leg);
-    if (!agree(steps_[kind][leg][0], straight - site) ||
-        !agree(legs_[kind][kind_of(straight)], leg, no_leg) ||
-        !agree(legs_[kind][kind_of(wrapped)], leg, no_leg)) {
-      return false;
+    bool fits = agree(steps_[kind][leg][0], straight - site) &&
+                agree(legs_[kind][kind_of(straight)], leg, no_leg) &&
+                agree(legs_[kind][kind_of(wrapped)], leg, no_leg);
+    if (winding != 0) {
+      fits = fits && agree(steps_[kind][leg][1], wrapped - site) &&
+             agree(crossings_[kind][leg], winding);
     }
-    if (winding != 0 &&
-        !(agree(steps_[kind][leg][1], wrapped - site) && agree(crossings_[kind][leg], winding))) {
-      return false;
+    if (!fits) {
+      throw std::logic_error(std::string(geometry_->name) + " breaks the rules of a Geometry");
     }
   }
-  return true;
 }
 
 Site Lattice::site_at(std::uint32_t index) const {
@@ -113,15 +94,13 @@ Site Lattice::site_at(std::uint32_t index) const {
                   static_cast<int>(row / depth)});
 }
 
-Site Lattice::site_in(std::size_t cell) const {
-  return site_at(coordinates(static_cast<Site>(2 * cell)));
-}
-
 Coordinates Lattice::coordinates(Site site) const {
-  const std::uint32_t offset = site / 2 - first_cell_;
-  const std::uint32_t in_plane = offset % plane_;
-  return {static_cast<int>(in_plane % row_), static_cast<int>(in_plane / row_),
-          static_cast<int>(offset / plane_)};
+  const std::uint32_t block = (site >> geometry_->dimension) - first_block_;
+  const std::uint32_t corner = site % (1U << geometry_->dimension);
+  const std::uint32_t in_plane = block % plane_;
+  return {static_cast<int>(2 * (in_plane % row_) + (corner & 1U)),
+          static_cast<int>(2 * (in_plane / row_) + (corner >> 1U & 1U)),
+          static_cast<int>(2 * (block / plane_) + (corner >> 2U))};
 }
 
 std::uint32_t Lattice::index_of(Site site) const {

@@ -9,14 +9,17 @@
 
 namespace loopworm {
 
-/// Twice the site's cell plus a parity. Cells number the box with one layer of ghost cells around
-/// it, x fastest, and index the chains' arrays. A site's low three bits, its kind, fix its steps.
+/// A site's cell in the chains' arrays. Cells come in blocks two sites wide along every axis, which
+/// keeps neighbours in one cache line more often than not, and lets the low three bits, the site's
+/// kind, fix its steps. Blocks of ghost cells surround the box.
 using Site = std::uint32_t;
 using Leg = unsigned;
 
+/// A ghost cell that no step reaches.
+inline constexpr Site spare_cell = 0;
+
 inline constexpr unsigned site_kinds = 8;
 constexpr unsigned kind_of(Site site) { return site % site_kinds; }
-constexpr std::size_t cell_of(Site site) { return site / 2; }
 
 /// (leg + 1 + bit) modulo 3: one of the two other legs.
 constexpr Leg turn(Leg leg, unsigned bit) { return (0b01'00'10'01U >> 2 * (leg + bit)) & 3U; }
@@ -35,10 +38,9 @@ class Lattice {
   [[nodiscard]] std::uint32_t sites() const { return sites_; }
   [[nodiscard]] std::size_t cells() const { return cells_; }
 
-  /// Indices number the sites from 0, x fastest, whatever the layout. Both orders agree.
+  /// Indices number the sites from 0, x fastest, whatever the layout.
   [[nodiscard]] Site site_at(std::uint32_t index) const;
   [[nodiscard]] Site site_at(const Coordinates& place) const;
-  [[nodiscard]] Site site_in(std::size_t cell) const;
   [[nodiscard]] std::uint32_t index_of(Site site) const;
   [[nodiscard]] Coordinates coordinates(Site site) const;
 
@@ -71,17 +73,16 @@ class Lattice {
   }
 
  private:
-  bool try_layout(unsigned row_residue, unsigned plane_residue, unsigned parity_axes);
-  bool record_steps(const Coordinates& place);
+  void record_steps(const Coordinates& place);
 
   const Geometry* geometry_;
   Coordinates extent_;
   std::uint32_t sites_;
-  std::uint32_t row_ = 0;
-  std::uint32_t plane_ = 0;
-  std::uint32_t first_cell_ = 0;
-  std::size_t cells_ = 0;
-  Coordinates parity_mask_{};
+  /// In blocks.
+  std::uint32_t row_;
+  std::uint32_t plane_;
+  std::uint32_t first_block_;
+  std::size_t cells_;
   std::array<std::array<std::array<Site, 2>, 4>, site_kinds> steps_{};
   std::array<std::array<std::uint8_t, site_kinds>, site_kinds> legs_{};
   std::array<std::array<Winding, 4>, site_kinds> crossings_{};
@@ -89,8 +90,8 @@ class Lattice {
 
 inline Site Lattice::site_at(const Coordinates& place) const {
   const auto [x, y, z] = place;
-  const int parity = (x & parity_mask_[0]) ^ (y & parity_mask_[1]) ^ (z & parity_mask_[2]);
-  return 2 * (first_cell_ + x + row_ * y + plane_ * z) + parity;
+  const Site block = first_block_ + (x >> 1) + row_ * (y >> 1) + plane_ * (z >> 1);
+  return block << geometry_->dimension | (x & 1) | (y & 1) << 1 | (z & 1) << 2;
 }
 
 }  // namespace loopworm

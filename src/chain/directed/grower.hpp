@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 
 #include "lattice/lattice.hpp"
@@ -34,11 +35,11 @@ class Grower {
           const unsigned slot = row_of({kind, entry}) + bits;
           Heading head = {kind, entry};
           for (unsigned step = 0; step < 4; ++step) {
+            offsets_[slot][step] = static_cast<std::int32_t>(head.site - kind);
             head.leg = turn(head.leg, bits >> step & 1U);
             head.site += lattice.step(head.site, head.leg);
-            offsets_[slot][step] = head.site - kind;
           }
-          next_row_[slot] = static_cast<std::uint16_t>(row_of(head));
+          sequels_[slot] = {static_cast<std::int32_t>(head.site - kind), row_of(head)};
         }
       }
     }
@@ -47,7 +48,7 @@ class Grower {
   template <class Label>
   Heading leave(const Label* labels, Site site, Leg leg) const {
     const Site next = site + lattice_.step(site, leg);
-    if (labels[cell_of(next)] != ghost_label<Label>) [[likely]] {
+    if (labels[next] != ghost_label<Label>) [[likely]] {
       return {next, leg};
     }
     return {site + lattice_.step(site, leg, 1), leg};
@@ -65,11 +66,11 @@ class Grower {
       const auto taken = static_cast<std::uint64_t>(end - begin);
       if (taken > allowed) {
         next = begin[allowed];
-        while (end != begin + allowed) labels[cell_of(*--end)] = 0;
+        while (end != begin + allowed) labels[*--end] = 0;
       }
       path.set_end(end);
       allowed -= end - begin;
-      if (labels[cell_of(next)] != ghost_label<Label> && taken < stretch) [[likely]] {
+      if (labels[next] != ghost_label<Label> && taken < stretch) [[likely]] {
         return next;
       }
       head = leave(labels, end[-1], lattice_.leg_between(end[-1], next));
@@ -85,28 +86,39 @@ class Grower {
   [[gnu::always_inline]] Site take_stretch(Label* labels, Label label, Site*& end, Heading head,
                                            std::uint64_t allowed, std::uint64_t turns) const {
     const Site* const limit = end + std::min<std::uint64_t>(allowed, stretch);
-    unsigned row = row_of(head);
-    Site site = head.site;
-    while (end < limit) {
-      const unsigned slot = row + (turns & 15U);
-      const Site base = site;
+    std::size_t row = row_of(head);
+    std::ptrdiff_t site = head.site;
+    for (; end < limit; end += 4, turns >>= 4U) {
+      const std::size_t slot = row + (turns & 15U);
+      const Offsets& offsets = offsets_[slot];
+      const Offsets sites = offsets + static_cast<std::int32_t>(site);
+      std::memcpy(end, &sites, sizeof sites);
+      Label* const near = labels + site;
 #pragma GCC unroll 4
-      for (const Site offset : offsets_[slot]) {
-        if (labels[cell_of(site)] != 0) return site;
-        labels[cell_of(site)] = label;
-        *end++ = site;
-        site = base + offset;
+      for (int step = 0; step < 4; ++step) {
+        const std::ptrdiff_t offset = step == 0 ? 0 : offsets[step];
+        if (near[offset] != 0) {
+          end += step;
+          return static_cast<Site>(site + offset);
+        }
+        near[offset] = label;
       }
-      row = next_row_[slot];
-      turns >>= 4U;
+      site += sequels_[slot].offset;
+      row = sequels_[slot].row;
     }
-    return site;
+    return static_cast<Site>(site);
   }
+
+  using Offsets [[gnu::vector_size(16)]] = std::int32_t;
+  struct Sequel {
+    std::int32_t offset;
+    std::uint32_t row;
+  };
 
   static constexpr std::size_t slots = std::size_t{site_kinds} * 3 * 16;
   const Lattice& lattice_;
-  std::array<std::array<Site, 4>, slots> offsets_{};
-  std::array<std::uint16_t, slots> next_row_{};
+  std::array<Offsets, slots> offsets_{};
+  std::array<Sequel, slots> sequels_{};
 };
 
 }  // namespace loopworm

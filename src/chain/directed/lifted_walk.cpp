@@ -61,10 +61,8 @@ std::uint64_t LiftedWalk::shrink(std::uint64_t most, Generator& random) {
     steps = last_step_.holds(random()) ? length() : length() - 1;
   }
   steps = std::min(steps, most);
-  Label* const labels = labels_.data();
-  Site* const end = sites_.end();
-  for (const Site* site = end - steps; site != end; ++site) labels[cell_of(*site)] = 0;
-  sites_.set_end(end - steps);
+  sites_.label(sites_.end() - steps, sites_.end(), labels_.data(), Label{0});
+  sites_.set_end(sites_.end() - steps);
   return steps;
 }
 

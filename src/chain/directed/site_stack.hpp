@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -21,6 +22,18 @@ class SiteStack {
   [[nodiscard]] Site* end() const { return end_; }
   [[nodiscard]] std::size_t size() const { return end_ - begin_; }
   void set_end(Site* end) { end_ = end; }
+
+  /// Labels the sites from `from` to `to`, and perhaps later ones. It works in rounds of eight,
+  /// which makes the loop's end easier to predict; behind the stack they fall on a spare cell.
+  template <class Label>
+  void label(const Site* from, const Site* to, Label* labels, Label value) {
+    std::fill_n(end_, 8, spare_cell);
+    do {
+#pragma GCC unroll 8
+      for (int i = 0; i < 8; ++i) labels[from[i]] = value;
+      from += 8;
+    } while (from < to);
+  }
 
   /// Returns `end()`, with space for `count` more sites behind it.
   Site* room_for(std::size_t count) {

@@ -107,8 +107,8 @@ class Excursion {
 
   bool erase() {
     const std::size_t erased = std::min<std::uint64_t>(doomed_, path_.size());
-    *path_.end() = behind_;
     strands_.erase(erased);
+    path_.end()[erased] = behind_;
     count_run(erased);
     const Site* const end = path_.end();
     if (outside_defect_ == meeting_defect && !strands_.is_occupied(outside_)) [[unlikely]] {

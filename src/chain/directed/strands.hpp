@@ -34,7 +34,7 @@ class Strands {
     for (const Trail& loop : loops) {
       std::copy(loop.begin(), loop.end(), path_.room_for(loop.size()));
       path_.set_end(path_.begin() + loop.size());
-      relabel(path_.begin(), path_.end(), path_label_);
+      rename_path(path_id_);
       cut(0);
     }
   }
@@ -52,7 +52,7 @@ class Strands {
 
   /// The erased sites stay readable behind the path's end.
   void erase(std::size_t count) {
-    relabel(path_.end() - count, path_.end(), 0);
+    path_.label(path_.end() - count, path_.end(), labels_.data(), Label{0});
     path_.set_end(path_.end() - count);
   }
 
@@ -92,24 +92,25 @@ class Strands {
     // The shorter of the two pieces takes the label of the other.
     const std::size_t survivors = length - std::min<std::uint64_t>(doomed, length);
     if (survivors <= path_.size()) {
-      relabel(joint, joint + survivors, path_label_);
+      path_.set_end(joint + length);
+      path_.label(joint, joint + survivors, labels_.data(), path_label_);
       loops_.free_id(place.loop);
     } else {
-      loops_.free_id(path_id_);
-      rename_path(place.loop);
+      loops_.free_id(rename_path(place.loop));
+      path_.set_end(joint + length);
     }
-    path_.set_end(joint + length);
   }
 
   /// Closes the path from `position` on into a loop.
   void cut(std::size_t position) {
     Site* const begin = path_.begin() + position;
     const auto length = static_cast<std::uint32_t>(path_.end() - begin);
-    path_.set_end(begin);
     LoopTable::Id id = loops_.take_id();
     if (length <= position) {
-      relabel(begin, begin + length, label_of(id));
+      path_.label(begin, path_.end(), labels_.data(), label_of(id));
+      path_.set_end(begin);
     } else {
+      path_.set_end(begin);
       id = rename_path(id);
     }
     kernels_.copy(loops_.create(id, length), begin, length, 1);
@@ -124,15 +125,10 @@ class Strands {
     return static_cast<Label>(1 + (id < label_count_ ? id : id % label_count_));
   }
 
-  void relabel(const Site* begin, const Site* end, Label label) {
-    Label* const labels = labels_.data();
-    for (; begin != end; ++begin) labels[cell_of(*begin)] = label;
-  }
-
   /// Returns the path's old id.
   LoopTable::Id rename_path(LoopTable::Id id) {
     path_label_ = label_of(id);
-    relabel(path_.begin(), path_.end(), path_label_);
+    for (const Site site : path_) labels_[site] = path_label_;
     return std::exchange(path_id_, id);
   }
 

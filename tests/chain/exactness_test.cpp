@@ -1,0 +1,125 @@
+// Every engine against exact values, and against the others where none are known.
+#include <gtest/gtest.h>
+
+#include "chain/bond_chain.hpp"
+#include "chain/directed/leg_worm.hpp"
+#include "chain/enumeration.hpp"
+#include "chain/sampling.hpp"
+
+namespace loopworm::sampling {
+namespace {
+
+constexpr const char* peroxide_name = "hydrogen-peroxide";
+
+/// `legs` names the directed worm's coloured kernel, which small lattices would not select.
+struct Trial {
+  const char* lattice;
+  std::string algorithm;
+  double n;
+  double x;
+  int L;
+  double hits;
+};
+
+void PrintTo(const Trial& trial, std::ostream* out) {
+  *out << describe(Point{trial.lattice, trial.algorithm, trial.n, trial.x, trial.L});
+}
+
+Measurements run_trial(const Trial& trial) {
+  Point point = {trial.lattice, trial.algorithm, trial.n, trial.x, trial.L};
+  if (trial.algorithm != "legs") {
+    Measurements measured = simulate(point, trial.hits);
+    if (trial.algorithm == "colored" && trial.n != 1) measured.erase("T");
+    return measured;
+  }
+  point.algorithm = "directed";
+  const ChainSettings settings = {point, 2, trial.n > 1 ? 3U : 0U};
+  BondChain<LegWorm> chain(settings);
+  return simulate(chain, settings, trial.hits);
+}
+
+std::vector<Trial> exact_trials() {
+  std::vector<Trial> trials;
+  const auto add = [&](const char* lattice, int L, const char* algorithm, double hits,
+                       std::initializer_list<std::pair<double, double>> weights) {
+    for (const auto& [n, x] : weights) trials.push_back({lattice, algorithm, n, x, L, hits});
+  };
+  // The long runs at L = 2 are those that notice a probability that is off by 0.5%.
+  add(peroxide_name, 2, "directed", 6e7, {{0, 0.3}, {0, 0.55}, {0.5, 1.3}, {3, 0.8}});
+  add(peroxide_name, 2, "directed", 8e6,
+      {{0, 0.42}, {0, 1.3}, {0.1, 0.55}, {1, 0.42}, {1, 0.5}, {1.5, 0.55}, {2, 0.3}, {10, 1.3}});
+  add(peroxide_name, 2, "worm", 3e7, {{0, 0.55}, {3, 0.55}});
+  add(peroxide_name, 2, "worm", 5e6, {{0, 1.3}, {0.5, 0.4}, {0.5, 1.3}, {1, 0.55}, {2, 0.55}});
+  add(peroxide_name, 2, "colored", 5e6, {{1.5, 0.4}, {3, 0.55}, {10, 1.3}});
+  add(peroxide_name, 2, "legs", 5e6, {{1, 0.4}, {1.5, 0.55}, {3, 0.42}, {10, 1.3}});
+  add(peroxide_name, 2, "plaquette", 1e6, {{0.5, 1.3}, {1, 1}, {3, 0.4}});
+  add(peroxide_name, 2, "cluster", 3e6, {{1, 0.3}, {1, 0.8}, {2, 0.35}, {2, 0.5}});
+  add(peroxide_name, 4, "directed", 3e7, {{0.5, 0.5146078}, {1, 0.5180815}, {2, 0.5257533}});
+  add(peroxide_name, 4, "directed", 8e6, {{0.3, 1.3}, {1.5, 0.45}, {4, 1.2}, {10, 0.67367}});
+  add(peroxide_name, 4, "worm", 1.5e7, {{0.5, 0.5146078}, {1, 0.45}, {2, 1.2}});
+  add(peroxide_name, 4, "colored", 1.5e7, {{1.5, 1.2}, {2, 0.5257533}, {10, 0.45}});
+  add(peroxide_name, 4, "legs", 8e6, {{2, 0.5257533}, {4, 1.2}});
+  add(peroxide_name, 4, "plaquette", 4e6, {{0.5, 0.6}, {1, 1.2}, {2, 0.5257533}, {10, 0.45}});
+  add(peroxide_name, 4, "cluster", 5e6, {{1, 0.5180815}, {2, 0.5}});
+  add("honeycomb", 2, "directed", 5e6, {{0, 0.55}, {0.5, 0.45}, {1.5, 0.6}});
+  add("honeycomb", 2, "worm", 3e6, {{0, 0.55}, {1.5, 0.6}});
+  add("honeycomb", 2, "colored", 3e6, {{1.5, 0.6}});
+  add("honeycomb", 2, "plaquette", 1e6, {{1.5, 0.6}});
+  add("honeycomb", 2, "plaquette-local", 1e6, {{1.5, 0.9}});
+  add("honeycomb", 2, "cluster", 2e6, {{1, 0.6}, {2, 0.5}});
+  return trials;
+}
+
+class SlowExact : public testing::TestWithParam<Trial> {};
+INSTANTIATE_TEST_SUITE_P(, SlowExact, testing::ValuesIn(exact_trials()));
+
+TEST_P(SlowExact, MatchesTheEnumeration) {
+  const Trial& trial = GetParam();
+  const exact::Graph graph = exact::graph_of(trial.lattice, trial.L);
+  const bool even_sector = trial.algorithm == "plaquette-local";
+  expect_agreement(run_trial(trial),
+                   trial.n == 0   ? exact::walks(exact::count_walks(graph), trial.x, graph.sites)
+                   : trial.L == 2 ? exact::loops(graph, trial.n, trial.x, even_sector)
+                                  : exact::loops_at_L4(trial.n, trial.x));
+}
+
+TEST(SlowWalks, MatchTheCountsOfOeisA046944) {
+  std::vector<double> counts = {1,   3,   6,    12,   24,   48,    96,   192,
+                                384, 768, 1506, 2982, 5904, 11688, 23094};
+  // Longer walks carry 10⁻⁴ of the weight, so their rough number is enough.
+  while (counts.size() < 80) counts.push_back(counts.back() * 1.973);
+  for (const char* algorithm : {"directed", "worm"}) {
+    expect_agreement(simulate({peroxide_name, algorithm, 0, 0.27, 30}, 3e7),
+                     exact::walks(counts, 0.27, 27000));
+  }
+}
+
+class SlowAgainstDirected : public testing::TestWithParam<Trial> {};
+INSTANTIATE_TEST_SUITE_P(, SlowAgainstDirected,
+                         testing::Values(Trial{peroxide_name, "worm", 0, 0.5113445, 6, 4e7},
+                                         Trial{peroxide_name, "worm", 0, 0.5, 12, 1e8},
+                                         Trial{peroxide_name, "worm", 0.5, 0.5146078, 10, 6e7},
+                                         Trial{peroxide_name, "worm", 1, 0.5180815, 12, 1e8},
+                                         Trial{peroxide_name, "worm", 3, 0.5345904, 6, 3e7},
+                                         Trial{peroxide_name, "colored", 2, 0.5257533, 12, 1e8},
+                                         Trial{peroxide_name, "colored", 1.5, 0.48, 10, 3e7},
+                                         Trial{peroxide_name, "colored", 10, 0.67367, 6, 6e7},
+                                         Trial{peroxide_name, "legs", 4, 0.56, 10, 2e7},
+                                         Trial{peroxide_name, "plaquette", 2, 0.5257533, 6, 1.5e7},
+                                         Trial{peroxide_name, "plaquette", 3, 0.56, 8, 4e7},
+                                         Trial{peroxide_name, "cluster", 1, 0.5180815, 6, 5e6},
+                                         Trial{peroxide_name, "cluster", 1, 0.53, 8, 5e6},
+                                         Trial{peroxide_name, "cluster", 2, 0.5, 6, 5e6},
+                                         Trial{peroxide_name, "cluster", 2, 0.5, 8, 5e6},
+                                         Trial{"honeycomb", "worm", 0.5, 0.557, 10, 2e7},
+                                         Trial{"honeycomb", "plaquette", 1.5, 0.608, 6, 3e6}));
+
+TEST_P(SlowAgainstDirected, Agrees) {
+  Trial directed = GetParam();
+  directed.algorithm = "directed";
+  directed.hits = 2e7;
+  expect_agreement(run_trial(GetParam()), run_trial(directed));
+}
+
+}  // namespace
+}  // namespace loopworm::sampling

@@ -1,0 +1,175 @@
+// The tuned kernels once more, one hit at a time and with plain branches. They draw the same random
+// words, so they must give the same bits.
+#pragma once
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "chain/bonds.hpp"
+#include "chain/directed/leg_worm.hpp"
+#include "chain/length_histogram.hpp"
+#include "random/run_length.hpp"
+
+namespace loopworm::twins {
+
+struct TracingLegWorm : LegWorm {
+  TracingLegWorm(const ChainSettings& settings, Bonds& bonds)
+      : LegWorm(settings, bonds, Meetings::trace) {}
+};
+
+class PlainWalk {
+ public:
+  PlainWalk(const Lattice& lattice, double x, Walk walk)
+      : lattice_(lattice), x_(x), walk_(std::move(walk)) {}
+  [[nodiscard]] std::size_t length() const { return walk_.sites.size() - 1; }
+  [[nodiscard]] Walk walk() const { return walk_; }
+
+ protected:
+  [[nodiscard]] Site ahead(Leg leg) const { return lattice_.neighbor(walk_.sites.back(), leg); }
+  [[nodiscard]] bool is_free(Site site) const {
+    return std::find(walk_.sites.begin(), walk_.sites.end(), site) == walk_.sites.end();
+  }
+
+  const Lattice& lattice_;
+  double x_;
+  Walk walk_;
+};
+
+struct PlainBerrettiSokal : PlainWalk {
+  using PlainWalk::PlainWalk;
+
+  void advance(std::uint64_t hits, Generator& random, LengthHistogram& lengths) {
+    for (; hits > 0; --hits) {
+      lengths.add(length(), length() + 1);
+      const auto [leg, word] = random.split(3);
+      const Site next = ahead(static_cast<Leg>(leg));
+      if (length() > 0 && next == walk_.sites[length() - 1]) {
+        if (Chance(1 / (1 + x_)).holds(word)) walk_.sites.pop_back();
+      } else if (is_free(next) && Chance(x_ / (1 + x_)).holds(word)) {
+        walk_.sites.push_back(next);
+      }
+    }
+  }
+};
+
+class PlainLiftedWalk : public PlainWalk {
+ public:
+  using PlainWalk::PlainWalk;
+
+  void advance(std::uint64_t hits, Generator& random, LengthHistogram& lengths) {
+    hits_ = hits;
+    lengths_ = &lengths;
+    while (hits_ > 0) {
+      walk_.shrinking ? shrink(random) : grow(random);
+      if (hits_ == 0) return;
+      count_hit();
+      walk_.shrinking = !walk_.shrinking;
+    }
+  }
+
+ private:
+  void count_hit() {
+    lengths_->add(length(), length() + 1);
+    --hits_;
+  }
+
+  void grow(Generator& random) {
+    std::uint64_t allowed = std::min(growth_(random, hits_), hits_);
+    Leg leg = 0;
+    if (length() == 0) {
+      const auto [choice, word] = random.split(3);
+      if (!Chance(3 * x_).holds(word)) return;
+      leg = static_cast<Leg>(choice);
+      allowed = std::min(allowed + 1, hits_);
+    } else {
+      while (ahead(leg) != walk_.sites[length() - 1]) ++leg;
+      leg = (leg + 1 + (random() >> 63U)) % 3;
+    }
+    std::uint64_t turns = random();
+    for (unsigned used = 0; allowed > 0 && is_free(ahead(leg));) {
+      count_hit();
+      walk_.sites.push_back(ahead(leg));
+      leg = (leg + 1 + (turns >> used & 1U)) % 3;
+      const bool crosses = lattice_.crosses_face(lattice_.coordinates(walk_.sites.back()), leg);
+      if (--allowed > 0 && (++used == 64 || crosses)) {
+        turns = random();
+        used = 0;
+      }
+    }
+  }
+
+  void shrink(Generator& random) {
+    if (length() == 0) return;
+    std::uint64_t allowed = shrinkage_(random, hits_);
+    const bool takes_last = allowed >= length() - 1 && Chance(1 / (3 * x_)).holds(random());
+    for (; hits_ > 0 && (length() > 1 ? allowed-- > 0 : length() == 1 && takes_last);) {
+      count_hit();
+      walk_.sites.pop_back();
+    }
+  }
+
+  RunLength growth_{2 * x_};
+  RunLength shrinkage_{1 / (2 * x_)};
+  std::uint64_t hits_ = 0;
+  LengthHistogram* lengths_ = nullptr;
+};
+
+class PlainWorm {
+ public:
+  PlainWorm(const ChainSettings& settings, Bonds& bonds) : settings_(settings), bonds_(bonds) {}
+
+  void update(Generator& random, Heartbeat& /*heartbeat*/) {
+    ++returns_;
+    if (bonds_.all_blue()) {
+      ++hits_;
+      return;
+    }
+    const Lattice& lattice = bonds_.lattice();
+    Site mover = 0;
+    do {
+      mover = lattice.site_at(static_cast<std::uint32_t>(random.below(lattice.sites())));
+    } while (bonds_.is_blue(mover));
+    Site other = mover;
+    do {
+      ++hits_;
+      const auto [choice, word] = random.split(6);
+      if (choice % 2 == 1) std::swap(mover, other);
+      const auto leg = static_cast<Leg>(choice / 2);
+      const bool weighs_loop = settings_.recolor_every == 0 && joined_without(mover, leg);
+      const double weight = settings_.point.x * (weighs_loop ? settings_.point.n : 1);
+      const Chance accept((bonds_.has(mover, leg) ? 1 : weight) / (1 + weight));
+      if (bonds_.is_blue(lattice.neighbor(mover, leg)) || !accept.holds(word)) continue;
+      bonds_.flip_edge(mover, leg);
+      mover = lattice.neighbor(mover, leg);
+    } while (mover != other);
+  }
+
+  void record(Recorder& recorder) {
+    recorder.value(Column::T, Column::T_sq,
+                   static_cast<double>(hits_) / static_cast<double>(std::exchange(returns_, 0)));
+    recorder.hits(std::exchange(hits_, 0));
+  }
+
+ private:
+  [[nodiscard]] bool joined_without(Site start, Leg left_out) const {
+    std::set<Site> seen = {start};
+    for (std::vector<Site> open = {start}; !open.empty();) {
+      const Site site = open.back();
+      open.pop_back();
+      for (Leg leg = 0; leg < 3; ++leg) {
+        if (!bonds_.has(site, leg) || (site == start && leg == left_out)) continue;
+        if (seen.insert(bonds_.neighbor(site, leg)).second)
+          open.push_back(bonds_.neighbor(site, leg));
+      }
+    }
+    return seen.contains(bonds_.neighbor(start, left_out));
+  }
+
+  ChainSettings settings_;
+  Bonds& bonds_;
+  std::uint64_t returns_ = 0;
+  std::uint64_t hits_ = 0;
+};
+
+}  // namespace loopworm::twins

@@ -1,0 +1,90 @@
+// Runs a chain for a statistical test.
+//
+// Tests allow 4.7 standard errors from 400 bins, which a correct value exceeds 4 times in 10⁶. The
+// suite makes some 1,500 comparisons, so one set of seeds in 170 would raise a false alarm.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "campaign/replica.hpp"
+#include "chain/engines.hpp"
+
+namespace loopworm::sampling {
+
+inline constexpr double allowed_errors = 4.7;
+
+struct Measured {
+  double mean;
+  double error;
+};
+using Measurements = std::map<std::string, Measured>;
+
+inline ChainSettings default_settings(const Point& point) {
+  return {point, default_spacing(point), default_recolor_every(point), uses_lemma(point)};
+}
+
+/// The bins' length follows from a pilot, so that the run makes about `hits` hits.
+inline Measurements simulate(Chain& chain, const ChainSettings& settings, double hits) {
+  constexpr int bin_count = 400;
+  Identity identity;
+  identity.point = settings.point;
+  identity.recolor_every = settings.recolor_every;
+  const StreamKey key = stream_key(identity);
+  Heartbeat heartbeat;
+  const std::uint64_t burn_in = default_burn_in(settings);
+  const double pilot_hits = chain.run_bin(key, -1, burn_in, heartbeat).sums[Column::hits];
+  const auto samples = static_cast<std::uint64_t>(
+      std::ceil(hits / bin_count * static_cast<double>(burn_in) / pilot_hits));
+
+  std::vector<Sums> bins;
+  Sums total;
+  for (int number = 0; number < bin_count; ++number) {
+    total += bins.emplace_back(chain.run_bin(key, number, samples, heartbeat).sums);
+  }
+  const Model model = model_of(settings.point);
+  Measurements measured;
+  for (const Observable& observable : observables_for(measures_of(settings))) {
+    const double mean = observable.value(total, model);
+    double squares = 0;
+    for (const Sums& bin : bins) {
+      Sums rest = total;
+      squares += std::pow(observable.value(rest -= bin, model) - mean, 2);
+    }
+    measured[std::string(observable.name)] = {mean, std::sqrt(squares)};
+  }
+  return measured;
+}
+
+inline Measurements simulate(const Point& point, double hits) {
+  const ChainSettings settings = default_settings(point);
+  return simulate(*make_chain(settings), settings, hits);
+}
+
+/// Compares the observables that both hold.
+inline void expect_agreement(const Measurements& found, const Measurements& expected) {
+  int compared = 0;
+  for (const auto& [name, value] : found) {
+    if (!expected.contains(name)) continue;
+    const Measured& other = expected.at(name);
+    EXPECT_NEAR(value.mean, other.mean,
+                allowed_errors * std::hypot(value.error, other.error) + 1e-9)
+        << name;
+    ++compared;
+  }
+  EXPECT_GE(compared, 1);
+  EXPECT_LT(found.at("Nb").error, 0.02 * found.at("Nb").mean) << "too short a run to tell";
+}
+
+inline void expect_agreement(const Measurements& found,
+                             const std::map<std::string, double>& exact) {
+  Measurements expected;
+  for (const auto& [name, value] : exact) expected[name] = {value, 0};
+  expect_agreement(found, expected);
+}
+
+}  // namespace loopworm::sampling

@@ -1,0 +1,128 @@
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <numeric>
+
+#include "chain/bond_chain.hpp"
+#include "chain/directed/site_kernels.hpp"
+#include "chain/directed/strand_worm.hpp"
+#include "chain/engines.hpp"
+#include "chain/plain_twins.hpp"
+#include "chain/walk_chain.hpp"
+
+namespace loopworm::twins {
+namespace {
+
+void expect_same_bits(Chain& tuned, Chain&& plain, std::uint64_t samples) {
+  Heartbeat heartbeat;
+  for (std::int64_t number = 0; number < 3; ++number) {
+    ASSERT_EQ(tuned.run_bin({3, 4}, number, samples, heartbeat).sums.values,
+              plain.run_bin({3, 4}, number, samples, heartbeat).sums.values);
+    ASSERT_EQ(tuned.save(), plain.save());
+  }
+}
+
+template <class Check>
+void for_each_model(const char* algorithm, std::initializer_list<double> loop_weights,
+                    std::initializer_list<int> sizes, Check check) {
+  for (const std::string_view lattice : lattice_names()) {
+    for (const double n : loop_weights) {
+      for (const double x : {0.3, 0.48, 0.5, 0.53, 1.4}) {
+        for (const int L : sizes) {
+          SCOPED_TRACE(testing::Message() << lattice << " n=" << n << " x=" << x << " L=" << L);
+          check(ChainSettings{{std::string(lattice), algorithm, n, x, L}});
+        }
+      }
+    }
+  }
+}
+
+template <class Check>
+void for_each_dispatch_target(Check check) {
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    SCOPED_TRACE(hwy::TargetName(target));
+    hwy::SetSupportedTargetsForTest(target);
+    check();
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Twins, StrandWorm) {
+  for_each_model("directed", {0.4, 1, 1.5, 6}, {2, 4, 10}, [](const ChainSettings& settings) {
+    expect_same_bits(*make_strand_worm(settings), BondChain<TracingLegWorm>(settings), 40);
+  });
+}
+
+TEST(Twins, StrandWormWithSharedLabels) {
+  for (const std::uint32_t labels : {1, 3}) {
+    for_each_model("directed", {0.4, 6}, {8}, [&](const ChainSettings& settings) {
+      expect_same_bits(*make_strand_worm(settings, labels), BondChain<TracingLegWorm>(settings),
+                       40);
+    });
+  }
+}
+
+TEST(Twins, StrandWormOnEveryDispatchTarget) {
+  std::set<decltype(SiteKernels::find)> kernels;
+  for_each_dispatch_target([&] {
+    EXPECT_TRUE(kernels.insert(site_kernels().find).second);
+    const ChainSettings settings = {{"hydrogen-peroxide", "directed", 1, 0.518, 36}};
+    expect_same_bits(*make_strand_worm(settings), BondChain<TracingLegWorm>(settings), 30);
+  });
+}
+
+TEST(Twins, LiftedWalk) {
+  for_each_model("directed", {0}, {2, 6, 40}, [](ChainSettings settings) {
+    settings.spacing = 37;
+    settings.time_series = settings.point.L == 6;
+    expect_same_bits(*make_chain(settings), WalkChain<PlainLiftedWalk>(settings), 40);
+  });
+}
+
+TEST(Twins, BerrettiSokal) {
+  for_each_model("worm", {0}, {2, 6}, [](const ChainSettings& settings) {
+    expect_same_bits(*make_chain(settings), WalkChain<PlainBerrettiSokal>(settings), 2000);
+  });
+}
+
+TEST(Twins, Worm) {
+  for_each_model("worm", {0.4, 1, 3}, {2, 4}, [](const ChainSettings& settings) {
+    expect_same_bits(*make_chain(settings), BondChain<PlainWorm>(settings), 15);
+  });
+  for_each_model("colored", {3}, {2, 4}, [](ChainSettings settings) {
+    settings.recolor_every = 2;
+    expect_same_bits(*make_chain(settings), BondChain<PlainWorm>(settings), 30);
+  });
+}
+
+TEST(Twins, SiteKernelsOnEveryDispatchTarget) {
+  for_each_dispatch_target([] {
+    const SiteKernels kernels = site_kernels();
+    for (std::size_t count = 0; count < 70; ++count) {
+      std::vector<Site> padded(count + 2 * site_margin);
+      std::iota(padded.begin(), padded.end(), 0);
+      Site* const sites = padded.data() + site_margin;
+      const std::vector<Site> forward(sites, sites + count);
+      const std::vector<Site> backward(forward.rbegin(), forward.rend());
+
+      for (const Site site : padded) {
+        const auto position = std::find(sites, sites + count, site) - sites;
+        EXPECT_EQ(kernels.find(sites, count, site),
+                  position == std::ssize(forward) ? -1 : position);
+      }
+      for (const std::ptrdiff_t direction : {1, -1}) {
+        std::vector<Site> copied(count + site_margin);
+        kernels.copy(copied.data(), direction > 0 ? sites : sites + count - 1, count, direction);
+        copied.resize(count);
+        EXPECT_EQ(copied, direction > 0 ? forward : backward);
+      }
+      std::vector<Site> reversed = padded;
+      kernels.reverse(reversed.data() + site_margin, count);
+      std::reverse(sites, sites + count);
+      EXPECT_EQ(reversed, padded);
+    }
+  });
+}
+
+}  // namespace
+}  // namespace loopworm::twins

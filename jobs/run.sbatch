@@ -72,10 +72,10 @@ if ((warned && status == 128 + $(kill -l USR1))); then status=75; fi
 if ((status == 0)); then
   [[ -z $done_file ]] || touch -- "$done_file"
   say "done"
-elif ((status != 75)); then
-  say "failed with exit code $status; not requeued. Finished bins are kept."
 elif state=$(squeue --noheader --jobs="$job" --format=%T) && [[ $state != RUNNING ]]; then
   say "the job was ended from outside; not requeued. Submit it again to continue."
+elif ((status != 75)); then
+  say "failed with exit code $status; not requeued. Finished bins are kept."
 elif ((restarts >= max_restarts)); then
   say "requeued $restarts times already (LOOPWORM_MAX_RESTARTS). Submit it again to continue."
 else

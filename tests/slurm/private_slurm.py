@@ -116,7 +116,7 @@ class PrivateSlurm:
         return self.wait_for(job, lambda fields: fields["JobState"] in ENDED)
 
     def release(self, job):
-        """Waits until the job has requeued itself, and spares it SLURM's two minutes of hold."""
+        """Waits until the job has requeued itself, and lets it start again."""
         fields = self.wait_for(job, lambda fields: fields["JobState"] in ENDED | {"PENDING"})
         assert fields["JobState"] == "PENDING", fields
         self("scontrol", "update", f"JobId={job}", "StartTime=now")
@@ -154,7 +154,8 @@ class PrivateSlurm:
             "CommunicationParameters": "NoCtldInAddrAny,NoInAddrAny",
             "SlurmUser": user,
             "SlurmdUser": user,
-            "AuthInfo": f"socket={here}/munge.socket",
+            # cred_expire also holds a requeued job: here, until a test releases it.
+            "AuthInfo": f"socket={here}/munge.socket,cred_expire=1800",
             "StateSaveLocation": f"{here}/state",
             "SlurmctldPidFile": f"{here}/slurmctld.pid",
             "SlurmdPidFile": f"{here}/%n.pid",

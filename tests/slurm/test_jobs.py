@@ -42,7 +42,8 @@ class Site:
 
     def submit_job(self, *options, flags=(), launcher="mpirun", env=None):
         env = {"LOOPWORM": PROGRAM, "LOOPWORM_LAUNCHER": LAUNCHERS[launcher]} | (env or {})
-        command = ["sbatch", "--parsable", "-p", "main", "--output=job.log", *options]
+        log = str(self.directory / "job.log").replace("%", "%%")
+        command = ["sbatch", "--parsable", "-p", "main", f"--output={log}", *options]
         arguments = [JOBS / "run.sbatch", self.campaign.name, self.store.name, *flags]
         return self.slurm(*command, *arguments, env=env, cwd=self.directory).strip()
 
@@ -200,6 +201,7 @@ def test_cancelled_job_stays_cancelled_and_a_new_one_continues(slurm, site, leng
     slurm("scancel", job)
     fields = slurm.wait_for(job, lambda fields: fields["JobState"] not in ("RUNNING", "COMPLETING"))
     assert (fields["JobState"], fields["Restarts"]) == ("CANCELLED", "0")
+    assert "ended from outside" in site.log()
     assert site.samples() > 0 and site.merged() != lengthy.expected
 
     job = site.submit_job("--ntasks=2", launcher=launcher)

@@ -5,7 +5,10 @@
 
 #include <algorithm>
 #include <chrono>
+#include <condition_variable>
 #include <iostream>
+#include <mutex>
+#include <thread>
 
 #include "campaign/campaign.hpp"
 #include "flags.hpp"
@@ -24,24 +27,44 @@ Usage merge_usage() {
           "Pool the replicas of each point, and print the observables with their errors. "
           "The stores are only read, and may be unfinished or in use.",
       .flags = {{"output,o", "MERGED.h5",
-                 "also write the results, with jackknife samples and time "
+                 "Also write the results, with jackknife samples and time "
                  "series, for loopworm-analyze"},
-                {"format", "FORMAT", "table (the default), csv or json"},
+                {"format", "FORMAT", "table (default), csv or json"},
                 {"campaign", "CAMPAIGN.toml",
-                 "take only the replicas that this file names, and say which are missing"}},
+                 "Take only the replicas that this file names, and say which are missing"}},
       .examples = {"loopworm merge ising.store",
                    "loopworm merge a.store b.store -o merged.h5 --format csv > merged.csv"}};
 }
 
+/// Logs from a thread of its own, since one point or the opening of the stores can take long.
 /// Silent for a quick merge.
-auto merge_progress_log() {
-  using Clock = std::chrono::steady_clock;
-  return [start = Clock::now(), due = 2.0](std::size_t done, std::size_t points) mutable {
-    const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
-    if (seconds < due || done == points) return;
-    spdlog::info("merged {} of {} points in {:.0f} s", done, points, seconds);
-    due = seconds + std::clamp(seconds / 2, 2.0, 30.0);
-  };
+class MergeProgress {
+ public:
+  void set(std::size_t points_done, std::size_t points) {
+    const std::scoped_lock lock(mutex_);
+    state_ = fmt::format("{} of {} points done", points_done, points);
+  }
+
+ private:
+  void log_until(const std::stop_token& stop) {
+    std::unique_lock lock(mutex_);
+    std::condition_variable_any stopped;
+    for (int pause = 2, seconds = pause;; pause = std::min(pause + 1, 30), seconds += pause) {
+      stopped.wait_for(lock, stop, std::chrono::seconds(pause), [] { return false; });
+      if (stop.stop_requested()) return;
+      spdlog::info("merging for {} s: {}", seconds, state_);
+    }
+  }
+
+  std::mutex mutex_;
+  std::string state_ = "opening the stores";
+  std::jthread thread_{[this](const std::stop_token& stop) { log_until(stop); }};
+};
+
+MergeReport merge_with_progress(MergeRequest request) {
+  MergeProgress progress;
+  request.progress = [&](std::size_t done, std::size_t points) { progress.set(done, points); };
+  return merge_stores(request);
 }
 
 /// Remarks go under the table, or to the log where programs read the output.
@@ -74,12 +97,11 @@ int merge_verb(const std::vector<std::string>& arguments) {
     throw InputError("merge needs a store, as in `loopworm merge ising.store`.");
   }
 
-  MergeRequest request{.stores = {parsed->operands.begin(), parsed->operands.end()},
-                       .progress = merge_progress_log()};
+  MergeRequest request{.stores = {parsed->operands.begin(), parsed->operands.end()}};
   if (const auto output = parsed->value("output")) request.output = *output;
   if (const auto file = parsed->value("campaign"))
     request.only = read_campaign_file(*file).replicas;
-  print_merge_report(merge_stores(request), format);
+  print_merge_report(merge_with_progress(std::move(request)), format);
   return 0;
 }
 

@@ -1,14 +1,9 @@
 #include "merge/merge.hpp"
 
-#include <spdlog/fmt/fmt.h>
-
 #include <algorithm>
 #include <iterator>
 #include <map>
-#include <set>
 
-#include "campaign/text.hpp"
-#include "loopworm/error.hpp"
 #include "merge/notes.hpp"
 #include "merge/point_merge.hpp"
 #include "store/merged_file.hpp"
@@ -16,23 +11,6 @@
 
 namespace loopworm {
 namespace {
-
-/// Whatever lies in a store is the store's: a reader would take a new file there for a part.
-void refuse_output_in_store(const std::filesystem::path& output,
-                            const std::vector<std::filesystem::path>& stores) {
-  std::error_code ignored;
-  std::filesystem::path place =
-      std::filesystem::weakly_canonical(std::filesystem::absolute(output, ignored), ignored);
-  for (; place.has_relative_path(); place = place.parent_path()) {
-    for (const std::filesystem::path& store : stores) {
-      if (!std::filesystem::equivalent(place, store, ignored)) continue;
-      throw InputError(fmt::format(
-          "the output {} is, or lies in, the input store {}. Name a file outside the store, such "
-          "as merged.h5.",
-          quote(output.string()), quote(store.string())));
-    }
-  }
-}
 
 /// The wanted replicas, each with the stored bins among those that it plans. The stored order is
 /// kept, so that naming a whole store changes no bit.
@@ -87,18 +65,16 @@ void write_samples(MergedFileWriter& file, const MergedPoint& merged,
 }  // namespace
 
 MergeReport merge_stores(const MergeRequest& request) {
-  if (request.output) refuse_output_in_store(*request.output, request.stores);
   StoreReader reader(request.stores);
   std::optional<MergedFileWriter> file;
   if (request.output) file.emplace(*request.output);
 
   MergeNotes notes;
-  const std::vector<Point> stored_points = reader.points();
   std::map<Point, std::vector<const Replica*>> wanted;
   if (request.only) {
     for (const Replica& replica : *request.only) wanted[replica.identity.point].push_back(&replica);
   }
-  for (const Point& point : stored_points) {
+  for (const Point& point : reader.points()) {
     if (!request.only) wanted.try_emplace(point);
     if (!wanted.contains(point)) notes.add_left_out_point();
   }
@@ -106,18 +82,13 @@ MergeReport merge_stores(const MergeRequest& request) {
   MergeReport report;
   std::size_t points_done = 0;
   for (const auto& [point, named] : wanted) {
-    std::vector<StoredReplica> replicas;
-    if (std::binary_search(stored_points.begin(), stored_points.end(), point)) {
-      replicas = reader.read(point);
-    }
+    if (request.progress) request.progress(points_done++, wanted.size());
+    std::vector<StoredReplica> replicas = reader.read(point);
     if (request.only) replicas = select_replicas(std::move(replicas), named, notes);
-    if (!replicas.empty()) {
-      notes.add_point(replicas);
-      MergedPoint merged = merge_point(replicas);
-      if (file) write_samples(*file, merged, replicas);
-      std::move(merged.results.begin(), merged.results.end(), std::back_inserter(report.results));
-    }
-    if (request.progress) request.progress(++points_done, wanted.size());
+    notes.add_point(replicas);
+    MergedPoint merged = merge_point(replicas);
+    if (file) write_samples(*file, merged, replicas);
+    std::move(merged.results.begin(), merged.results.end(), std::back_inserter(report.results));
   }
 
   if (file) file->commit(report.results);

@@ -19,7 +19,7 @@ struct MergeRequest {
   std::optional<std::vector<Replica>> only = {};
   /// The merged HDF5 file to write, if any.
   std::optional<std::filesystem::path> output = {};
-  /// Called after each point.
+  /// Called before each point.
   std::function<void(std::size_t points_done, std::size_t points)> progress = {};
 };
 

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <spdlog/fmt/fmt.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -16,6 +15,8 @@
 #include "campaign/text.hpp"
 #include "chain/engines.hpp"
 #include "loopworm/error.hpp"
+#include "store/descriptor.hpp"
+#include "store/directory.hpp"
 #include "store/hdf5.hpp"
 #include "store/result_columns.hpp"
 #include "version.hpp"
@@ -76,7 +77,7 @@ void refuse_newer_merged_file(const std::filesystem::path& path, std::int64_t ve
   throw InputError(fmt::format(
       "{} is a merged file of format version {}, and this loopworm knows only version {}. Use a "
       "newer loopworm, or another file.",
-      quote(path.string()), version, merged_format_version));
+      shown(path), version, merged_format_version));
 }
 
 void check_replaceable(const std::filesystem::path& path) {
@@ -86,18 +87,9 @@ void check_replaceable(const std::filesystem::path& path) {
   if (!version) {
     throw InputError(fmt::format(
         "{} exists and is not a merged file, so it is left alone. Name a new file with -o.",
-        quote(path.string())));
+        shown(path)));
   }
   refuse_newer_merged_file(path, *version);
-}
-
-/// Returns errno, or 0.
-int sync_to_disk(const std::filesystem::path& path) {
-  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) return errno;
-  const int failure = ::fsync(descriptor) == 0 ? 0 : errno;
-  ::close(descriptor);
-  return failure;
 }
 
 /// Starts empty, and grows in both directions as points arrive.
@@ -188,7 +180,7 @@ struct MergedFileWriter::State {
       throw std::runtime_error(fmt::format(
           "{} was not written: {}. The stores are untouched; free some space or name another file "
           "with -o.",
-          quote(path.string()), printable(error.what())));
+          shown(path), printable(error.what())));
     }
   }
 };
@@ -201,16 +193,17 @@ MergedFileWriter::MergedFileWriter(const std::filesystem::path& path)
   // A link is followed, not replaced.
   state.path = std::filesystem::weakly_canonical(std::filesystem::absolute(path, failure), failure);
   const std::filesystem::path temporary =
-      state.path.parent_path() / fmt::format(".merged-{:08x}.tmp", std::random_device()());
+      state.path.parent_path() / fmt::format("merged-{:08x}.tmp", std::random_device()());
   if (!failure && !state.path.has_filename()) failure = make_error_code(std::errc::is_a_directory);
   if (!failure) {
-    const int descriptor = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (descriptor < 0 || ::close(descriptor) != 0) failure.assign(errno, std::generic_category());
+    const Descriptor created(
+        ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+    if (!created.is_open()) failure.assign(errno, std::generic_category());
   }
   if (failure) {
     throw InputError(
         fmt::format("cannot write {}: {}. Name a file in a writable directory with -o.",
-                    quote(path.string()), failure.message()));
+                    shown(path), failure.message()));
   }
   state.temporary = temporary;
   state.attempt([&] {
@@ -246,20 +239,18 @@ void MergedFileWriter::commit(std::span<const Result> results) {
     state.jackknife.close();
     state.series.close();
     state.file.close();
-    if (const int failure = sync_to_disk(state.temporary); failure != 0) {
-      throw std::system_error(failure, std::generic_category());
-    }
+    sync_to_disk(state.temporary);
     check_replaceable(state.path);  // A long merge leaves time for something else to appear.
     std::filesystem::rename(state.temporary, state.path);
-    sync_to_disk(state.path.parent_path());  // Some file systems cannot sync a directory.
+    sync_to_disk(state.path.parent_path());
   });
 }
 
 std::vector<Result> read_merged_file(const std::filesystem::path& path) {
   const std::optional<std::int64_t> version = merged_version_of(path);
   if (!version) {
-    throw InputError(fmt::format("{} is no readable merged file. `loopworm merge -o` writes one.",
-                                 quote(path.string())));
+    throw InputError(
+        fmt::format("{} is no readable merged file. `loopworm merge -o` writes one.", shown(path)));
   }
   refuse_newer_merged_file(path, *version);
   try {
@@ -274,7 +265,7 @@ std::vector<Result> read_merged_file(const std::filesystem::path& path) {
     });
     return results;
   } catch (const hdf5::Error& error) {
-    throw InputError(fmt::format("{} is damaged: {}. Merge the stores again.", quote(path.string()),
+    throw InputError(fmt::format("{} is damaged: {}. Merge the stores again.", shown(path),
                                  printable(error.what())));
   }
 }

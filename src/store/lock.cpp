@@ -22,8 +22,7 @@ constexpr std::chrono::seconds longest_wait_in_doorway{10};
 
 /// Locks may lie beyond the end of a file, so the lock file stays empty.
 off_t byte_of(const std::string& part_name) {
-  const Bytes name(part_name.begin(), part_name.end());
-  return static_cast<off_t>(1 + (checksum_of(name) >> 34U));
+  return static_cast<off_t>(1 + (checksum_of_text(part_name) >> 34U));
 }
 
 struct flock byte_lock(short type, off_t byte) {

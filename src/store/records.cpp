@@ -65,6 +65,10 @@ std::uint64_t checksum_of(std::span<const std::uint8_t> bytes, std::uint64_t see
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 
+std::uint64_t checksum_of_text(std::string_view text) {
+  return XXH3_64bits(text.data(), text.size());
+}
+
 template <class Record>
 Fields fields_of(std::vector<Record> records) {
   Fields fields;

@@ -7,6 +7,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "store/table.hpp"
@@ -102,6 +103,7 @@ struct CheckpointRecord {
 
 /// XXH3-64.
 std::uint64_t checksum_of(std::span<const std::uint8_t> bytes, std::uint64_t seed = 0);
+std::uint64_t checksum_of_text(std::string_view text);
 
 /// Text fields are as wide as the longest value among `records`.
 template <class Record>

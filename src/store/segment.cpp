@@ -82,7 +82,7 @@ Fields series_fields() {
 }
 
 RowCodec::RowCodec(const Fields& fields, const Identity& identity)
-    : seed_(stream_key(identity)[1]) {
+    : seed_(checksum_of_text(identity_text(identity))) {
   static const Fields frame = row_fields({});
   if (fields.size() < frame.size() || fields.back() != frame.back() ||
       !std::equal(frame.begin(), frame.end() - 1, fields.begin()) ||

@@ -27,9 +27,7 @@ struct Verb {
 constexpr std::array verbs = {
     Verb{"run", run_verb},
     Verb{"status", status_verb},
-#if __has_include("merge.cpp")
     Verb{"merge", merge_verb},
-#endif
 };
 
 constexpr std::string_view program_help = R"(Usage: loopworm VERB [ARGUMENTS]

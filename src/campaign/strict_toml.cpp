@@ -40,6 +40,8 @@ class TomlRewriter {
     while (skip_space(), !rest_.empty()) {
       if (rest_.front() == '[') {
         header();
+      } else if (rest_.starts_with("```")) {
+        take_until("\n");  // Copied along with an example.
       } else {
         key("=#\n");
         value();

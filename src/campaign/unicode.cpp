@@ -139,6 +139,8 @@ std::string plain_punctuation(std::string_view text) {
       plain += '\'';
     } else if (is_among(U"\u2010\u2011\u2012\u2013\u2014\u2212")) {
       plain += '-';
+    } else if (code >= U'\uFF01' && code <= U'\uFF5E') {
+      plain += static_cast<char>(code - U'\uFF01' + '!');
     } else if (!is_among(U"\u00AD\u200B\u200C\u200D\u200E\u200F\u2060\uFEFF")) {
       append_utf8(plain, code);
     }

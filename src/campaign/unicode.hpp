@@ -23,7 +23,8 @@ bool is_control(char32_t code);
 /// read as Windows-1252. Empty for binary data.
 std::optional<std::string> decode_text(std::string_view bytes);
 
-/// Replaces the spaces, quotes and dashes of word processors by ASCII, and drops invisible marks.
+/// Replaces full-width forms, and the spaces, quotes and dashes of word processors, by ASCII.
+/// Drops invisible marks.
 std::string plain_punctuation(std::string_view text);
 
 }  // namespace loopworm

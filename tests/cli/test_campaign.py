@@ -99,7 +99,7 @@ def test_awkward_paths(loopworm, tmp_path, clean_numbers, folder):
     assert os.listdir(tmp_path) == [folder.split("/")[0]]
 
 
-@pytest.mark.parametrize("name", ["de_DE.ISO-8859-1", "tr_TR.UTF-8", "no_SUCH.locale"])
+@pytest.mark.parametrize("name", ["de_DE.ISO-8859-1", "tr_TR.ISO-8859-9", "no_SUCH.locale"])
 def test_locales(loopworm, tmp_path, clean_numbers, name):
     """German has a decimal comma, and Turkish another lower case of I."""
     environment = {"LC_ALL": name, "LOCPATH": tmp_path}

@@ -1,0 +1,70 @@
+// The installed interface. tests/install compares `run_replica` with the program, bit for bit.
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <future>
+
+#include "loopworm/loopworm.hpp"
+
+namespace loopworm {
+namespace {
+
+class Api : public testing::Test {
+ protected:
+  Api() { std::filesystem::create_directory(scratch_); }
+  ~Api() override { std::filesystem::remove_all(scratch_); }
+
+  std::vector<PlannedReplica> read_text(std::string_view text) {
+    std::ofstream(scratch_ / "api.toml") << text;
+    return read_campaign(scratch_ / "api.toml");
+  }
+
+  std::filesystem::path scratch_ =
+      std::filesystem::path(testing::TempDir()) / ("loopworm-api-" + std::to_string(getpid()));
+};
+
+std::vector<Result> run_without_times(const PlannedReplica& replica) {
+  std::vector<Result> results = run_replica(replica);
+  for (Result& result : results) result.cpu_seconds = 0;
+  return results;
+}
+
+TEST_F(Api, ReadsACampaign) {
+  const auto replicas = read_text("n = 1\nx = 0.5\nL = [8, 4]\nreplicas = 3\nsamples = 500");
+  ASSERT_EQ(replicas.size(), 6U);
+  EXPECT_EQ(replicas[5].point(), (Point{"hydrogen-peroxide", "directed", 1, 0.5, 8}));
+  EXPECT_EQ(replicas[5].index(), 2U);
+  EXPECT_EQ(replicas[5].samples(), 500U);
+}
+
+// Short walks on a lattice without short rings are those of a tree: chi = 1 + 3x / (1 - 2x), here
+// to 1e-5. A correct chain is beyond five errors once in a million seeds.
+TEST_F(Api, RunsAReplica) {
+  const auto results = run_replica(read_text("n = 0\nx = 0.2\nL = 16\nsamples = 2e4")[0]);
+  const auto chi = std::find_if(results.begin(), results.end(),
+                                [](const Result& result) { return result.observable == "chi"; });
+  ASSERT_NE(chi, results.end());
+  EXPECT_NEAR(chi->mean.value(), 2, 5 * chi->error.value());
+  EXPECT_LT(chi->error.value(), 0.01);
+  EXPECT_EQ(chi->samples, 20'000U);
+  EXPECT_GT(chi->cpu_seconds, 0);
+}
+
+TEST_F(Api, ThreadsRunTheSameChain) {
+  const auto replicas = read_text("n = 1.5\nx = 0.52\nL = 6\nsamples = 1000");
+  auto other_thread = std::async(std::launch::async, run_without_times, replicas[0]);
+  EXPECT_EQ(run_without_times(replicas[0]), other_thread.get());
+  EXPECT_NE(run_without_times(replicas[0]), run_without_times(replicas[1]));
+}
+
+TEST_F(Api, RefusesBadInput) {
+  EXPECT_THROW(read_text("n = 1\nx = 0.5\nL = 7"), InputError);
+  EXPECT_THROW(merge({}), InputError);
+  EXPECT_THROW(merge({scratch_ / "missing"}), InputError);
+  EXPECT_THROW(read_results(scratch_ / "api.toml"), InputError);
+}
+
+}  // namespace
+}  // namespace loopworm

@@ -1,4 +1,4 @@
-// The installed interface. tests/install compares `run_replica` with the program, bit for bit.
+// The installed interface. tests/install builds a program against it.
 #include <gtest/gtest.h>
 #include <unistd.h>
 
@@ -7,6 +7,7 @@
 #include <future>
 
 #include "loopworm/loopworm.hpp"
+#include "run/launch.hpp"
 
 namespace loopworm {
 namespace {
@@ -25,10 +26,13 @@ class Api : public testing::Test {
       std::filesystem::path(testing::TempDir()) / ("loopworm-api-" + std::to_string(getpid()));
 };
 
-std::vector<Result> run_without_times(const PlannedReplica& replica) {
-  std::vector<Result> results = run_replica(replica);
+std::vector<Result> without_times(std::vector<Result> results) {
   for (Result& result : results) result.cpu_seconds = 0;
   return results;
+}
+
+std::vector<Result> run_without_times(const PlannedReplica& replica) {
+  return without_times(run_replica(replica));
 }
 
 TEST_F(Api, ReadsACampaign) {
@@ -57,6 +61,21 @@ TEST_F(Api, ThreadsRunTheSameChain) {
   auto other_thread = std::async(std::launch::async, run_without_times, replicas[0]);
   EXPECT_EQ(run_without_times(replicas[0]), other_thread.get());
   EXPECT_NE(run_without_times(replicas[0]), run_without_times(replicas[1]));
+}
+
+TEST_F(Api, AStoreMergesToTheSameResultsAndTheyReadBack) {
+  const auto replicas = read_text("n = 2\nx = 0.52\nL = 4\nreplicas = 1\nsamples = 700");
+  LaunchOptions options;
+  options.store = scratch_ / "store";
+  // In a child, since a process can start MPI only once.
+  ASSERT_EXIT(_exit(launch(read_campaign_file(scratch_ / "api.toml"), options)),
+              testing::ExitedWithCode(0), "");
+
+  const Merged merged = merge({options.store}, scratch_ / "merged.h5");
+  ASSERT_FALSE(merged.results.empty());
+  EXPECT_TRUE(merged.warnings.empty());
+  EXPECT_EQ(without_times(merged.results), run_without_times(replicas[0]));
+  EXPECT_EQ(read_results(scratch_ / "merged.h5"), merged.results);
 }
 
 TEST_F(Api, RefusesBadInput) {

@@ -25,7 +25,8 @@ inline constexpr std::uint64_t time_series_samples = 1'000'000'000;
 
 /// Between two samples, or two recolourings.
 inline constexpr std::uint64_t updates = 1'000'000'000'000;
-/// Counting a return or a sweep as one hit per site.
+/// Counting a sweep as one hit per site. A return counts as one: its hits are tallied as they are
+/// made, and 2^64 of them would take centuries.
 inline constexpr double hits_per_bin = 1e18;
 
 }  // namespace loopworm::limits

@@ -49,13 +49,14 @@ void check_hits_per_bin(const Scan& scan, const Identity& identity) {
   const Point& point = identity.point;
   const std::uint64_t spacing = identity.spacing.value_or(default_spacing(point));
   const double hits = static_cast<double>(identity.samples_per_bin) * static_cast<double>(spacing) *
-                      (update_unit(point) == "hit" ? 1 : model_of(point).sites);
+                      (update_unit(point) == "sweep" ? model_of(point).sites : 1);
   if (hits <= limits::hits_per_bin) return;
-  throw InputError(fmt::format(
-      "{}: at {}, a bin of {} samples with a spacing of {} may take {:.2g} hits, beyond the limit "
-      "of {:g}. Raise bins, or lower samples or spacing.",
-      scan.at(identity.spacing ? "spacing" : "samples").citation, describe(point),
-      identity.samples_per_bin, spacing, hits, limits::hits_per_bin));
+  throw InputError(
+      fmt::format("{}: at {}, a bin of {} samples with a spacing of {} takes at least {:.2g} hits, "
+                  "beyond the limit "
+                  "of {:g}. Raise bins, or lower samples or spacing.",
+                  scan.at(identity.spacing ? "spacing" : "L").citation, describe(point),
+                  identity.samples_per_bin, spacing, hits, limits::hits_per_bin));
 }
 
 }  // namespace

@@ -236,6 +236,12 @@ TEST(Scans, KeysWithoutEffectStayOutOfTheIdentity) {
             4U);
 }
 
+TEST(Scans, TheDefaultsFitAtTheLargestSize) {
+  EXPECT_EQ(
+      read_form("n = [0, 0.5, 1, 2, 10]\nx = [0.01, 0.4, 0.52, 0.7, 2]\nL = 1024").replicas.size(),
+      200U);
+}
+
 TEST(Scans, ThePapersLargestWalksFit) {
   const Campaign campaign = read_form(
       "n = 0\nx = 0.5113445\nL = 1024\nspacing = 268435456\nsamples = 1e6\nbins = 1000\nburn_in = "

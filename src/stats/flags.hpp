@@ -40,7 +40,8 @@ inline constexpr auto flag_texts = std::to_array<FlagText>({
     {flag_rare_events, "rare_events",
      "The value changed in fewer than 10 bins, so the error is rough, or unknown. Raise samples."},
     {flag_undefined, "undefined",
-     "The samples leave the value undefined, as 0/0 when no loop was seen. Raise samples or x."},
+     "The samples never reached what the value needs, such as a loop for Ql. Raise samples, or "
+     "move x towards the critical point."},
 });
 
 /// The names of a set of `ResultFlag`s, joined by ';'.

@@ -142,7 +142,7 @@ def fit_z(
     # Three sizes cannot fix the constant as well.
     terms = ("background",) if len(data.sizes) > 3 else ()
     outcome.trials = run_scan(fitter, data, [terms], options.L_min)
-    conclude(outcome, fitter, ("z",), options.L_min, warn)
+    conclude(outcome, fitter, ("z",), options, warn)
     estimate = outcome.estimates["z"]
     estimate.sys = math.hypot(estimate.sys, sweep_error)
 

@@ -110,7 +110,7 @@ def profile_error(result: Fit, parameter: str) -> float:
     the minimum does not see. So hold the parameter three error bars away and fit the rest again.
     """
     error = result.error(parameter)
-    widest = error
+    widest, along = error, result.covariance[result.index(parameter)] / error**2
     for side in (-1, 1):
         trial_error = error
         for _ in range(3):
@@ -119,7 +119,10 @@ def profile_error(result: Fit, parameter: str) -> float:
             constraints = replace(result.constraints, natural=pinned)
             try:
                 with np.errstate(all="ignore"):
-                    start = result.values | {parameter: held}
+                    moves = along * (held - result.values[parameter])
+                    start = {
+                        name: v + moves[k] for k, (name, v) in enumerate(result.values.items())
+                    }
                     rise = _minimise(result.ansatz, result.data, start, constraints).cost
             except NoResult:
                 break

@@ -68,7 +68,7 @@ def fit_power_law(
 
     default_sets = _TERM_SETS + (_BACKGROUND_SETS if outcome.observable == "L2" else ())
     outcome.trials = run_scan(fitter, data, options.term_sets or default_sets, options.L_min)
-    conclude(outcome, fitter, (exponent,), options.L_min, warn)
+    conclude(outcome, fitter, (exponent,), options, warn)
     _split_inherited_error(outcome, ratio, jackknife)
 
     assert outcome.fit

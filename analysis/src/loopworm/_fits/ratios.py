@@ -98,7 +98,7 @@ def fit_ratio(outcome: Outcome, lattice: Lattice, n: float, options: Options, wa
     near = keep_near(data, start, options, warn)
     fitter = _fitter(start, lattice, n, options)
     outcome.trials = run_scan(fitter, near, list(term_sets), options.L_min)
-    conclude(outcome, fitter, ("x_c", "y_t", "a0"), options.L_min, warn)
+    conclude(outcome, fitter, ("x_c", "y_t", "a0"), options, warn)
     _check_result(outcome, distance_bound(start, options))
 
 

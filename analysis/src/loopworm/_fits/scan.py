@@ -13,6 +13,7 @@ from loopworm._errors import NoResult
 from loopworm._fits.ansatz import TERMS
 from loopworm._fits.least_squares import Fit, profile_error
 from loopworm._fits.measurements import Measurements, Warn
+from loopworm._fits.options import Options
 
 MIN_SIZES = 3
 _ACCEPTABLE_P = 0.01
@@ -109,10 +110,10 @@ def run_scan(
 
 
 def conclude(
-    outcome: Outcome, fitter: Fitter, parameters: Sequence[str], cutoffs: Sequence[int], warn: Warn
+    outcome: Outcome, fitter: Fitter, parameters: Sequence[str], options: Options, warn: Warn
 ) -> None:
     """Judges `outcome.trials` and fills in the result, or raises `NoResult`."""
-    chosen, fit = _choose(outcome, cutoffs)
+    chosen, fit = _choose(outcome, options.L_min)
     others = [t.fit for t in outcome.trials if t.status == "acceptable" and t.fit]
 
     widening = 1.0
@@ -125,16 +126,18 @@ def conclude(
         warn("too few sizes to compare fits with one another; the systematic error is a guess")
         checks.append(run_trial(fitter, fit.data, ()))
     shifted = []
-    if {"b1", "e"} & set(chosen.terms):
+    if {"b1", "e"} & set(chosen.terms) and options.y1_uncertainty != 0:
         shifted = [run_trial(fitter, fit.data, chosen.terms, shift) for shift in (-1, 1)]
     for trial in checks + shifted:
         trial.status = trial.status or "check"
     outcome.trials += checks + shifted
 
     outcome.fit = fit
+    weights = [1.0, *(_weight(fit, other, parameters) for other in others)]
     for name in parameters:
         value, stat = fit.values[name], profile_error(fit, name) * widening
-        variance = _spread(fit, others, name) ** 2
+        spread = [other.values[name] - value for other in (fit, *others)]
+        variance = float(np.average(np.square(spread), weights=weights))
         moves = [trial.fit.values[name] - value for trial in shifted if trial.fit]
         variance += float(np.mean(np.square(moves))) if moves else 0.0
         for check in checks:
@@ -174,15 +177,13 @@ def _choose(outcome: Outcome, cutoffs: Sequence[int]) -> tuple[Trial, Fit]:
     return chosen, fit
 
 
-def _spread(chosen: Fit, others: Sequence[Fit], parameter: str) -> float:
-    """The r.m.s. distance of the acceptable fits from the chosen one.
+def _weight(chosen: Fit, other: Fit, parameters: Sequence[str]) -> float:
+    """A less precise fit strays by its own noise, so its weight falls faster than 1/variance.
 
-    A less precise fit strays by its own noise, so its weight falls faster than its variance grows.
+    Its worst parameter decides: a fit that has lost x_c says nothing about y_t either.
     """
-    fits = [chosen, *others]
-    shifts = np.array([fit.values[parameter] for fit in fits]) - chosen.values[parameter]
-    precision = chosen.error(parameter) / np.array([fit.error(parameter) for fit in fits])
-    return math.sqrt(np.average(shifts**2, weights=np.minimum(precision, 1) ** 3))
+    nonlinear = [name for name in parameters if name in chosen.ansatz.nonlinear]
+    return min(1.0, *(chosen.error(name) / other.error(name) for name in nonlinear)) ** 3
 
 
 def _quality(fit: Fit) -> str:

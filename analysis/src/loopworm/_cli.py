@@ -6,6 +6,7 @@ import math
 import shlex
 import sys
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
 from importlib import metadata
 from pathlib import Path
 
@@ -172,6 +173,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error), 2)
     except OSError as error:
         return _fail(f"cannot write {error.filename or directory}: {error.strerror}", 1)
+    except BrokenExecutor:
+        return _fail("a process that drew figures was killed; try again, or pass --no-figures", 1)
     except KeyboardInterrupt:
         return _fail("interrupted; the report is incomplete", 130)
     print(summary(studies, directory))

@@ -2,6 +2,8 @@
 
 import multiprocessing
 import os
+import signal
+import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -68,13 +70,27 @@ def _run(jobs: list[_Job]) -> list[Picture | None]:
     workers = min(cores, _MAX_WORKERS, len(jobs) // _JOBS_PER_WORKER)
     if workers > 1:
         try:
-            pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+            pool = ProcessPoolExecutor(
+                workers, multiprocessing.get_context("spawn"), _end_with_parent
+            )
         except (OSError, NotImplementedError):
             pass  # Some containers have no semaphores.
         else:
             with pool:
                 return list(pool.map(_draw, jobs))
     return list(map(_draw, jobs))
+
+
+def _end_with_parent() -> None:
+    """A pool's workers would wait for ever if the command were killed."""
+
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent reports Ctrl-C, once.
+    threading.Thread(target=wait, daemon=True).start()
 
 
 def _draw(job: _Job) -> Picture | None:

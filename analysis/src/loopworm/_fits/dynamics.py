@@ -64,8 +64,8 @@ def relaxations(series: Sequence[Series], warn: Warn) -> list[Relaxation]:
     found = []
     for (L, x, spacing, recolor_every, unit), replicas in sorted(chains.items()):
         window = 0
-        # Nb is the slowest. The others decay fast at first and keep a tail of its mode, which a
-        # window of their own would cut off.
+        # The others may decay fast at first and keep a tail of Nb's slow mode, which a window
+        # of their own would cut off.
         for name in sorted({name for one in replicas for name in one.values}, key=_bonds_first):
             values = [one.values[name] for one in replicas if len(one.values.get(name, ()))]
             try:

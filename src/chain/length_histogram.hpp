@@ -16,13 +16,11 @@ class LengthHistogram {
  public:
   /// One hit at each length from `low` to `high` - 1.
   void add(std::size_t low, std::size_t high) {
-    if (high >= changes_.size()) [[unlikely]] {
-      changes_.resize(2 * high + 1);
+    if (low < lowest_ || high > highest_) [[unlikely]] {
+      widen(low, high);
     }
     ++changes_[low];
     --changes_[high];
-    lowest_ = std::min(lowest_, low);
-    highest_ = std::max(highest_, high);
   }
 
   /// Reports the hits, and forgets them.
@@ -37,6 +35,12 @@ class LengthHistogram {
   }
 
  private:
+  [[gnu::noinline]] void widen(std::size_t low, std::size_t high) {
+    lowest_ = std::min(lowest_, low);
+    highest_ = std::max(highest_, high);
+    if (high >= changes_.size()) changes_.resize(2 * high + 1);
+  }
+
   std::vector<std::int64_t> changes_;
   std::size_t lowest_ = std::numeric_limits<std::size_t>::max();
   std::size_t highest_ = 0;

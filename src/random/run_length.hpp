@@ -26,11 +26,14 @@ class RunLength {
       const std::uint64_t word = random();
       const std::uint64_t own = word & longer;
       const std::uint64_t slot = slots_[own];
-      const std::uint64_t outcome = (word | longer) < slot ? own : slot & longer;
+      // A mask, since a compiler would turn the choice into an unpredictable branch.
+      const std::uint64_t keeps = -static_cast<std::uint64_t>((word | longer) < slot);
+      const std::uint64_t outcome = (slot ^ ((slot ^ own) & keeps)) & longer;
       length += outcome;
-      if (outcome != longer || length >= enough) [[likely]] {
+      if (outcome != longer) [[likely]] {
         return length;
       }
+      if (length >= enough) return length;
     }
   }
 

@@ -82,20 +82,26 @@ class PlainLiftedWalk : public PlainWalk {
       if (!Chance(3 * x_).holds(word)) return;
       leg = static_cast<Leg>(choice);
       allowed = std::min(allowed + 1, hits_);
-    } else {
-      while (ahead(leg) != walk_.sites[length() - 1]) ++leg;
-      leg = (leg + 1 + (random() >> 63U)) % 3;
     }
     std::uint64_t turns = random();
-    for (unsigned used = 0; allowed > 0 && is_free(ahead(leg));) {
-      count_hit();
-      walk_.sites.push_back(ahead(leg));
+    unsigned used = 0;
+    const auto choose_exit = [&] {
       leg = (leg + 1 + (turns >> used & 1U)) % 3;
       const bool crosses = lattice_.crosses_face(lattice_.coordinates(walk_.sites.back()), leg);
-      if (--allowed > 0 && (++used == 64 || crosses)) {
+      if (allowed > 0 && (++used == 64 || crosses)) {
         turns = random();
         used = 0;
       }
+    };
+    if (length() > 0) {
+      while (ahead(leg) != walk_.sites[length() - 1]) ++leg;
+      choose_exit();
+    }
+    while (allowed > 0 && is_free(ahead(leg))) {
+      count_hit();
+      walk_.sites.push_back(ahead(leg));
+      --allowed;
+      choose_exit();
     }
   }
 

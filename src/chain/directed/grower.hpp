@@ -3,11 +3,12 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <vector>
 
+#include "chain/directed/site_stack.hpp"
 #include "lattice/lattice.hpp"
 #include "random/generator.hpp"
 
@@ -32,18 +33,23 @@ class Grower {
     for (Site kind = 0; kind < site_kinds; ++kind) {
       for (Leg entry = 0; entry < 3; ++entry) {
         for (unsigned bits = 0; bits < 16; ++bits) {
-          const unsigned slot = row_of({kind, entry}) + bits;
+          Batch& batch = batches_[row_of({kind, entry}) + bits];
           Heading head = {kind, entry};
           for (unsigned step = 0; step < 4; ++step) {
-            offsets_[slot][step] = static_cast<std::int32_t>(head.site - kind);
+            batch.offsets[step] = static_cast<std::int32_t>(head.site - kind);
             head.leg = turn(head.leg, bits >> step & 1U);
             head.site += lattice.step(head.site, head.leg);
           }
-          sequels_[slot] = {static_cast<std::int32_t>(head.site - kind), row_of(head)};
+          batch.next_offset = static_cast<std::int32_t>(head.site - kind);
+          batch.next_row = &batches_[row_of(head)];
         }
       }
     }
   }
+
+  Grower(const Grower&) = delete;
+  Grower& operator=(const Grower&) = delete;
+  ~Grower() = default;
 
   template <class Label>
   Heading leave(const Label* labels, Site site, Leg leg) const {
@@ -54,26 +60,24 @@ class Grower {
     return {site + lattice_.step(site, leg, 1), leg};
   }
 
-  /// Labels up to `allowed` empty sites and appends them to `path`, a SiteStack that is not empty
-  /// or has a site below its bottom. Returns the site that the head did not take.
-  template <class Label, class Stack>
-  [[gnu::always_inline]] Site grow(Label* labels, Label label, Stack& path, Heading head,
+  /// Labels up to `allowed` empty sites and appends them to `path`, whose index -1 must hold the
+  /// site that the head comes from if it is empty. Returns the site that the head did not take.
+  template <class Label>
+  [[gnu::always_inline]] Site grow(Label* labels, Label label, SiteStack& path, Heading head,
                                    std::uint64_t allowed, Generator& random) const {
     while (true) {
       Site* const begin = path.room_for(stretch + 1);
-      Site* end = begin;
-      Site next = take_stretch(labels, label, end, head, allowed, random());
-      const auto taken = static_cast<std::uint64_t>(end - begin);
-      if (taken > allowed) {
-        next = begin[allowed];
-        while (end != begin + allowed) labels[*--end] = 0;
+      const std::uint64_t most = std::min<std::uint64_t>(allowed, stretch);
+      Site* end = take_stretch(labels, label, begin, begin + most, head, random());
+      if (end >= begin + most) [[unlikely]] {
+        while (end != begin + most) labels[*--end] = 0;
+      } else if (labels[*end] != ghost_label<Label>) {
+        path.set_end(end);
+        return *end;
       }
       path.set_end(end);
       allowed -= end - begin;
-      if (labels[next] != ghost_label<Label> && taken < stretch) [[likely]] {
-        return next;
-      }
-      head = leave(labels, end[-1], lattice_.leg_between(end[-1], next));
+      head = leave(labels, end[-1], lattice_.leg_between(end[-1], *end));
       if (allowed == 0) return head.site;
     }
   }
@@ -81,44 +85,42 @@ class Grower {
  private:
   static unsigned row_of(Heading head) { return (kind_of(head.site) * 3 + head.leg) * 16; }
 
-  /// May overshoot `allowed` by three sites.
+  /// Returns the new end, up to three sites beyond `limit`, and leaves the next site there.
   template <class Label>
-  [[gnu::always_inline]] Site take_stretch(Label* labels, Label label, Site*& end, Heading head,
-                                           std::uint64_t allowed, std::uint64_t turns) const {
-    const Site* const limit = end + std::min<std::uint64_t>(allowed, stretch);
-    std::size_t row = row_of(head);
+  [[gnu::always_inline]] Site* take_stretch(Label* labels, Label label, Site* end,
+                                            const Site* limit, Heading head,
+                                            std::uint64_t turns) const {
+    const Batch* row = &batches_[row_of(head)];
     std::ptrdiff_t site = head.site;
     for (; end < limit; end += 4, turns >>= 4U) {
-      const std::size_t slot = row + (turns & 15U);
-      const Offsets& offsets = offsets_[slot];
-      const Offsets sites = offsets + static_cast<std::int32_t>(site);
+      const Batch& batch = row[turns & 15U];
+      const Offsets sites = batch.offsets + static_cast<std::int32_t>(site);
       std::memcpy(end, &sites, sizeof sites);
-      Label* const near = labels + site;
+      Label* near = labels + site;
+      asm("" : "+r"(near));  // Keeps the compiler from adding `site` anew at every step.
 #pragma GCC unroll 4
       for (int step = 0; step < 4; ++step) {
-        const std::ptrdiff_t offset = step == 0 ? 0 : offsets[step];
-        if (near[offset] != 0) {
-          end += step;
-          return static_cast<Site>(site + offset);
-        }
+        const std::ptrdiff_t offset = step == 0 ? 0 : batch.offsets[step];
+        if (near[offset] != 0) return end + step;
         near[offset] = label;
       }
-      site += sequels_[slot].offset;
-      row = sequels_[slot].row;
+      site += batch.next_offset;
+      row = batch.next_row;
     }
-    return static_cast<Site>(site);
+    *end = static_cast<Site>(site);
+    return end;
   }
 
   using Offsets [[gnu::vector_size(16)]] = std::int32_t;
-  struct Sequel {
-    std::int32_t offset;
-    std::uint32_t row;
+  /// Four sites, and the one after them, relative to the first.
+  struct Batch {
+    Offsets offsets;
+    std::ptrdiff_t next_offset;
+    const Batch* next_row;
   };
 
-  static constexpr std::size_t slots = std::size_t{site_kinds} * 3 * 16;
   const Lattice& lattice_;
-  std::array<Offsets, slots> offsets_{};
-  std::array<Sequel, slots> sequels_{};
+  std::vector<Batch> batches_ = std::vector<Batch>(std::size_t{site_kinds} * 3 * 16);
 };
 
 }  // namespace loopworm

@@ -22,35 +22,51 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
                                           LengthHistogram& lengths) {
   // Stores of bytes could alias the caller's generator, and would keep it out of registers.
   Generator local = random;
-  while (hits > 0) {
-    const std::size_t before = length();
-    const std::uint64_t steps = shrinking_ ? shrink(hits, local) : grow(hits, local);
-    // A run ends with a refused hit, unless the hits ran out first.
-    const bool refused = steps < hits;
-    const std::uint64_t used = steps + static_cast<std::uint64_t>(refused);
-    const std::size_t lowest = shrinking_ ? before + 1 - used : before;
-    lengths.add(lowest, lowest + used);
-    hits -= used;
-    shrinking_ = shrinking_ != refused;
+  // A run ends with a refused hit, which turns the walk around, unless the hits run out first.
+  for (bool shrinking = shrinking_; hits > 0; shrinking = true) {
+    if (shrinking) {
+      const std::size_t top = length() + 1;
+      const std::uint64_t steps = shrink(hits, local);
+      shrinking_ = steps == hits;
+      if (shrinking_) [[unlikely]] {
+        lengths.add(top - steps, top);
+        break;
+      }
+      lengths.add(top - steps - 1, top);
+      hits -= steps + 1;
+      if (hits == 0) break;
+    }
+    const std::size_t bottom = length();
+    const std::uint64_t steps = grow(hits, local);
+    shrinking_ = steps < hits;
+    if (!shrinking_) [[unlikely]] {
+      lengths.add(bottom, bottom + steps);
+      break;
+    }
+    lengths.add(bottom, bottom + steps + 1);
+    hits -= steps + 1;
   }
   random = local;
 }
 
 std::uint64_t LiftedWalk::grow(std::uint64_t most, Generator& random) {
   const std::size_t before = length();
-  const Site tip = sites_.end()[-1];
-  std::uint64_t allowed = growth_(random, most);
-  Leg leg = 0;
+  Site* const end = sites_.end();
+  std::uint64_t allowed = std::min(growth_(random, most), most);
+  Heading head{};
   if (before > 0) [[likely]] {
-    leg = turn(lattice_.leg_between(tip, sites_.end()[-2]), random() >> 63U);
+    // Taking the tip once more lets the grower's table choose the first turn too.
+    head = {end[-1], lattice_.leg_between(end[-1], end[-2])};
+    labels_[head.site] = 0;
+    sites_.set_end(end - 1);
+    ++allowed;
   } else {
-    const auto [choice, word] = random.split(3);
+    const auto [leg, word] = random.split(3);
     if (!first_step_.holds(word)) return 0;
-    leg = static_cast<Leg>(choice);
-    allowed = std::min(allowed, most) + 1;
+    head = grower_.leave(labels_.data(), end[-1], static_cast<Leg>(leg));
+    allowed = std::min(allowed + 1, most);
   }
-  grower_.grow(labels_.data(), Label{1}, sites_, grower_.leave(labels_.data(), tip, leg),
-               std::min(allowed, most), random);
+  grower_.grow(labels_.data(), Label{1}, sites_, head, allowed, random);
   return length() - before;
 }
 

@@ -149,6 +149,9 @@ void ReplicaSet::add_point(const Scan& scan, Identity identity, std::uint64_t bi
     identity.lemma = false;
     note_ignored("lemma");
   }
+  if (const std::string_view caveat = caveat_of(point); !caveat.empty()) {
+    note_once(scan.at("algorithm"), fmt::format("{}.", caveat));
+  }
 
   const Setting& replicas = scan.at("replicas");
   auto& bins_by_count = requests_[identity];

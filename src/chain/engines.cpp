@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "chain/berretti_sokal.hpp"
 #include "chain/bond_chain.hpp"
@@ -23,12 +24,14 @@ std::unique_ptr<Chain> make_as(const ChainSettings& settings) {
   return std::make_unique<Kind>(settings);
 }
 
-/// How an engine's updates compare with the lattice's size and the chain's memory.
+/// An engine's defaults and costs at one point.
 struct Pace {
   double updates_per_sample;
   double samples_to_forget;  ///< The default burn-in, at the default spacing.
   double nanoseconds_per_update;
   double nanoseconds_per_measurement;
+  double extra_bytes;  ///< Beside the two bytes for each site.
+  bool recolors = false;
 };
 
 struct Engine {
@@ -41,44 +44,12 @@ struct Engine {
   std::uint32_t measures;
   std::string_view update_unit;
   std::uint32_t revision;
-  bool has_colors = false;
+  bool takes_colors = false;
   std::uint32_t lemma_measures = 0;
+  /// Above this L the results may be wrong, for the reason given.
+  int reliable_size = std::numeric_limits<int>::max();
+  std::string_view caveat = {};
 };
-
-double tracing_time(const RoughSizes& size) { return 0.2 * size.sites + 8 * size.bonds; }
-
-Pace lifted_pace(const Point& /*point*/, const RoughSizes& size) {
-  return {std::max(64.0, 8 * size.walk_length), 200 + 20 * size.order, 1.5, 0};
-}
-
-Pace berretti_sokal_pace(const Point& /*point*/, const RoughSizes& size) {
-  return {std::max(64.0, 4 * size.walk_length * size.walk_length), 200, 10, 0};
-}
-
-double worm_burn_in(const Point& point) { return 300 + 30 * std::min(point.n, 100.0); }
-
-Pace strand_pace(const Point& point, const RoughSizes& size) {
-  return {size.returns_per_sweep() / 3, worm_burn_in(point), 60 + (4 + point.n / 2) * size.chi, 0};
-}
-
-Pace leg_pace(const Point& point, const RoughSizes& size) {
-  return {size.returns_per_sweep() / 2, worm_burn_in(point), 50 + 15 * size.chi,
-          tracing_time(size)};
-}
-
-Pace diffusing_pace(const Point& point, const RoughSizes& size) {
-  const bool searches = point.algorithm == "worm" && point.n != 1;
-  return {2 * size.returns_per_sweep(), 4 * worm_burn_in(point),
-          40 + (searches ? 30 : 12) * size.chi, tracing_time(size)};
-}
-
-Pace plaquette_pace(const Point& point, const RoughSizes& size) {
-  return {1, 1000 + 20 * std::pow(point.L, 2.3), 120 * size.sites, tracing_time(size)};
-}
-
-Pace cluster_pace(const Point& /*point*/, const RoughSizes& size) {
-  return {1, 300, 40 * size.sites, 10 * size.sites};
-}
 
 bool is_walk(const Point& point) { return point.n == 0; }
 bool has_loops(const Point& point) { return point.n > 0; }
@@ -87,7 +58,52 @@ bool allows_colors(const Point& point) { return point.n >= 1; }
 /// Strands cost time in proportion to the loops that they cut and join, and memory for each bond.
 bool is_dense(const Point& point) {
   const RoughSizes size(point);
-  return point.n >= 1 && (size.order > 8 || size.bonds > 1e7);
+  return allows_colors(point) && (size.order > 8 || size.bonds > 1e7);
+}
+
+std::unique_ptr<Chain> make_directed(const ChainSettings& settings) {
+  const bool on_legs =
+      settings.point.n == 1 ? is_dense(settings.point) : settings.recolor_every > 0;
+  return on_legs ? make_as<BondChain<LegWorm>>(settings) : make_strand_worm(settings);
+}
+
+// Times are those of a 2 GHz Skylake core.
+double tracing_time(const RoughSizes& size) { return 0.5 * size.sites + 15 * size.bonds; }
+double worm_burn_in(const Point& point) { return 300 + 30 * std::min(point.n, 100.0); }
+
+Pace lifted_pace(const Point& /*point*/, const RoughSizes& size) {
+  return {std::max(64.0, 8 * size.walk_length), 200 + 20 * size.order, 3.3, 0,
+          32 * size.walk_length};
+}
+
+Pace berretti_sokal_pace(const Point& /*point*/, const RoughSizes& size) {
+  return {std::max(64.0, 4 * size.walk_length * size.walk_length), 200, 22, 0,
+          32 * size.walk_length};
+}
+
+Pace directed_pace(const Point& point, const RoughSizes& size) {
+  if (is_dense(point)) {
+    return {size.returns_per_sweep() / 2, worm_burn_in(point), 100 + 30 * size.chi,
+            tracing_time(size),           12 * size.bonds,     true};
+  }
+  return {size.returns_per_sweep() / 3, worm_burn_in(point),
+          200 + (7 + 2 * std::min(point.n, 20.0)) * size.chi, 0, 24 * size.bonds};
+}
+
+Pace diffusing_pace(const Point& point, const RoughSizes& size) {
+  const bool has_colors = point.algorithm == "colored";
+  const double hit = has_colors || point.n == 1 ? 22 : 50;
+  return {2 * size.returns_per_sweep(), 4 * worm_burn_in(point), 80 + hit * size.chi,
+          tracing_time(size),           12 * size.bonds,         has_colors};
+}
+
+Pace plaquette_pace(const Point& point, const RoughSizes& size) {
+  return {1, 1000 + 20 * std::pow(point.L, 2.3), 200 * size.sites, tracing_time(size),
+          12 * size.bonds};
+}
+
+Pace cluster_pace(const Point& /*point*/, const RoughSizes& size) {
+  return {1, 300, 80 * size.sites, 20 * size.sites, 6 * size.sites};
 }
 
 bool has_spin_model(const Point& point) {
@@ -100,10 +116,8 @@ constexpr std::uint32_t of_loops = measures_bonds | measures_loops;
 constexpr std::array engine_table = {
     Engine{"directed", is_walk, "n >= 0", make_as<WalkChain<LiftedWalk>>, lifted_pace,
            of_walks | measures_walk_chi, "hit", 1},
-    Engine{"directed", is_dense, "n >= 0", make_as<BondChain<LegWorm>>, leg_pace,
-           of_loops | measures_chi, "return", 1, true},
-    Engine{"directed", has_loops, "n >= 0", make_strand_worm, strand_pace, of_loops | measures_chi,
-           "return", 1},
+    Engine{"directed", has_loops, "n >= 0", make_directed, directed_pace, of_loops | measures_chi,
+           "return", 1, true},
     Engine{"worm", is_walk, "n >= 0", make_as<WalkChain<BerrettiSokal>>, berretti_sokal_pace,
            of_walks | measures_walk_time, "hit", 1, false, measures_walk_chi},
     Engine{"worm", has_loops, "n >= 0", make_as<BondChain<Worm>>, diffusing_pace,
@@ -111,9 +125,13 @@ constexpr std::array engine_table = {
     Engine{"colored", allows_colors, "n >= 1", make_as<BondChain<Worm>>, diffusing_pace,
            of_loops | measures_return_time, "return", 1, true},
     Engine{"plaquette", has_loops, "n > 0", make_as<BondChain<Plaquette>>, plaquette_pace, of_loops,
-           "sweep", 1},
+           "sweep", 1, false, 0, 8,
+           "above L = 8, `plaquette` hardly ever changes the winding parities, so its results may "
+           "be those of one sector; `directed` has no such limit"},
     Engine{"plaquette-local", has_loops, "n > 0", make_as<BondChain<LocalPlaquette>>,
-           plaquette_pace, of_loops, "sweep", 1},
+           plaquette_pace, of_loops, "sweep", 1, false, 0, 0,
+           "`plaquette-local` samples even winding parities only, so its results are not those of "
+           "the whole model"},
     Engine{"cluster", has_spin_model, "n = 1 with x < 1, or n = 2 with x <= 0.5", make_cluster,
            cluster_pace, measures_bonds | measures_chi, "sweep", 1},
 };
@@ -163,7 +181,14 @@ std::optional<std::string> range_problem(const Point& point) {
   return "this version knows no algorithm `" + point.algorithm + "`";
 }
 
-bool uses_recolor_every(const Point& point) { return engine_for(point).has_colors && point.n > 1; }
+std::string_view caveat_of(const Point& point) {
+  const Engine& engine = engine_for(point);
+  return point.L > engine.reliable_size ? engine.caveat : "";
+}
+
+bool uses_recolor_every(const Point& point) {
+  return engine_for(point).takes_colors && point.n > 1;
+}
 bool uses_lemma(const Point& point) { return engine_for(point).lemma_measures != 0; }
 
 std::uint64_t default_spacing(const Point& point) {
@@ -171,7 +196,7 @@ std::uint64_t default_spacing(const Point& point) {
 }
 
 std::uint64_t default_recolor_every(const Point& point) {
-  return uses_recolor_every(point) ? default_spacing(point) : 0;
+  return uses_recolor_every(point) && pace_of(point).recolors ? default_spacing(point) : 0;
 }
 
 std::uint64_t default_burn_in(const ChainSettings& settings) {
@@ -189,11 +214,7 @@ double seconds_per_sample(const ChainSettings& settings) {
 }
 
 std::uint64_t chain_memory_bytes(const Point& point) {
-  const RoughSizes size(point);
-  const double strands = point.n == 0 ? 32 * size.walk_length : 12 * size.bonds;
-  const bool has_strands =
-      engine_for(point).make == static_cast<decltype(Engine::make)>(make_strand_worm);
-  return whole_count(2.2 * size.sites + (has_strands ? 2 : 1) * strands);
+  return whole_count(2.2 * RoughSizes(point).sites + pace_of(point).extra_bytes);
 }
 
 std::uint64_t configuration_bytes(const Point& point) {
@@ -216,12 +237,7 @@ Model model_of(const Point& point) {
 }
 
 std::unique_ptr<Chain> make_chain(const ChainSettings& settings) {
-  // A replica keeps the defaults that it started with, but colours belong to today's kernel.
-  ChainSettings usable = settings;
-  if (usable.recolor_every == 0 || !uses_recolor_every(usable.point)) {
-    usable.recolor_every = default_recolor_every(usable.point);
-  }
-  return engine_for(usable.point).make(usable);
+  return engine_for(settings.point).make(settings);
 }
 
 }  // namespace loopworm

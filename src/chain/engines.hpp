@@ -21,6 +21,9 @@ std::vector<std::string_view> lattice_names();
 /// n ≥ 0 and x > 0. The functions below need a point that passes, with an even L in 2..1024.
 std::optional<std::string> range_problem(const Point& point);
 
+/// Why the results at this point may not be the model's; empty if they are.
+std::string_view caveat_of(const Point& point);
+
 /// Whether these optional keys have any effect at the point.
 bool uses_recolor_every(const Point& point);
 bool uses_lemma(const Point& point);

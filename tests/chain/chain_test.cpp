@@ -101,6 +101,13 @@ TEST(Chain, SurvivesExtremeWeights) {
   }
 }
 
+TEST(Engines, WarnWhereAChainStaysInOneSector) {
+  EXPECT_EQ(caveat_of({"honeycomb", "plaquette", 1, 0.5, 8}), "");
+  EXPECT_NE(caveat_of({"honeycomb", "plaquette", 1, 0.5, 10}), "");
+  EXPECT_NE(caveat_of({"honeycomb", "plaquette-local", 1, 0.5, 2}), "");
+  EXPECT_EQ(caveat_of({"honeycomb", "directed", 1, 0.5, 1024}), "");
+}
+
 TEST(Configuration, KeepsItsDocumentedBytes) {
   const Lattice cube(geometry_named("hydrogen-peroxide"), 2);
   const auto trail = [&](std::initializer_list<std::uint32_t> indices) {

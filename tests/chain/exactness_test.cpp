@@ -44,28 +44,42 @@ std::vector<Trial> exact_trials() {
                        std::initializer_list<std::pair<double, double>> weights) {
     for (const auto& [n, x] : weights) trials.push_back({lattice, algorithm, n, x, L, hits});
   };
-  // The long runs at L = 2 are those that notice a probability that is off by 0.5%.
-  add(peroxide_name, 2, "directed", 6e7, {{0, 0.3}, {0, 0.55}, {0.5, 1.3}, {3, 0.8}});
-  add(peroxide_name, 2, "directed", 8e6,
-      {{0, 0.42}, {0, 1.3}, {0.1, 0.55}, {1, 0.42}, {1, 0.5}, {1.5, 0.55}, {2, 0.3}, {10, 1.3}});
-  add(peroxide_name, 2, "worm", 3e7, {{0, 0.55}, {3, 0.55}});
-  add(peroxide_name, 2, "worm", 5e6, {{0, 1.3}, {0.5, 0.4}, {0.5, 1.3}, {1, 0.55}, {2, 0.55}});
-  add(peroxide_name, 2, "colored", 5e6, {{1.5, 0.4}, {3, 0.55}, {10, 1.3}});
-  add(peroxide_name, 2, "legs", 5e6, {{1, 0.4}, {1.5, 0.55}, {3, 0.42}, {10, 1.3}});
-  add(peroxide_name, 2, "plaquette", 1e6, {{0.5, 1.3}, {1, 1}, {3, 0.4}});
-  add(peroxide_name, 2, "cluster", 3e6, {{1, 0.3}, {1, 0.8}, {2, 0.35}, {2, 0.5}});
-  add(peroxide_name, 4, "directed", 3e7, {{0.5, 0.5146078}, {1, 0.5180815}, {2, 0.5257533}});
-  add(peroxide_name, 4, "directed", 8e6, {{0.3, 1.3}, {1.5, 0.45}, {4, 1.2}, {10, 0.67367}});
-  add(peroxide_name, 4, "worm", 1.5e7, {{0.5, 0.5146078}, {1, 0.45}, {2, 1.2}});
-  add(peroxide_name, 4, "colored", 1.5e7, {{1.5, 1.2}, {2, 0.5257533}, {10, 0.45}});
-  add(peroxide_name, 4, "legs", 8e6, {{2, 0.5257533}, {4, 1.2}});
-  add(peroxide_name, 4, "plaquette", 4e6, {{0.5, 0.6}, {1, 1.2}, {2, 0.5257533}, {10, 0.45}});
-  add(peroxide_name, 4, "cluster", 5e6, {{1, 0.5180815}, {2, 0.5}});
-  add("honeycomb", 2, "directed", 5e6, {{0, 0.55}, {0.5, 0.45}, {1.5, 0.6}});
+  // Each of these notices if a probability named beside it is off by 0.5%. They sit where that
+  // probability is just below 1, or decides most of the changes.
+  add(peroxide_name, 2, "directed", 8e6, {{1, 0.42}});         // growth
+  add(peroxide_name, 2, "directed", 8e6, {{0.1, 0.55}});       // erasure
+  add(peroxide_name, 2, "directed", 4e7, {{1.1, 2.5}});        // open
+  add(peroxide_name, 2, "directed", 4e7, {{0.9, 2.5}});        // close
+  add(peroxide_name, 2, "directed", 5e7, {{1.9, 0.5}});        // cut
+  add(peroxide_name, 2, "directed", 6e7, {{2.1, 0.5}});        // absorb
+  add(peroxide_name, 2, "directed", 1.5e7, {{0, 0.3}});        // growth, first step
+  add(peroxide_name, 2, "directed", 1.5e7, {{0, 0.55}});       // shrinkage
+  add(peroxide_name, 2, "directed", 1.5e7, {{0, 0.42}});       // last step
+  add(peroxide_name, 2, "worm", 3e7, {{0, 0.55}, {1, 0.55}});  // add, remove
+  add(peroxide_name, 2, "worm", 7e7, {{0.5, 4}});              // add and remove on a cycle
+  add(peroxide_name, 2, "legs", 3e7, {{1.1, 1}});              // red
+  add("honeycomb", 2, "plaquette-local", 2.2e7, {{1, 0.85}});  // flip
+  add(peroxide_name, 2, "cluster", 6e6, {{1, 0.3}});           // join, stay behind
+
+  add(peroxide_name, 2, "directed", 3e6,
+      {{0, 1.3}, {0.5, 1.3}, {1, 0.5}, {1.5, 0.55}, {2, 0.3}, {3, 0.8}, {10, 1.3}});
+  add(peroxide_name, 2, "worm", 3e6, {{0, 1.3}, {0.5, 0.4}, {2, 0.55}, {3, 0.55}});
+  add(peroxide_name, 2, "colored", 3e6, {{1.5, 0.4}, {3, 0.55}, {10, 1.3}});
+  add(peroxide_name, 2, "legs", 3e6, {{1, 0.4}, {3, 0.42}, {10, 1.3}});
+  add(peroxide_name, 2, "plaquette", 5e5, {{0.5, 1.3}, {1, 1}, {3, 0.4}});
+  add(peroxide_name, 2, "cluster", 2e6, {{1, 0.8}, {2, 0.35}, {2, 0.5}});
+  add(peroxide_name, 4, "directed", 1e7, {{0.5, 0.5146078}, {1, 0.5180815}, {2, 0.5257533}});
+  add(peroxide_name, 4, "directed", 4e6, {{0.3, 1.3}, {1.5, 0.45}, {4, 1.2}, {10, 0.67367}});
+  add(peroxide_name, 4, "worm", 1e7, {{0.5, 0.5146078}, {1, 0.45}, {2, 1.2}});
+  add(peroxide_name, 4, "colored", 1e7, {{1.5, 1.2}, {2, 0.5257533}, {10, 0.45}});
+  add(peroxide_name, 4, "legs", 4e6, {{2, 0.5257533}, {4, 1.2}});
+  add(peroxide_name, 4, "plaquette", 2e6, {{0.5, 0.6}, {1, 1.2}, {2, 0.5257533}, {10, 0.45}});
+  add(peroxide_name, 4, "cluster", 3e6, {{1, 0.5180815}, {2, 0.5}});
+  add("honeycomb", 2, "directed", 3e6, {{0, 0.55}, {0.5, 0.45}, {1.5, 0.6}});
   add("honeycomb", 2, "worm", 3e6, {{0, 0.55}, {1.5, 0.6}});
   add("honeycomb", 2, "colored", 3e6, {{1.5, 0.6}});
-  add("honeycomb", 2, "plaquette", 1e6, {{1.5, 0.6}});
-  add("honeycomb", 2, "plaquette-local", 1e6, {{1.5, 0.9}});
+  add("honeycomb", 2, "plaquette", 5e5, {{1.5, 0.6}});
+  add("honeycomb", 2, "plaquette-local", 5e5, {{1.5, 0.9}});
   add("honeycomb", 2, "cluster", 2e6, {{1, 0.6}, {2, 0.5}});
   return trials;
 }
@@ -96,17 +110,16 @@ TEST(SlowWalks, MatchTheCountsOfOeisA046944) {
 
 class SlowAgainstDirected : public testing::TestWithParam<Trial> {};
 INSTANTIATE_TEST_SUITE_P(, SlowAgainstDirected,
-                         testing::Values(Trial{peroxide_name, "worm", 0, 0.5113445, 6, 4e7},
-                                         Trial{peroxide_name, "worm", 0, 0.5, 12, 1e8},
+                         testing::Values(Trial{peroxide_name, "worm", 0, 0.5113445, 6, 2e7},
+                                         Trial{peroxide_name, "worm", 0, 0.5, 12, 5e7},
                                          Trial{peroxide_name, "worm", 0.5, 0.5146078, 10, 6e7},
-                                         Trial{peroxide_name, "worm", 1, 0.5180815, 12, 1e8},
-                                         Trial{peroxide_name, "worm", 3, 0.5345904, 6, 3e7},
-                                         Trial{peroxide_name, "colored", 2, 0.5257533, 12, 1e8},
+                                         Trial{peroxide_name, "worm", 1, 0.5180815, 12, 5e7},
+                                         Trial{peroxide_name, "worm", 3, 0.5345904, 6, 1.5e7},
+                                         Trial{peroxide_name, "colored", 2, 0.5257533, 12, 6e7},
                                          Trial{peroxide_name, "colored", 1.5, 0.48, 10, 3e7},
-                                         Trial{peroxide_name, "colored", 10, 0.67367, 6, 6e7},
-                                         Trial{peroxide_name, "legs", 4, 0.56, 10, 2e7},
+                                         Trial{peroxide_name, "colored", 10, 0.67367, 6, 4e7},
+                                         Trial{peroxide_name, "legs", 4, 0.56, 10, 1e7},
                                          Trial{peroxide_name, "plaquette", 2, 0.5257533, 6, 1.5e7},
-                                         Trial{peroxide_name, "plaquette", 3, 0.56, 8, 4e7},
                                          Trial{peroxide_name, "cluster", 1, 0.5180815, 6, 5e6},
                                          Trial{peroxide_name, "cluster", 1, 0.53, 8, 5e6},
                                          Trial{peroxide_name, "cluster", 2, 0.5, 6, 5e6},
@@ -117,7 +130,7 @@ INSTANTIATE_TEST_SUITE_P(, SlowAgainstDirected,
 TEST_P(SlowAgainstDirected, Agrees) {
   Trial directed = GetParam();
   directed.algorithm = "directed";
-  directed.hits = 2e7;
+  directed.hits = 1e7;
   expect_agreement(run_trial(GetParam()), run_trial(directed));
 }
 

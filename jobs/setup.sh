@@ -25,6 +25,7 @@ build_packages=(
 )
 test_packages=(
   ccache dpkg-dev file hdf5-tools libbenchmark-dev libgmock-dev libgtest-dev librapidcheck-dev
+  locales
 )
 slurm_packages=(munge slurm-client slurmctld slurmd)
 lint_packages=(clang-format clang-tidy shellcheck)

@@ -39,7 +39,7 @@ MARKERS = "os^Dv<>ph*X"
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
 
 # In inches. Margins and labels have fixed places, since automatic layout is slow.
-_PANEL, _LEFT, _RIGHT, _BELOW, _ABOVE, _LEGEND = (2.55, 2.05), 0.85, 0.15, 0.5, 0.12, 0.5
+_PANEL, _LEFT, _RIGHT, _BELOW, _ABOVE, _LEGEND = (2.55, 2.05), 0.9, 0.1, 0.5, 0.12, 0.5
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,6 @@ def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
         bottom = ((rows - 1 - index // 2) * cell_height + _BELOW) / height
         panel = figure.add_axes((left, bottom, _PANEL[0] / width, _PANEL[1] / height))
         panel.xaxis.set_label_coords(0.5, -0.11)
-        panel.yaxis.set_label_coords(-0.25, 0.5)
         axes.append(panel)
     return figure, axes
 
@@ -131,7 +130,16 @@ def logarithmic_y(axes: Axes) -> None:
     axes.yaxis.set_minor_locator(NullLocator())
 
 
+def _place_y_label(axes: Axes) -> None:
+    low, high = axes.get_ylim()
+    ticks = [tick for tick in axes.yaxis.get_majorticklocs() if low <= tick <= high]
+    digits = max(map(len, axes.yaxis.get_major_formatter().format_ticks(ticks)), default=0)
+    axes.yaxis.set_label_coords(-(0.09 + 0.062 * digits) / _PANEL[0], 0.5)
+
+
 def save(plot: Plot, directory: Path, stem: str, diagnostic: bool = False) -> Picture:
+    for axes in plot.figure.axes:
+        _place_y_label(axes)
     png = directory / f"{stem}_{plot.kind}.png"
     plot.figure.savefig(png, dpi=200)
     # Without a date, the same input gives the same bytes.

@@ -43,7 +43,7 @@ def dynamics(study: Study) -> Plot | None:
         if fit := outcome.fit:
             span = np.geomspace(fit.data.sizes[0], fit.data.sizes[-1], 40)
             growth.plot(span, fit.ansatz.curve(fit.values, 0.0, span), color=style["color"])
-            label += f": $z$ = {total(outcome.estimates['z'])}"
+            label += f": $z$ = {total(outcome.estimates['z'])}".replace("-", "−")
         growth.errorbar(*np.array([(one.L, one.tau, one.error) for one in chains]).T, **style)
         growth.text(
             0.05,

@@ -46,7 +46,7 @@ def _csv_cell(cell: Cell) -> str:
 
 def fits_csv(studies: list[Study]) -> str:
     header = "observable,parameter,value,stat_error,sys_error,chi2_dof,L_min"
-    rows = [
+    rows: list[Sequence[Cell]] = [
         (*r.group, r.observable, r.parameter, *astuple(r.estimate), r.chi2_dof, r.L_min)
         for study in studies
         for r in study.results
@@ -57,7 +57,7 @@ def fits_csv(studies: list[Study]) -> str:
 def all_fits_csv(studies: list[Study]) -> str:
     header = [*_GROUP, "observable", "L_min", "terms", "y_1", "status", "chi2", "dof", "p_value"]
     header += [name + suffix for name in _PARAMETERS for suffix in ("", "_error")]
-    rows = []
+    rows: list[Sequence[Cell]] = []
     for study in studies:
         for outcome in study.outcomes:
             for trial in outcome.trials:
@@ -77,7 +77,7 @@ def all_fits_csv(studies: list[Study]) -> str:
 
 def dynamics_csv(studies: list[Study]) -> str:
     header = "x,L,observable,tau_int,error,unit,window,samples,spacing,recolor_every"
-    rows = []
+    rows: list[Sequence[Cell]] = []
     for study in studies:
         for one in study.relaxations:
             time = (one.tau, one.error, one.unit, one.in_samples.window * one.spacing)

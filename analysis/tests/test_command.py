@@ -56,7 +56,8 @@ def test_a_full_report(tmp_path, command):
     assert [row["observable"] for row in chosen] == ["R", "chi", "L2"]
     assert chosen[0]["x_c"] == fits[1, "R", "x_c"]["value"]
 
-    kinds = ["against-n", "collapse", "crossings", "power-laws", "residuals", "stability"]
+    kinds = ["against-n", "collapse", "crossings", "differences", "power-laws"]
+    kinds += ["residuals", "stability"]
     for suffix, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF")):
         files = list(report.glob(f"figures/*.{suffix}"))
         assert sorted(path.stem.split("_")[-1] for path in files) == kinds

@@ -36,7 +36,17 @@ STYLE: dict[Any, Any] = {
 }
 MARKERS = "os^Dv<>ph*X"
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
+COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#888888",
+    "#8B4513",
+)
 
 # In inches. Margins and labels have fixed places, since automatic layout is slow.
 _PANEL, _LEFT, _RIGHT, _BELOW, _ABOVE, _LEGEND = (2.55, 2.05), 0.9, 0.1, 0.5, 0.12, 0.5

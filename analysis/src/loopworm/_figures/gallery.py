@@ -20,7 +20,16 @@ from loopworm._output.text import file_stem
 
 _RESULTS = (scaling.crossings, scaling.collapse, scaling.power_laws, dynamics.dynamics)
 _DIAGNOSTICS = (diagnostics.residuals, diagnostics.stability)
-_KINDS = ("against-n", "crossings", "collapse", "power-laws", "dynamics", "residuals", "stability")
+_KINDS = (
+    "against-n",
+    "differences",
+    "crossings",
+    "collapse",
+    "power-laws",
+    "dynamics",
+    "residuals",
+    "stability",
+)
 #: Few enough for a shared login node, and only where they repay their start.
 _MAX_WORKERS, _JOBS_PER_WORKER = 4, 9
 
@@ -46,8 +55,9 @@ def draw_all(studies: list[Study], directory: Path) -> dict[str, list[Picture]]:
     jobs: list[tuple[str, _Job]] = []
     for lattice in sorted({study.group.lattice for study in studies}):
         same_lattice = [study for study in studies if study.group.lattice == lattice]
-        draw = partial(overview.against_n, lattice, same_lattice)
-        jobs.append((lattice, _Job(draw, directory, file_stem(lattice), False)))
+        for overall in (overview.against_n, overview.differences):
+            draw = partial(overall, lattice, same_lattice)
+            jobs.append((lattice, _Job(draw, directory, file_stem(lattice), False)))
     for study in studies:
         lattice, algorithm, n = study.group
         stem = f"{file_stem(lattice)}_{file_stem(algorithm)}_n{n:.12g}"

@@ -12,40 +12,57 @@ from loopworm._output.text import distance, printable
 _SOURCE_MARKERS = {"paper": "s", "today": "D"}
 
 
+def _by_parameter(studies: list[Study]) -> dict[str, dict[str, list[Result]]]:
+    """Parameter -> legend entry of the algorithm -> results. Every algorithm is under each."""
+    results = [result for study in studies for result in study.headline]
+    algorithms = sorted({result.group.algorithm for result in results})
+    return {
+        name: {
+            "ours: " + printable(algorithm)[:30].replace("$", r"\$"): [
+                r for r in results if (r.parameter, r.group.algorithm) == (name, algorithm)
+            ]
+            for algorithm in algorithms
+        }
+        for name in ("x_c", "y_t", "y_h", "y_l")
+        if any(result.parameter == name for result in results)
+    }
+
+
 def against_n(lattice: str, studies: list[Study]) -> Plot | None:
     """The studies are those of one lattice."""
-    results = [result for study in studies for result in study.headline]
-    names = [
-        name for name in ("x_c", "y_t", "y_h", "y_l") if any(r.parameter == name for r in results)
-    ]
-    if not names:
+    shown = _by_parameter(studies)
+    if not shown:
         return None
-    algorithms = sorted({result.group.algorithm for result in results})
-    figure, axes = panels(2 * len(names), lattice)
-    for name, values, distances in zip(names, axes[::2], axes[1::2], strict=True):
-        shown = [result for result in results if result.parameter == name]
-        _draw_references(values, lattice, name, [result.group.n for result in shown])
-        for index, algorithm in enumerate(algorithms):
-            ours = [result for result in shown if result.group.algorithm == algorithm]
-            if not ours:
-                continue
-            style = series_style(index)
-            style["marker"] = "o"
-            table = np.array([(r.group.n, r.estimate.value, r.estimate.total) for r in ours])
-            label = "ours: " + printable(algorithm)[:30].replace("$", r"\$")
-            values.errorbar(*table.T, label=label, zorder=3, **style)
-            _draw_distances(distances, ours, style["color"])
-        values.set(xlabel="$n$", ylabel=SYMBOLS[name])
-        distances.axhspan(-1, 1, color="0.9", zorder=0)
-        limit = max(3.5, *np.abs(distances.get_ylim()))
-        distances.set(xlabel="$n$", xlim=values.get_xlim(), ylim=(-limit, limit))
-        distances.set_ylabel(f"{SYMBOLS[name]}: (ours $-$ published) / error")
+    figure, axes = panels(len(shown), lattice)
+    for panel, (name, algorithms) in zip(axes, shown.items(), strict=True):
+        _draw_references(panel, lattice, name, [study.group.n for study in studies])
+        for index, (label, ours) in enumerate(algorithms.items()):
+            if ours:
+                table = np.array([(r.group.n, r.estimate.value, r.estimate.total) for r in ours])
+                colour = series_style(index)["color"]
+                panel.errorbar(*table.T, fmt="o", color=colour, label=label, zorder=3)
+        panel.set(xlabel="$n$", ylabel=SYMBOLS[name])
     shared_legend(figure)
-    caption = (
-        "Left: the results against n, beside the published values. Right: the differences in "
-        "combined error bars, with the symbol of the published value."
-    )
-    return Plot("against-n", caption, figure)
+    return Plot("against-n", "The results against n, beside the published values.", figure)
+
+
+def differences(lattice: str, studies: list[Study]) -> Plot | None:
+    shown = {
+        name: algorithms
+        for name, algorithms in _by_parameter(studies).items()
+        if any(result.references for ours in algorithms.values() for result in ours)
+    }
+    if not shown:
+        return None
+    figure, axes = panels(len(shown), lattice)
+    for panel, (name, algorithms) in zip(axes, shown.items(), strict=True):
+        for index, (label, ours) in enumerate(algorithms.items()):
+            _draw_distances(panel, ours, label, series_style(index)["color"])
+        panel.axhspan(-1, 1, color="0.9", zorder=0)
+        limit = max(3.5, *np.abs(panel.get_ylim()))
+        panel.set(xlabel="$n$", ylabel=f"{SYMBOLS[name]}: difference / error", ylim=(-limit, limit))
+    shared_legend(figure)
+    return Plot("differences", "Ours minus the published values, in combined error bars.", figure)
 
 
 def _draw_references(panel: Axes, lattice: str, parameter: str, fugacities: list[float]) -> None:
@@ -66,9 +83,10 @@ def _draw_references(panel: Axes, lattice: str, parameter: str, fugacities: list
             panel.plot(ns, values, color="0.35", label=source)
 
 
-def _draw_distances(panel: Axes, results: list[Result], colour: str) -> None:
+def _draw_distances(panel: Axes, results: list[Result], label: str, colour: str) -> None:
     for result in results:
         for reference in result.references:
             marker = _SOURCE_MARKERS.get(reference.source, "o")
             gap = distance(result.estimate, reference)
-            panel.plot(result.group.n, gap, marker, color=colour, mfc="none", ms=6)
+            entry = f"{label} − {reference.source}"
+            panel.plot(result.group.n, gap, marker, color=colour, mfc="none", ms=6, label=entry)

@@ -150,12 +150,7 @@ def _choose(outcome: Outcome, cutoffs: Sequence[int]) -> tuple[Trial, Fit]:
     sizes = outcome.data.sizes
     wanted = {min((L for L in sizes if cutoff <= L), default=0) for cutoff in cutoffs}
     candidates = [pair for pair in fitted if not cutoffs or pair[0].L_min in wanted]
-    for trial, fit in fitted:
-        best_score = min(_akaike(other) for rival, other in fitted if rival.L_min == trial.L_min)
-        if fit.p_value < _ACCEPTABLE_P:
-            trial.status = "poor χ²"
-        else:
-            trial.status = "outscored" if _akaike(fit) > best_score + _OUTSCORED else "acceptable"
+    _judge(fitted, _ACCEPTABLE_P)
     if not candidates:
         reasons = sorted({trial.status for trial in outcome.trials if not trial.fit})
         raise NoResult(f"no fit succeeds ({'; '.join(reasons)}); add sizes or values of x")
@@ -173,8 +168,19 @@ def _choose(outcome: Outcome, cutoffs: Sequence[int]) -> tuple[Trial, Fit]:
         )
     acceptable = [pair for pair in tolerable if pair[0].status == "acceptable"]
     chosen, fit = min(acceptable or tolerable, key=lambda pair: penalised_chi2(pair[1]))
+    # One outlier can put all fits near the threshold, which must not empty the comparison.
+    _judge(fitted, min(_ACCEPTABLE_P, fit.p_value / 5))
     chosen.status = "chosen"
     return chosen, fit
+
+
+def _judge(fitted: list[tuple[Trial, Fit]], lowest_p: float) -> None:
+    for trial, fit in fitted:
+        best = min(_akaike(other) for rival, other in fitted if rival.L_min == trial.L_min)
+        if fit.p_value < lowest_p:
+            trial.status = "poor χ²"
+        else:
+            trial.status = "outscored" if _akaike(fit) > best + _OUTSCORED else "acceptable"
 
 
 def _weight(chosen: Fit, other: Fit, parameters: Sequence[str]) -> float:

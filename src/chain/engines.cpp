@@ -72,8 +72,9 @@ double tracing_time(const RoughSizes& size) { return 0.5 * size.sites + 15 * siz
 double worm_burn_in(const Point& point) { return 300 + 30 * std::min(point.n, 100.0); }
 
 Pace lifted_pace(const Point& /*point*/, const RoughSizes& size) {
-  return {std::max(64.0, 8 * size.walk_length), 200 + 20 * size.order, 3.3, 0,
-          32 * size.walk_length};
+  // At x_c the length diffuses, and needs about its square in hits; above x_c it drifts.
+  const double burn_in = 200 + size.walk_length / (8 * (1 + size.order)) + 20 * size.order;
+  return {std::max(64.0, 8 * size.walk_length), burn_in, 3.3, 0, 32 * size.walk_length};
 }
 
 Pace berretti_sokal_pace(const Point& /*point*/, const RoughSizes& size) {
@@ -125,8 +126,8 @@ constexpr std::array engine_table = {
     Engine{"colored", allows_colors, "n >= 1", make_as<BondChain<Worm>>, diffusing_pace,
            of_loops | measures_return_time, "return", 1, true},
     Engine{"plaquette", has_loops, "n > 0", make_as<BondChain<Plaquette>>, plaquette_pace, of_loops,
-           "sweep", 1, false, 0, 8,
-           "above L = 8, `plaquette` hardly ever changes the winding parities, so its results may "
+           "sweep", 1, false, 0, 16,
+           "above L = 16, `plaquette` hardly ever changes the winding parities, so its results may "
            "be those of one sector; `directed` has no such limit"},
     Engine{"plaquette-local", has_loops, "n > 0", make_as<BondChain<LocalPlaquette>>,
            plaquette_pace, of_loops, "sweep", 1, false, 0, 0,

@@ -60,7 +60,8 @@ void Worm::diffuse(Site start, Generator& random, Heartbeat& heartbeat) {
       if constexpr (has_loop_weight) {
         const unsigned others = Bonds::leg_bits & ~(1U << leg);
         const unsigned undecided = accepted ^ static_cast<unsigned>(chances[1].holds(word));
-        if (undecided * (here & others) * (there & others) != 0 && joined_without(mover, leg)) {
+        if (undecided * (here & others) * (there & others) != 0 &&
+            joined_without(mover, leg, heartbeat)) {
           accepted ^= 1U;
         }
       } else {
@@ -70,18 +71,18 @@ void Worm::diffuse(Site start, Generator& random, Heartbeat& heartbeat) {
       cells[mover + step] = there ^ accepted << leg;
       mover += step & -accepted;
       if constexpr (counts_thetas) {
-        if (accepted != 0) is_theta = forms_theta(mover, other);
+        if (accepted != 0) is_theta = forms_theta(mover, other, heartbeat);
         theta_hits_ += static_cast<unsigned>(is_theta);
       }
     } while (++hits < 1024 && mover != other);
     hits_ += hits;
-    heartbeat.count(4 * hits + std::exchange(searched_, 0));
+    heartbeat.count(4 * hits);
   } while (mover != other);
   random = local;
 }
 
 /// Searches breadth first from both ends of the edge in turn, so the smaller cluster sets the cost.
-bool Worm::joined_without(Site site, Leg leg) {
+bool Worm::joined_without(Site site, Leg leg, Heartbeat& heartbeat) {
   // Without colours, the blue bit is free to mark the second search.
   constexpr std::array<std::uint8_t, 2> marks = {Bonds::mark, Bonds::blue};
   const std::array<Site, 2> ends = {site, bonds_.neighbor(site, leg)};
@@ -108,13 +109,13 @@ bool Worm::joined_without(Site site, Leg leg) {
   const bool joined = search();
   for (unsigned side = 0; side < 2; ++side) {
     for (const Site seen : queues_[side]) bonds_[seen] ^= marks[side];
-    searched_ += 4 * queues_[side].size();
   }
+  heartbeat.count(8 * queues_[0].size());
   return joined;
 }
 
 /// In a dumbbell one strand joins the defects, and in a theta graph all three do.
-bool Worm::forms_theta(Site u, Site v) const {
+bool Worm::forms_theta(Site u, Site v, Heartbeat& heartbeat) const {
   if (u == v || bonds_.legs(u) != Bonds::leg_bits || bonds_.legs(v) != Bonds::leg_bits) {
     return false;
   }
@@ -124,6 +125,7 @@ bool Worm::forms_theta(Site u, Site v) const {
     while (site != u && site != v) {
       leg = bonds_.onward(site, leg);
       site = bonds_.neighbor(site, leg);
+      heartbeat.count(2);
     }
     if (site == u) return false;
   }

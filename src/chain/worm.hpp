@@ -20,8 +20,8 @@ class Worm {
  private:
   template <bool has_loop_weight, bool counts_thetas>
   void diffuse(Site start, Generator& random, Heartbeat& heartbeat);
-  bool joined_without(Site site, Leg leg);
-  [[nodiscard]] bool forms_theta(Site u, Site v) const;
+  bool joined_without(Site site, Leg leg, Heartbeat& heartbeat);
+  [[nodiscard]] bool forms_theta(Site u, Site v, Heartbeat& heartbeat) const;
 
   Bonds& bonds_;
   double n_;
@@ -33,7 +33,6 @@ class Worm {
   std::uint64_t returns_ = 0;
   std::uint64_t hits_ = 0;
   std::uint64_t theta_hits_ = 0;
-  std::uint64_t searched_ = 0;
 };
 
 }  // namespace loopworm

@@ -25,7 +25,8 @@ class Excursion {
     while (is_open) {
       const std::uint64_t before = tally_.passages;
       is_open = grow() && erase();
-      heartbeat.count(tally_.passages - before + 8);
+      // Cutting and joining cost time in proportion to the path, at the worst.
+      heartbeat.count(tally_.passages - before + 8 + path_.size() / 128);
     }
     return tally_;
   }

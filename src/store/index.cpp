@@ -88,7 +88,9 @@ StoreIndex::StoreIndex(const std::vector<std::filesystem::path>& stores,
   std::set<std::filesystem::path> seen;
   for (const std::filesystem::path& store : stores) {
     require_store(store);
-    if (!seen.insert(std::filesystem::canonical(store)).second) continue;
+    std::error_code unresolved;
+    const std::filesystem::path real = std::filesystem::canonical(store, unresolved);
+    if (!seen.insert(unresolved ? store : real).second) continue;
     for (std::filesystem::path& path : list_parts(store)) parts_.push_back({std::move(path), {}});
   }
   for (std::size_t part = 0; part < parts_.size(); ++part) {

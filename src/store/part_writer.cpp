@@ -48,6 +48,11 @@ PartWriter::PartWriter(std::filesystem::path path, MPI_Comm ranks)
   }
   file_ = open_through_mpi(path_, ranks);
   tables_ = std::make_unique<PartTables>(file_);
+  // OMPIO's scratch files for shared file pointers are never used here, and a kill would leave
+  // them.
+  for (const char* kind : {"data", "metadata"}) {
+    ::unlink(fmt::format("{}.{}.{}", path_.string(), kind, rank_).c_str());
+  }
 }
 
 const Task& PartWriter::begin(std::uint64_t position) {

@@ -1,0 +1,87 @@
+"""The archived store of format 1 merges and resumes, whatever the engines' bits are today."""
+
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+
+from launcher import REPOSITORY
+from stores import merged, parts, status, table, written, xxh3
+
+ARCHIVE = REPOSITORY / "tests" / "data" / "format-1"
+
+
+@pytest.fixture
+def store(loopworm):
+    return shutil.copytree(ARCHIVE / "store", loopworm.directory / "store")
+
+
+def archived_results():
+    with h5py.File(ARCHIVE / "merged.h5", locking=False) as file:
+        assert file.attrs["format_version"] == 1
+        results = file["results"]
+        keys = zip(results["n"][:], results["observable"].asstr()[:], strict=True)
+        return dict(zip(keys, zip(results["mean"], results["samples"], strict=True), strict=True))
+
+
+def stored_rows(store):
+    """Maps n and a bin's number to its row; a newer part overrides an older one."""
+    rows = {}
+    for part in sorted(
+        store.glob("part-*.h5"), key=lambda p: not (ARCHIVE / "store" / p.name).exists()
+    ):
+        for segment, progress in zip(table(part, "segments"), table(part, "progress"), strict=True):
+            n = float(dict(word.split(b"=") for word in segment["identity"].split())[b"n"])
+            count = max(progress["next_number"] - max(segment["first_number"], 0), 0)
+            for row in table(part, "bins")[segment["first_row"] :][:count]:
+                rows[n, row["number"]] = row
+    return rows
+
+
+def assert_means_follow_from_rows(records, rows):
+    means = {float(r["n"]): float(r["mean"]) for r in records if r["observable"] == "Nb"}
+    assert sorted(means) == [0, 0.5, 1, 2]
+    for n, mean in means.items():
+        own = [row for (its_n, _), row in rows.items() if its_n == n]
+        bonds = sum(row["Nb_origin"] * row["measurements"] + row["dNb"] for row in own)
+        assert mean == pytest.approx(bonds / sum(row["measurements"] for row in own), rel=1e-12)
+
+
+def test_the_archive_merges_to_its_archived_results(loopworm, store):
+    records = merged(loopworm, store)
+    assert_means_follow_from_rows(records, stored_rows(store))
+    today = {(float(r["n"]), r["observable"]): r for r in records}
+    for key, (mean, samples) in archived_results().items():
+        assert float(today[key]["mean"] or "nan") == pytest.approx(mean, rel=1e-9, nan_ok=True)
+        assert int(today[key]["samples"]) == samples
+        assert ("partial" in today[key]["flags"]) == (key[0] != 0.5)
+
+
+def relabel_revision(part):
+    with h5py.File(part, "r+") as file:
+        segments = file["segments"][:]
+        segments["revisions"] = b"99999"
+        for position, record in enumerate(segments):
+            record["checksum"] = xxh3(record.tobytes()[:-8], position)
+        file["segments"][:] = segments
+
+
+@pytest.mark.parametrize("by_unknown_revision", [False, True])
+def test_the_archive_resumes_from_its_checkpoints(loopworm, store, by_unknown_revision):
+    old_parts = parts(store)
+    for part in old_parts if by_unknown_revision else []:
+        relabel_revision(part)
+    checkpoints = np.concatenate([written(part, "checkpoints") for part in old_parts])
+    running = max(checkpoints[checkpoints["slot"] > 0]["next_number"])
+
+    loopworm("run", ARCHIVE / "campaign.toml", "-o", store, ranks=2)
+    (new_part,) = set(parts(store)) - set(old_parts)
+    segments = table(new_part, "segments")
+    assert sorted(segments["first_number"]) == [10, 10, running]
+    if by_unknown_revision:
+        # Such a chain cannot be replayed from its start, so the engine took the saved state.
+        assert all(s["revisions"].startswith(b"99999 %d:" % s["first_number"]) for s in segments)
+    total = status(loopworm, store)["total"]
+    assert total["bins_done"] == total["bins"] == 158
+    assert_means_follow_from_rows(merged(loopworm, store), stored_rows(store))

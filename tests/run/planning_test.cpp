@@ -1,0 +1,49 @@
+#include <gmock/gmock.h>
+
+#include "loopworm/error.hpp"
+#include "run/launch.hpp"
+#include "run/resources.hpp"
+#include "run/work_queue.hpp"
+
+namespace loopworm {
+namespace {
+
+Task task_of_size(int L) {
+  Identity identity;
+  identity.point.x = 0.518;
+  identity.point.L = L;
+  return {identity, {Lineage::begun(resolve(identity, 1), 1), 0, 1}, std::nullopt};
+}
+
+TEST(WorkQueue, HandsOutLongTasksSinglyAndShortOnesInShrinkingBatches) {
+  std::vector<double> seconds(10'000, 1e-5);
+  seconds[0] = seconds[1] = 60;
+  WorkQueue queue(seconds, 4);
+  std::vector<std::uint64_t> sizes;
+  std::uint64_t next = 0;
+  for (Batch batch = queue.take(); !batch.empty(); batch = queue.take()) {
+    EXPECT_EQ(batch.begin, std::exchange(next, batch.end));
+    sizes.push_back(batch.end - batch.begin);
+  }
+  EXPECT_EQ(next, seconds.size());
+  EXPECT_LT(sizes.size(), 200);
+  EXPECT_THAT((std::vector{sizes[0], sizes[1], sizes.back()}), testing::Each(1));
+}
+
+TEST(Memory, CountsOnlyTheTasksThatANodeCanHoldAtOnce) {
+  const Task large = task_of_size(512);
+  const Task small = task_of_size(4);
+  const std::uint64_t memory = 3 * rank_memory_bytes(large.replica()) / 2;
+  const Seat first{"first", memory, memory};
+  const Seat second{"second", memory, memory};
+  EXPECT_NO_THROW(require_memory(std::vector{small, large, small}, std::vector{first, first}));
+  EXPECT_NO_THROW(require_memory(std::vector{large, large}, std::vector{first, second}));
+  EXPECT_THAT(
+      [&] {
+        require_memory(std::vector{small, large, large}, std::vector{first, second, second});
+      },
+      testing::ThrowsMessage<InputError>(testing::HasSubstr("2 ranks on second")));
+}
+
+}  // namespace
+}  // namespace loopworm

@@ -1,0 +1,123 @@
+// A real store, filled by a toy chain whose rows show which history they came from.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <limits>
+
+#include "store/directory.hpp"
+#include "store/reader.hpp"
+#include "store/resume.hpp"
+
+namespace loopworm {
+
+/// Each row holds the chain's state before the bin in `hits`, and after it in `dNb`.
+inline std::uint8_t toy_step(std::uint8_t state, std::int64_t number, const Lineage& lineage) {
+  const auto word = static_cast<std::uint64_t>(number);
+  return static_cast<std::uint8_t>(
+      checksum_of(Bytes{state}, word * 1000 + lineage.revision_at(number) * 10 + lineage.spacing));
+}
+
+inline Replica toy_replica(std::uint64_t bins, std::uint64_t default_spacing = 1) {
+  Identity identity;
+  identity.point.x = 0.5;
+  identity.point.L = 4;
+  identity.samples_per_bin = 10;
+  return {identity, bins, 25, default_spacing, 0};
+}
+
+class ToyStore {
+ public:
+  static constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+
+  ToyStore() {
+    std::string name = testing::TempDir() + "loopworm-XXXXXX";
+    path = mkdtemp(name.data());
+    const std::ofstream marker(path / lock_file_name);
+  }
+  ToyStore(const ToyStore&) = delete;
+  ToyStore& operator=(const ToyStore&) = delete;
+  ~ToyStore() { std::filesystem::remove_all(path); }
+
+  [[nodiscard]] std::optional<Task> work(const Replica& replica, std::uint32_t revision) const {
+    StoreIndex index({path});
+    return missing_work(index, replica, revision);
+  }
+
+  /// A launch that is killed at `killed_at`, with a last checkpoint at `saved_at`.
+  std::optional<Task> launch(const Replica& replica, std::uint32_t revision,
+                             std::int64_t killed_at = never, std::int64_t saved_at = never) {
+    const std::optional<Task> task = work(replica, revision);
+    if (!task) return task;
+    const Segment& segment = task->segment;
+    std::uint8_t state = task->source ? state_at(*task->source) : 0;
+    const auto& part = parts.emplace_back(path / new_part_name());
+    Campaign campaign;
+    campaign.replicas = {replica};
+    create_part(part, campaign, {}, {*task});
+
+    const hdf5::Handle file = open_for_writing(part);
+    const PartTables tables(file);
+    const RowCodec codec(tables.bins.fields(), task->identity);
+    const std::int64_t end = std::clamp(killed_at, segment.first_number, segment.end_number);
+    Bytes rows;
+    Bytes series;
+    for (std::int64_t number = segment.first_number; number < end; ++number) {
+      StoredBin stored{static_cast<std::uint64_t>(number), 1, {}};
+      stored.bin.sums[Column::hits] = state;
+      stored.bin.sums[Column::dNb] = state = toy_step(state, number, segment.lineage);
+      if (number >= 0) codec.encode(stored, revision, ColumnSet().set(), rows, series);
+      if (number + 1 == (end == segment.end_number ? end : saved_at)) {
+        CheckpointRecord record = CheckpointFiles(part, 0).write(last_states_slot, {state});
+        record.next_number = number + 1;
+        write_records(tables.checkpoints, 0, std::vector{record});
+      }
+    }
+    tables.bins.write(0, rows);
+    const auto seconds = static_cast<double>(end - segment.first_number);
+    write_records(tables.progress, 0, std::vector{ProgressRecord{end, seconds}});
+    return task;
+  }
+
+  static hdf5::Handle open_for_writing(const std::filesystem::path& part) {
+    return {H5Fopen(part.c_str(), H5F_ACC_RDWR, hdf5::lockless_access()), "open the part"};
+  }
+
+  void damage_row(std::size_t part, std::uint64_t row) const {
+    const hdf5::Handle file = open_for_writing(parts.at(part));
+    const Table bins(file, "bins");
+    bins.write(row % bins.size(), Bytes(record_bytes(bins.fields()), 0xA5));
+  }
+
+  void lose_checkpoint(std::size_t part) const {
+    std::filesystem::remove(checkpoint_file(parts.at(part), {}));
+  }
+
+  [[nodiscard]] StoredReplica read() const {
+    return StoreReader({path}).read(toy_replica(1).identity.point).at(0);
+  }
+
+  std::filesystem::path path;
+  std::vector<std::filesystem::path> parts;
+
+ private:
+  [[nodiscard]] std::uint8_t state_at(const CheckpointAddress& address) const {
+    const PartReader reader(path / address.part);
+    const auto read = read_record<CheckpointRecord>(reader.tables().checkpoints, address.position);
+    return read_configuration(path / address.part, read.record.value()).value().at(0);
+  }
+};
+
+/// Whether each bin begins in the state in which the one before it ended.
+inline bool is_one_chain(const std::vector<StoredBin>& bins) {
+  const auto breaks = [](const StoredBin& a, const StoredBin& b) {
+    return a.number >= b.number ||
+           (a.number + 1 == b.number && a.bin.sums[Column::dNb] != b.bin.sums[Column::hits]);
+  };
+  return std::adjacent_find(bins.begin(), bins.end(), breaks) == bins.end();
+}
+
+}  // namespace loopworm

@@ -40,7 +40,8 @@ def against_n(lattice: str, studies: list[Study]) -> Plot | None:
             if ours:
                 table = np.array([(r.group.n, r.estimate.value, r.estimate.total) for r in ours])
                 colour = series_style(index)["color"]
-                panel.errorbar(*table.T, fmt="o", color=colour, label=label, zorder=3)
+                ns, values, errors = table.T
+                panel.errorbar(ns, values, errors, fmt="o", color=colour, label=label, zorder=3)
         panel.set(xlabel="$n$", ylabel=SYMBOLS[name])
     shared_legend(figure)
     return Plot("against-n", "The results against n, beside the published values.", figure)

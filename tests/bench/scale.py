@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,8 +26,9 @@ BATCH_SECONDS = 0.2  # The least work that a request fetches; see src/run/work_q
 @dataclass
 class Cost:
     seconds: float
-    megabytes: float
-    output: str
+    cpu_seconds: float = 0
+    megabytes: float = 0
+    output: str = ""
 
 
 class Bench:
@@ -52,7 +54,8 @@ class Bench:
             log.seek(0)
             if job.returncode not in expect:
                 sys.exit(f"{job.args} exited {job.returncode}:\n{log.read()}")
-            return Cost(seconds, usage.ru_maxrss / 1024, output.read())
+            cpu_seconds = usage.ru_utime + usage.ru_stime
+            return Cost(seconds, cpu_seconds, usage.ru_maxrss / 1024, output.read())
 
     def campaign(self, name: str, **keys: object) -> Path:
         path = self.scratch / f"{name}.toml"
@@ -63,33 +66,62 @@ class Bench:
     def fresh_run(self, campaign: Path, ranks: int = 1) -> list[object]:
         """The command that runs the campaign into an empty store."""
         shutil.rmtree(self.store, ignore_errors=True)
-        return ["mpirun", "-n", ranks, self.program, "run", campaign, "-o", self.store]
+        mpirun = ["mpirun", "--bind-to", "none", "-n", ranks]
+        return [*mpirun, self.program, "run", campaign, "-o", self.store]
 
     def target(self, text: str, met: bool) -> None:
         print(f"  {text}: {'met' if met else 'MISSED'}")
         self.missed |= not met
 
 
-def speedup(bench: Bench, rounds: int = 7) -> None:
-    """Two ranks against one, and one against the bare chains, with bins of 10 ms."""
+def short_bins(bench: Bench) -> tuple[Path, Path]:
+    """A campaign of 400 bins of 10 ms, and one that shows what starting up costs."""
     pilot = bench.campaign("pilot", replicas=1, samples=40_000, burn_in=0)
-    per_bin = round(40_000 * 0.01 / bench.measure(bench.probe, "bare", pilot).seconds)
-    work = bench.campaign("work", replicas=4, samples=100 * per_bin, bins=100, burn_in=0)
-    empty = bench.campaign("empty", replicas=2, samples=1, bins=1, burn_in=0)
+    per_bin = round(40_000 * 0.01 / bench.measure(bench.probe, "bare", pilot, "0/1").cpu_seconds)
+    return (
+        bench.campaign("work", replicas=4, samples=100 * per_bin, bins=100, burn_in=0),
+        bench.campaign("empty", replicas=2, samples=1, bins=1, burn_in=0),
+    )
+
+
+def speedup(bench: Bench) -> None:
+    """Two ranks against one, with bins of 10 ms."""
+    work, empty = short_bins(bench)
 
     def launch(ranks: int) -> float:
         start_up = bench.measure(*bench.fresh_run(empty, ranks)).seconds
         return bench.measure(*bench.fresh_run(work, ranks)).seconds - start_up
 
-    speedups, overheads = [], []
-    for _ in range(rounds):
-        bare, one, two = bench.measure(bench.probe, "bare", work).seconds, launch(1), launch(2)
-        print(f"  bare chains {bare:.3f} s, one rank {one:.3f} s, two ranks {two:.3f} s")
-        speedups.append(one / two)
-        overheads.append(one / bare - 1)
-    gain, overhead = statistics.median(speedups), statistics.median(overheads)
+    gains = sorted(launch(1) / launch(2) for _ in range(7))
+    gain = statistics.median(gains)
+    print("  rounds:", ", ".join(f"{each:.2f}" for each in gains))
     bench.target(f"two ranks do {gain:.2f} times the work of one (at least 1.9)", gain >= 1.9)
-    bench.target(f"store and messages cost {overhead:.1%} (under 1%)", overhead < 0.01)
+
+
+def overhead(bench: Bench) -> None:
+    """The CPU time of two ranks against that of the bare chains, with bins of 10 ms."""
+    work, empty = short_bins(bench)
+
+    def together(campaign: Path) -> tuple[float, Cost]:
+        """A core's speed wanders by over 1%, but alike for a rank and chains that share it."""
+        run = [bench.program, "run", campaign, "-o", bench.store]
+        pins = [["taskset", "--cpu-list", core] for core in sorted(os.sched_getaffinity(0))[:2]]
+        commands = [[*pin, bench.probe, "bare", campaign, f"{i}/2"] for i, pin in enumerate(pins)]
+        commands.append(["mpirun", "-n", 1, *pins[0], *run, ":", "-n", 1, *pins[1], *run])
+        shutil.rmtree(bench.store, ignore_errors=True)
+        with ThreadPoolExecutor(len(commands)) as pool:
+            *bare, launch = pool.map(lambda command: bench.measure(*command), commands)
+        return sum(cost.cpu_seconds for cost in bare), launch
+
+    shares = []
+    for _ in range(5):
+        (bare_start, start), (bare, launch) = together(empty), together(work)
+        shares.append((launch.cpu_seconds - start.cpu_seconds) / (bare - bare_start) - 1)
+        # Writes and polls follow the clock, so a rank with less of its core overstates their cost.
+        own = (launch.cpu_seconds - start.cpu_seconds) / (2 * (launch.seconds - start.seconds))
+        print(f"  {shares[-1]:.2%}, while each rank had {own:.0%} of a core")
+    share = statistics.median(shares)
+    bench.target(f"store and messages cost at most {share:.2%} (under 1%)", share < 0.01)
 
 
 def master(bench: Bench) -> None:
@@ -123,7 +155,7 @@ def store_costs(bench: Bench, replicas: int, bins: int) -> dict[str, Cost]:
     begun = time.perf_counter()
     with bench.start(*command, stderr=subprocess.PIPE) as job:
         next(line for line in job.stderr if "running" in line)
-        costs = {"start-up": Cost(time.perf_counter() - begun, 0, "")}
+        costs = {"start-up": Cost(time.perf_counter() - begun)}
         log = job.stderr.read()
     if job.returncode != 0:
         sys.exit(log)
@@ -156,7 +188,8 @@ def memory(bench: Bench) -> None:
 
 
 def main() -> int:
-    sections = {section.__name__: section for section in (speedup, master, ranks, replicas, memory)}
+    in_order = (speedup, overhead, master, ranks, replicas, memory)
+    sections = {section.__name__: section for section in in_order}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=REPOSITORY / "build")
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))

@@ -1,8 +1,8 @@
 // The two yardsticks of scale.py.
 //
-//   scale_probe bare CAMPAIGN.toml   runs the campaign's chains with no store and no MPI
-//   scale_probe ask                  as rank 1 beside `loopworm run`: asks for work, does none, and
-//                                    prints how fast the master answered
+//   scale_probe bare CAMPAIGN.toml I/N   runs a shard's chains with no store and no MPI
+//   scale_probe ask                      as rank 1 beside `loopworm run`: asks for work, does none,
+//                                        and prints how fast the master answered
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
@@ -21,8 +21,8 @@
 namespace loopworm {
 namespace {
 
-void run_bare(const Campaign& campaign) {
-  for (const Replica& replica : campaign.replicas) {
+void run_bare(const Campaign& campaign, Shard shard) {
+  for (const Replica& replica : share_of(campaign.replicas, shard)) {
     const auto chain = make_chain(replica.settings());
     const StreamKey key = stream_key(replica.identity);
     const auto end = static_cast<std::int64_t>(replica.bins);
@@ -97,12 +97,12 @@ void ask_the_master() {
 
 int main(int argc, char** argv) {
   const std::vector<std::string_view> words(argv + 1, argv + argc);
-  if (words.size() == 2 && words[0] == "bare") {
-    loopworm::run_bare(loopworm::read_campaign_file(words[1]));
+  if (words.size() == 3 && words[0] == "bare") {
+    loopworm::run_bare(loopworm::read_campaign_file(words[1]), loopworm::parse_shard(words[2]));
   } else if (words.size() == 1 && words[0] == "ask") {
     loopworm::ask_the_master();
   } else {
-    std::fputs("Usage: scale_probe bare CAMPAIGN.toml | ask. Run scale.py instead.\n", stderr);
+    std::fputs("Usage: scale_probe bare CAMPAIGN.toml I/N | ask. Run scale.py instead.\n", stderr);
     return 2;
   }
 }

@@ -177,7 +177,7 @@ Values loops(const Graph& graph, double n, double x, bool even_sector) {
   return values;
 }
 
-Values loops_at_L4(double n, double x) {
+Values tabulated_loops(double n, double x) {
   std::ifstream table(LOOPWORM_TEST_DATA "/exact_L4.csv");
   std::vector<Class> classes;
   std::string line;

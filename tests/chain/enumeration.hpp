@@ -29,7 +29,7 @@ Graph graph_of(const std::string& lattice, int L);
 Values loops(const Graph& graph, double n, double x, bool even_sector = false);
 
 /// The closed observables of the hydrogen-peroxide torus with L = 4, from the enumerated table.
-Values loops_at_L4(double n, double x);
+Values tabulated_loops(double n, double x);
 
 /// The observables at n = 0, from the numbers of walks by length.
 Values walks(const std::vector<double>& counts, double x, double sites);

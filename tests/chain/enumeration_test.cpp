@@ -26,8 +26,8 @@ TEST(Enumeration, AgreesWithAnotherOne) {
     EXPECT_NEAR(values.at("chi"), chi, 1e-6);
     EXPECT_NEAR(values.at("R"), R, 1e-6);
   }
-  EXPECT_NEAR(loops_at_L4(2, 0.5257533).at("Ql"), 0.672262, 1e-6);
-  EXPECT_NEAR(loops_at_L4(2, 0.5257533).at("dR_dx"), 4.034681, 1e-6);
+  EXPECT_NEAR(tabulated_loops(2, 0.5257533).at("Ql"), 0.672262, 1e-6);
+  EXPECT_NEAR(tabulated_loops(2, 0.5257533).at("dR_dx"), 4.034681, 1e-6);
 }
 
 std::vector<std::vector<double>> face_spins(int n) {

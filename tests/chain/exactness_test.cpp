@@ -94,7 +94,7 @@ TEST_P(SlowExact, MatchesTheEnumeration) {
   expect_agreement(run_trial(trial),
                    trial.n == 0   ? exact::walks(exact::count_walks(graph), trial.x, graph.sites)
                    : trial.L == 2 ? exact::loops(graph, trial.n, trial.x, even_sector)
-                                  : exact::loops_at_L4(trial.n, trial.x));
+                                  : exact::tabulated_loops(trial.n, trial.x));
 }
 
 TEST(SlowWalks, MatchTheCountsOfOeisA046944) {

@@ -7,7 +7,8 @@ spack:
     - ninja
     - git
     - pkgconf
-    - "openmpi@4.1: schedulers=slurm"
+    # Open MPI 4.1 serves too, but needs +legacylaunchers to have an mpirun.
+    - "openmpi@5: schedulers=slurm"
     - hdf5@1.14 +mpi +hl
     - "boost@1.74: +program_options"
     - spdlog

@@ -9,6 +9,8 @@
 #SBATCH --job-name=loopworm-merge
 #SBATCH --time=01:00:00
 set -u
+# A --signal meant for the array's tasks reaches this job too.
+trap '' USR1
 program=$1 shards=$2 array=$3 store=$4
 results=$(dirname "$array")
 

@@ -20,6 +20,17 @@ max_restarts=${LOOPWORM_MAX_RESTARTS:-200}
 
 say() { printf 'run.sbatch: %s\n' "$*" >&2; }
 
+# All tasks of an array ask the controller at once, and a busy one drops requests.
+patiently() {
+  local attempt
+  for attempt in 1 2 3 4; do
+    "$@" && return
+    ((attempt == 4)) || sleep $((1 + RANDOM % (4 * attempt)))
+  done
+  return 1
+}
+ask() { SLURM_TIME_FORMAT=%s patiently squeue --noheader --jobs="$job" --format="$1"; }
+
 job=${SLURM_JOB_ID:?submit this script with sbatch}
 # One task of an array shares its plain id with the whole array.
 [[ -z ${SLURM_ARRAY_JOB_ID:-} ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
@@ -57,8 +68,12 @@ child=
 trap 'warned=1 interrupted=1; [[ -z $child ]] || kill -USR1 "$child"' USR1
 # SLURM sends the ranks their own SIGTERM. Stay until they have saved their work.
 trap 'interrupted=1' TERM
+# `run` falls back on this if squeue fails it. SLURM sets it from 23.02 on.
+[[ -n ${SLURM_JOB_END_TIME:-} ]] || SLURM_JOB_END_TIME=$(ask %e)
+export SLURM_JOB_END_TIME
 "${launcher[@]}" "$program" run "$1" -o "$2" "${shard[@]}" "${@:3}" &
 child=$!
+((!warned)) || kill -USR1 "$child"
 interrupted=1
 while ((interrupted)); do
   interrupted=0
@@ -72,7 +87,7 @@ if ((warned && status == 128 + $(kill -l USR1))); then status=75; fi
 if ((status == 0)); then
   [[ -z $done_file ]] || touch -- "$done_file"
   say "done"
-elif state=$(squeue --noheader --jobs="$job" --format=%T) && [[ $state != RUNNING ]]; then
+elif state=$(ask %T) && [[ $state != RUNNING ]]; then
   say "the job was ended from outside; not requeued. Submit it again to continue."
 elif ((status != 75)); then
   say "failed with exit code $status; not requeued. Finished bins are kept."
@@ -80,6 +95,8 @@ elif ((restarts >= max_restarts)); then
   say "requeued $restarts times already (LOOPWORM_MAX_RESTARTS). Submit it again to continue."
 else
   say "work is left; requeuing"
-  scontrol requeue "$job" || say "SLURM refused to requeue. Submit the job again to continue."
+  # Requeuing ends this script with SIGTERM.
+  trap - TERM
+  patiently scontrol requeue "$job" || say "SLURM refused. Submit the job again to continue."
 fi
 exit "$status"

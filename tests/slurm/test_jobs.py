@@ -4,6 +4,7 @@ import csv
 import functools
 import shlex
 import shutil
+import time
 from dataclasses import dataclass
 
 import pytest
@@ -125,7 +126,7 @@ def job_near_its_limit(slurm, tmp_path_factory):
 @each_launcher
 def test_one_job_spans_two_nodes(slurm, site, brief, launcher):
     site = site(brief.campaign)
-    program = site.program_after('touch "rank $PMIX_RANK on $SLURMD_NODENAME"')
+    program = site.program_after('echo $SLURM_JOB_END_TIME >"rank $PMIX_RANK on $SLURMD_NODENAME"')
     job = site.submit_job(
         "-N2", "--ntasks-per-node=2", launcher=launcher, env={"LOOPWORM": program}
     )
@@ -133,6 +134,8 @@ def test_one_job_spans_two_nodes(slurm, site, brief, launcher):
     ranks = [path.name.split() for path in site.directory.glob("rank *")]
     assert sorted(words[1] for words in ranks) == ["0", "1", "2", "3"]
     assert {words[3] for words in ranks} == {"node1", "node2"}
+    end = int(next(site.directory.glob("rank 0 *")).read_text())
+    assert end == pytest.approx(time.time() + 4 * 3600, abs=600)
     assert site.merged() == brief.expected
 
 

@@ -3,9 +3,9 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 
 set(HDF5_PREFER_PARALLEL ON)
 # Unless QUIET, FindHDF5 gives up where the build directory's path has a space, which h5pcc splits.
-find_package(HDF5 1.10 QUIET COMPONENTS C)
+find_package(HDF5 1.10.7 QUIET COMPONENTS C)
 if(NOT HDF5_FOUND OR NOT HDF5_IS_PARALLEL)
-  message(FATAL_ERROR "loopworm needs HDF5 1.10 or later, built with MPI (Debian: "
+  message(FATAL_ERROR "loopworm needs HDF5 1.10.7 or later, built with MPI (Debian: "
                       "libhdf5-openmpi-dev). Set HDF5_ROOT if it is in an unusual place.")
 endif()
 

@@ -28,7 +28,7 @@ test_packages=(
   locales
 )
 slurm_packages=(munge slurm-client slurmctld slurmd)
-lint_packages=(clang-format clang-tidy shellcheck)
+lint_packages=(clang clang-format clang-tidy libclang-rt-dev llvm shellcheck)
 
 say() { printf '\n== %s\n' "$*" >&2; }
 

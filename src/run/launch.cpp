@@ -19,7 +19,7 @@ namespace {
 /// In seconds from the start of this process; infinite when there is none.
 double time_limit_of(const LaunchOptions& options) {
   const double given = options.time_limit.value_or(std::numeric_limits<double>::infinity());
-  const std::optional<double> left = slurm_seconds_left();
+  const std::optional<double> left = is_first_process() ? slurm_seconds_left() : std::nullopt;
   if (!left || wall_seconds() + *left >= given) return given;
   spdlog::info("the SLURM job has {} left; this launch will stop in time", format_duration(*left));
   return wall_seconds() + *left;
@@ -138,8 +138,16 @@ class MasterLaunch {
 
 int launch(const Campaign& campaign, const LaunchOptions& options) {
   catch_stop_signals();
-  const double limit = is_first_process() ? time_limit_of(options) : 0;
+  const double limit = time_limit_of(options);
   const World world;
+  if (world.size() == 1 && launched_processes() > 1 && options.shard.count == 1) {
+    spdlog::error(
+        "{} processes were started, but MPI did not join them, so each would run the whole "
+        "campaign. Use mpirun or `srun --mpi=pmix`, or give each process its own --shard.",
+        launched_processes());
+    world.finish(nullptr);
+    return exit_bad_input;
+  }
   if (world.rank() == master_rank) return MasterLaunch(options, world, limit).run(campaign);
   work_for_master(world);
   return 0;

@@ -31,6 +31,13 @@ void set_unless_set(const char* name, const char* value) { setenv(name, value, 0
 
 bool is_under_launcher() { return launcher_rank() != nullptr; }
 
+int launched_processes() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (const char* count = std::getenv(name)) return std::atoi(count);
+  }
+  return 1;
+}
+
 bool is_first_process() {
   const char* rank = launcher_rank();
   return rank == nullptr || std::string_view(rank) == "0";

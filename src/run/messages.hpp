@@ -91,6 +91,9 @@ class World {
 /// True when mpirun or srun started this process as part of an MPI job.
 bool is_under_launcher();
 
+/// How many processes the launcher says it has started, whether or not MPI joined them.
+int launched_processes();
+
 /// Sleeps between looks for a message: briefly at first, then up to 2 ms.
 class Nap {
  public:

@@ -1,11 +1,14 @@
 #include "run/runner.hpp"
 
-#include <spdlog/fmt/fmt.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <chrono>
 #include <memory>
 #include <optional>
+#include <thread>
 
+#include "campaign/text.hpp"
 #include "chain/engines.hpp"
 #include "run/clock.hpp"
 
@@ -13,7 +16,9 @@ namespace loopworm {
 namespace {
 
 /// Rows of shorter bins are written together.
-constexpr double flush_seconds = 0.1;
+constexpr double least_flush_period = 0.1;
+/// Where writes are slow, as under the whole-file locks of NFS, they become rarer than that.
+constexpr double flush_share = 1.0 / 200;
 /// Shorter segments share a sync with later ones.
 constexpr double seconds_worth_a_sync = 1;
 /// A bin that is abandoned leaves the chain unusable, so a stop falls back on a snapshot taken
@@ -67,7 +72,8 @@ Runner::Runner(PartWriter& writer, double checkpoint_every, Tally& tally,
       checkpoint_every_(checkpoint_every),
       tally_(tally),
       should_stop_(std::move(should_stop)),
-      last_sync_(wall_seconds()) {}
+      last_sync_(wall_seconds()),
+      flush_period_(least_flush_period) {}
 
 void Runner::run(std::uint64_t position) {
   const Task& task = writer_.begin(position);
@@ -89,8 +95,14 @@ void Runner::restore(Stint& stint) {
   const Task& task = stint.task;
   stint.chain = make_chain(stint.replica.settings());
   if (!task.source) return;
-  std::string problem = "it has changed since this launch began";
-  if (const std::optional<Snapshot> source = writer_.load_source()) {
+  std::optional<Snapshot> source = writer_.load_source();
+  if (!source) {
+    // The master has just read it, so a network file system may only have stumbled.
+    std::this_thread::sleep_for(std::chrono::milliseconds(500));
+    source = writer_.load_source();
+  }
+  std::string problem = "it can no longer be read";
+  if (source) {
     try {
       stint.chain->restore(source->configuration);
       stint.number = source->next_number;
@@ -103,11 +115,15 @@ void Runner::restore(Stint& stint) {
     }
   }
   // The revision that began a chain reaches the same state by running it again from the start.
-  if (task.segment.lineage.takeovers.empty()) return;
+  if (task.segment.lineage.takeovers.empty()) {
+    spdlog::warn("{}: its checkpoint in {} is of no use: {}. The chain runs again from its start.",
+                 describe(task.identity), printable(task.source->part), problem);
+    return;
+  }
   throw std::runtime_error(
       fmt::format("its checkpoint in {} is of no use: {}. Run the same command again; if that "
                   "fails too, move that part out of the store.",
-                  task.source->part, problem));
+                  printable(task.source->part), problem));
 }
 
 void Runner::advance(Stint& stint) {
@@ -170,8 +186,13 @@ void Runner::write_what_is_due(Stint& stint, double now) {
     stint.checkpoint_number = stint.snapshot->next_number;
     stint.checkpoint_at = stint.snapshot_at;
     last_sync_ = now;
-  } else if (stint.has_unwritten_progress && now - stint.flushed_at >= flush_seconds) {
+  } else if (stint.has_unwritten_progress && now - stint.flushed_at >= flush_period_) {
     writer_.flush(stint.progress);
+    // The lesser of two, so that one unlucky write does not hold the next rows back.
+    const double cost = wall_seconds() - now;
+    const double usual_cost = std::min(cost, std::exchange(last_flush_cost_, cost));
+    flush_period_ =
+        std::max(least_flush_period, std::min(usual_cost / flush_share, checkpoint_every_));
   } else {
     return;
   }

@@ -53,6 +53,8 @@ class Runner {
   Tally& tally_;
   std::function<bool()> should_stop_;
   double last_sync_;
+  double flush_period_;
+  double last_flush_cost_ = 0;
 };
 
 }  // namespace loopworm

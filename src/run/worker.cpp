@@ -33,7 +33,9 @@ class Worker {
     std::unique_ptr<PartWriter> part;
     if (start_) {
       part = world_.open_part(start_->text);
+      is_working_ = true;
       work(*part, start_->figures.checkpoint_every);
+      is_working_ = false;
       tell(Say::done);
       wait_until([&] { return verdict_.has_value(); });
     }
@@ -83,8 +85,8 @@ class Worker {
     const Stop own = std::max(signalled_stop(), now >= stop_at_ ? Stop::time_limit : Stop::none);
     const bool is_news = own > stop_;
     stop_ = std::max(stop_, own);
-    // Nothing follows `done`, so that the master never ends with a message under way.
-    if (!is_done_ && start_ && (is_news || now - reported_at_ >= report_period_)) tell(Say::report);
+    // The master listens neither while it opens the part nor after `done`.
+    if (is_working_ && (is_news || now - reported_at_ >= report_period_)) tell(Say::report);
     if (master_silence_.is_too_long(now)) {
       world_.abort(
           fmt::format("rank 0 has been silent for {}. Check its node and the file system, then run "
@@ -113,7 +115,6 @@ class Worker {
     message.figures.stop = stop_;
     world_.send(master_rank, message);
     reported_at_ = wall_seconds();
-    is_done_ = say == Say::done;
   }
 
   const World& world_;
@@ -125,7 +126,7 @@ class Worker {
   std::optional<Batch> batch_;
   std::optional<Stop> verdict_;
   double verdict_at_ = 0;
-  bool is_done_ = false;
+  bool is_working_ = false;
   double listened_at_ = 0;
   double reported_at_ = 0;
   Silence master_silence_;

@@ -3,6 +3,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 namespace loopworm::hdf5 {
 namespace {
@@ -125,7 +126,11 @@ void Handle::close() {
 Handle lockless_access() {
   initialize();
   Handle access(H5Pcreate(H5P_FILE_ACCESS), "set up file access");
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
   check(H5Pset_file_locking(access, false, true), "turn off file locking");
+#else
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+#endif
   return access;
 }
 

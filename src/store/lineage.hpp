@@ -43,6 +43,7 @@ struct Lineage {
   /// False for other text.
   bool read_revisions(std::string_view text);
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the implicit comparison with 0
   friend std::strong_ordering operator<=>(const Lineage&, const Lineage&) = default;
 };
 

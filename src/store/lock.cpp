@@ -96,8 +96,9 @@ void StoreLock::refuse_rivals(std::span<const Replica> replicas) {
     throw std::runtime_error(fmt::format(
         "another launch is already running this work: it holds the lock of {}, which includes {}. "
         "Wait for it to end, or stop it; `loopworm status` shows its progress. To share a campaign "
-        "between launches, give each its own --shard I/N.",
-        shown(part), describe(*shared)));
+        "between launches, give each its own --shard I/N. If its node has crashed and left the "
+        "lock behind, delete {}.",
+        shown(part), describe(*shared), shown(store_ / lock_file_name)));
   }
 }
 

@@ -47,7 +47,12 @@ PartWriter::PartWriter(std::filesystem::path path, MPI_Comm ranks)
                     shown(path_), last_system_error()));
   }
   file_ = open_through_mpi(path_, ranks);
-  tables_ = std::make_unique<PartTables>(file_);
+  try {
+    tables_ = std::make_unique<PartTables>(file_);
+  } catch (const hdf5::Error& error) {
+    H5Iinc_ref(file_);  // Closing is collective, so it would block this rank before its message.
+    throw std::runtime_error(fmt::format("{}: {}", shown(path_), error.what()));
+  }
   // OMPIO's scratch files for shared file pointers are never used here, and a kill would leave
   // them.
   for (const char* kind : {"data", "metadata"}) {
@@ -92,6 +97,7 @@ std::optional<Snapshot> PartWriter::load_source() {
     if (!configuration) return std::nullopt;
     return Snapshot{record->next_number, record->burn_in_seconds, std::move(*configuration)};
   } catch (const hdf5::Error&) {
+    source_.reset();
     return std::nullopt;
   }
 }

@@ -121,6 +121,18 @@ def test_a_kill_costs_at_most_the_checkpoint_interval(loopworm):
     assert sum(lost["cpu_seconds"][:-1]) <= 0.05 + max(rows["cpu_seconds"][1:])
 
 
+def test_a_checkpoint_that_vanishes_under_a_launch_is_computed_again(loopworm):
+    store = loopworm.directory / "s"
+    loopworm("run", *campaign(2, replicas=2, per_bin=4000), "-o", store)
+    (checkpoints,) = store.glob("*.checkpoint")
+    flags = campaign(50, replicas=2, per_bin=4000)
+    job = loopworm.start("run", *flags, "-o", store)
+    wait_until(lambda: "resuming" in job.output(), "the plan")
+    checkpoints.unlink()
+    assert "runs again from its start" in job.finish().stderr
+    assert merged(loopworm, store) == unbroken(loopworm, flags)
+
+
 def test_a_finished_store_is_left_alone(loopworm):
     loopworm("run", *campaign(4), "-o", "s")
     before = contents(loopworm.directory)

@@ -146,6 +146,12 @@ def test_awkward_paths_work_with_both_io_layers(loopworm, layer):
             assert file["launch"].attrs["command"].encode("utf-8").count(b" -o ") == 1
 
 
+def test_processes_that_mpi_did_not_join_are_refused(loopworm):
+    unjoined = {"PMI_RANK": 1, "PMI_SIZE": 2}
+    assert "srun --mpi=pmix" in loopworm("run", *campaign(2), env=unjoined, expect=2).stderr
+    loopworm("run", *campaign(2), "--shard", "1/2", env=unjoined)
+
+
 def test_only_rank_0_needs_the_campaign_file(loopworm):
     flags = campaign(2, per_bin=100)
     (loopworm.directory / "c.toml").write_text(

@@ -5,6 +5,8 @@ if(NOT rapidcheck_FOUND)
   message(STATUS "RapidCheck was not found: the tests in *_properties.cpp are left out")
 endif()
 
+set(LOOPWORM_PROPERTY_CASES 100 CACHE STRING "Cases that RapidCheck tries for each property")
+
 # The chains' long program runs in shards, which `ctest -j` spreads over the cores.
 function(add_shards layer)
   set(shards 1)
@@ -13,7 +15,8 @@ function(add_shards layer)
   endif()
   foreach(number RANGE 1 ${shards})
     math(EXPR index "${number} - 1")
-    set(environment GTEST_TOTAL_SHARDS=${shards} GTEST_SHARD_INDEX=${index} RC_PARAMS=seed=2012)
+    set(environment GTEST_TOTAL_SHARDS=${shards} GTEST_SHARD_INDEX=${index}
+                    "RC_PARAMS=seed=2012 max_success=${LOOPWORM_PROPERTY_CASES}")
     add_test(NAME ${layer}.${number} COMMAND ${layer}_tests --gtest_brief=1)
     set_tests_properties(${layer}.${number} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
   endforeach()

@@ -7,14 +7,19 @@
 namespace loopworm {
 namespace {
 
+/// Fills the columns of loops and of walks at once.
 Sums sums_of_censuses(std::initializer_list<std::uint64_t> bond_counts) {
   const Lattice lattice(geometries()[0], 2);
-  Recorder recorder(ChainSettings{}, lattice);
+  Recorder loops(ChainSettings{}, lattice);
+  Recorder walks(ChainSettings{}, lattice);
   for (const std::uint64_t bonds : bond_counts) {
-    recorder.loops({bonds, 2, bonds % 7, 5, static_cast<unsigned>(bonds % 2) * 7U});
+    loops.loops({bonds, 2, bonds % 7, 5, static_cast<unsigned>(bonds % 2) * 7U});
+    walks.walk_length(static_cast<double>(bonds), 1);
   }
   Sums sums;
-  return sums += recorder.finish().sums;
+  sums += loops.finish().sums;
+  sums[Column::dNb3] = walks.finish().sums[Column::dNb3];
+  return sums;
 }
 
 TEST(Sums, AddAndSubtractExactlyAcrossOrigins) {

@@ -42,6 +42,8 @@ foreach(layer lattice random stats chain campaign store merge run)
     elseif(layer MATCHES "^(stats|merge)$")
       target_compile_options(${layer}_tests PRIVATE $<$<CONFIG:Release>:-O1>)
     endif()
+    # The tests spend their time in the library, so optimising them further only slows the build.
+    target_compile_options(${layer}_tests PRIVATE $<$<CONFIG:Release>:-O1>)
     loopworm_unite_by_folder(${layer}_tests ${sources})
     add_dependencies(unit_tests ${layer}_tests)
     add_shards(${layer})

@@ -105,7 +105,7 @@ Coordinates Lattice::coordinates(Site site) const {
 
 std::uint32_t Lattice::index_of(Site site) const {
   const auto [x, y, z] = coordinates(site);
-  return x + extent_[0] * (y + extent_[1] * z);
+  return x + extent_[0] * (y + extent_[1] * static_cast<std::uint32_t>(z));
 }
 
 Site Lattice::neighbor(Site site, Leg leg) const {

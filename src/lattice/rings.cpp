@@ -9,12 +9,14 @@ namespace {
 std::vector<Ring> routes_between(const Geometry& geometry, const Coordinates& from,
                                  const Coordinates& to, std::size_t length) {
   std::vector<Ring> routes;
+  Ring legs;
+  std::vector<Coordinates> visited;
   for (std::size_t choice = 0; choice < std::size_t{3} << (length - 1); ++choice) {
-    Ring legs = {static_cast<Leg>(choice % 3)};
+    legs.assign(1, static_cast<Leg>(choice % 3));
     for (std::size_t turns = choice / 3; legs.size() < length; turns /= 2) {
       legs.push_back(turn(legs.back(), turns % 2));
     }
-    std::vector<Coordinates> visited;
+    visited.clear();
     Coordinates place = from;
     for (const Leg leg : legs) {
       if (std::find(visited.begin(), visited.end(), place) != visited.end()) break;

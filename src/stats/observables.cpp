@@ -117,8 +117,7 @@ ColumnSet columns_for(std::uint32_t measures) {
   need(measures_walk, {Col::dNb3, Col::rooted, Col::last_Nb});
   need(measures_return_time, {Col::T, Col::T_sq});
   need(measures_chi, {Col::chi, Col::chi_sq});
-  need(measures_cubic_chi,
-       {Col::chi_face, Col::chi_face_sq, Col::chi_corner, Col::chi_corner_sq});
+  need(measures_cubic_chi, {Col::chi_face, Col::chi_face_sq, Col::chi_corner, Col::chi_corner_sq});
   return needed;
 }
 

@@ -55,10 +55,11 @@ bool is_walk(const Point& point) { return point.n == 0; }
 bool has_loops(const Point& point) { return point.n > 0; }
 bool allows_colors(const Point& point) { return point.n >= 1; }
 
-/// Strands cost time in proportion to the loops that they cut and join, and memory for each bond.
+/// Strands cost time in proportion to the loops that they cut and join. Those fill the lattice
+/// above x_c, and also during the first sweeps from an empty one, at a cost of bonds squared.
 bool is_dense(const Point& point) {
   const RoughSizes size(point);
-  return allows_colors(point) && (size.order > 8 || size.bonds > 1e7);
+  return allows_colors(point) && (size.order > 8 || size.bonds > 3e6);
 }
 
 std::unique_ptr<Chain> make_directed(const ChainSettings& settings) {

@@ -45,6 +45,7 @@ const bool registered = [] {
   };
   for (const double n : {0.0, 0.5, 1.0, 2.0, 10.0}) {
     for (const int L : {32, 48, 96, 128, 256}) {
+      if (n == 10 && L == 256) continue;  // Its first samples take minutes.
       add("hit", time_hits, critical_point("directed", n, L));
       if (n == 1) add("trace", time_tracing, critical_point("directed", n, L));
     }

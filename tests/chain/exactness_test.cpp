@@ -59,7 +59,7 @@ std::vector<Trial> exact_trials() {
   add(peroxide_name, 2, "worm", 7e7, {{0.5, 4}});              // add and remove on a cycle
   add(peroxide_name, 2, "legs", 3e7, {{1.1, 1}});              // red
   add("honeycomb", 2, "plaquette-local", 2.2e7, {{1, 0.85}});  // flip
-  add(peroxide_name, 2, "cluster", 6e6, {{1, 0.3}});           // join, stay behind
+  add(peroxide_name, 2, "cluster", 6e6, {{1, 0.3}});           // join
 
   add(peroxide_name, 2, "directed", 3e6,
       {{0, 1.3}, {0.5, 1.3}, {1, 0.5}, {1.5, 0.55}, {2, 0.3}, {3, 0.8}, {10, 1.3}});

@@ -39,6 +39,8 @@ Usage run_usage() {
       {{"output,o", "STORE", "The store, a directory (default: CAMPAIGN.store or loopworm.store)"},
        {"dry-run", "", "Print the points, memory, store size and cost, and run nothing",
         Takes::no_value},
+       {"only-n", "A,B,...", "Run only the campaign's points with these n", Takes::numbers},
+       {"only-L", "A,B,...", "Run only the campaign's points with these L", Takes::numbers},
        {"shard", "I/N", "Run only share I of N, with 0 <= I < N"},
        {"time-limit", "TIME",
         "Stop before this time is up, and exit 75: 90 (minutes), 23:30:00 or 2-00:00:00"},
@@ -62,7 +64,13 @@ Campaign requested_campaign(const Arguments& arguments) {
                     "the store, and quotes around a path with spaces.",
                     quote(files[0]), quote(files[1])));
   }
-  return files.empty() ? read_campaign_flags(flags) : read_campaign_file(files.front(), flags);
+  Campaign campaign =
+      files.empty() ? read_campaign_flags(flags) : read_campaign_file(files.front(), flags);
+  for (const std::string key : {"n", "L"}) {
+    const auto flag = arguments.values.find("only-" + key);
+    if (flag != arguments.values.end()) keep_only(campaign, key, flag->second);
+  }
+  return campaign;
 }
 
 std::filesystem::path requested_store(const Arguments& arguments) {

@@ -32,6 +32,10 @@ Campaign read_campaign_bytes(std::string_view bytes, std::string_view name,
                              const KeyFlags& flags = {});
 Campaign read_campaign_flags(const KeyFlags& flags);
 
+/// Drops the replicas whose `key`, "n" or "L", is not among a flag's words. Throws InputError,
+/// also for a value that no replica has.
+void keep_only(Campaign& campaign, std::string_view key, const std::vector<std::string>& words);
+
 struct Shard {
   std::uint64_t index = 0;
   std::uint64_t count = 1;

@@ -111,7 +111,8 @@ class DraftReader {
       if (same_name(name, key.name)) return key;
       names.push_back(key.name);
     }
-    if (find_name(name, {"output", "shard", "time_limit", "checkpoint_every", "dry_run"})) {
+    if (find_name(name, {"output", "only_n", "only_L", "shard", "time_limit", "checkpoint_every",
+                         "dry_run"})) {
       fail(node, fmt::format("{} is no campaign key but a flag. Move it to the command line.",
                              quote(name)));
     }

@@ -70,6 +70,38 @@ def test_flags_give_the_clean_numbers(loopworm, clean_numbers):
     assert numbers(loopworm, "loopworm.store") == clean_numbers
 
 
+TWO_FUGACITIES = CLEAN + "\n[[scan]]\nn = 0.5\nx = 0.51\nL = [4, 6]\n"
+
+
+def test_a_campaign_run_in_pieces_gives_the_numbers_of_the_whole(loopworm, tmp_path, clean_numbers):
+    (tmp_path / "two.toml").write_text(TWO_FUGACITIES)
+    loopworm("run", "two.toml", "--only-n", 1)
+    assert numbers(loopworm, "two.store") == clean_numbers
+
+    loopworm("run", "--only-n", "0.5", "--only-L", 6, "two.toml", ranks=2)
+    points = {(row["n"], row["L"]) for row in numbers(loopworm, "two.store")}
+    assert points == {("1", "2"), ("1", "4"), ("0.5", "6")}
+
+    loopworm("run", "two.toml", "--only-L", 4, 6)
+    loopworm("run", "two.toml", "-o", "whole.store")
+    assert numbers(loopworm, "two.store") == numbers(loopworm, "whole.store")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--only-n 1 3", "--only-n: no point to run has n = 3. Choose from 0.5, 1."),
+        ("--only-n 1 --only-L 6", "--only-L: no point to run has L = 6. Choose from 2, 4."),
+        ("--only-n 0,5", "--only-n 0,5: this looks like a decimal comma"),
+        ("--only-L 7", "--only-L 7: L must be an even whole number"),
+    ],
+)
+def test_a_selection_must_name_values_of_the_campaign(loopworm, tmp_path, arguments, message):
+    (tmp_path / "two.toml").write_text(TWO_FUGACITIES)
+    assert message in loopworm("run", "two.toml", *arguments.split(), expect=2).stderr
+    assert os.listdir(tmp_path) == ["two.toml"]
+
+
 @pytest.mark.parametrize(
     "arguments",
     [

@@ -5,10 +5,7 @@ set -euo pipefail
 # shellcheck source=jobs/setup.sh
 source "$(dirname "$(readlink -f "$0")")/setup.sh"
 
-install_packages build
-say "Building in $build"
-configure "$build"
-compile "$build" loopworm_program
+build_program
 install_python build
 
 campaign=$root/jobs/quickstart.toml
@@ -17,10 +14,7 @@ cd "$build/quickstart"
 ranks=$((cores < 16 ? cores : 16))
 
 say "Running $campaign on $ranks ranks"
-export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-# Open MPI counts cores, and $ranks counts their threads.
-mpirun -n "$ranks" --oversubscribe --bind-to none \
-  "$build/loopworm" run "$campaign" -o quickstart.store
+run_on "$ranks" "$campaign" -o quickstart.store
 
 say "Merging"
 "$build/loopworm" merge quickstart.store --campaign "$campaign" -o merged.h5

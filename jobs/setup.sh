@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The set-up that jobs/quickstart.sh, tests/run.sh and .ci/run share. Source it; it defines
+# The set-up that the scripts in jobs/, tests/run.sh and .ci/run share. Source it; it defines
 # $root, $build, $cores and the functions below, and changes nothing by itself.
 #
 #   LOOPWORM_BUILD         the build directory (default: build/ in the checkout)
@@ -132,4 +132,19 @@ install_python() {
   "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile \
     --editable "$source$extra" "${tools[@]}" >&2
   touch "$stamp"
+}
+
+# Installs what is missing and builds $build/loopworm, without the tests.
+build_program() {
+  install_packages build
+  say "Building in $build"
+  configure "$build"
+  compile "$build" loopworm_program
+}
+
+# run_on RANKS [ARGUMENTS OF loopworm run]
+run_on() {
+  # Open MPI counts cores, and $cores counts their threads.
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
+    mpirun -n "$1" --oversubscribe --bind-to none "$build/loopworm" run "${@:2}"
 }

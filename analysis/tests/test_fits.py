@@ -180,3 +180,10 @@ def test_one_x_for_each_size_says_that_y_h_rests_on_a_bound():
     warnings, estimates = warnings_and_estimates(rows(MODEL, 1, SIZES, offsets=(0,), shift=4e-5))
     assert "run a second x" in warnings
     assert_recovers(estimates, names=("y_h", "y_l"))
+
+
+def test_one_winding_sector_is_compared_with_the_paper_on_x_c_but_not_on_r0():
+    references = LATTICES["hydrogen-peroxide"].references
+    assert [known.text for known in references("plaquette", 2, "R", "R0")] == ["0.3990(4)"]
+    assert references("plaquette-local", 2, "R", "R0") == []
+    assert references("plaquette-local", 2, "R", "x_c") == references("plaquette", 2, "R", "x_c")

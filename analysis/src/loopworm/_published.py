@@ -12,7 +12,7 @@ class Reference:
     text: str
 
 
-def _printed(source: str, text: str) -> Reference:
+def printed(source: str, text: str) -> Reference:
     value, _, last_digits = text.rstrip(")").partition("(")
     decimals = len(value.partition(".")[2])
     return Reference(source, float(value), int(last_digits or 0) * 10.0**-decimals, text)
@@ -67,12 +67,14 @@ _TODAY: dict[float, tuple[str, str, str]] = {
 def _paper_text(algorithm: str, n: float, observable: str, parameter: str) -> str:
     if parameter == "z":
         return _Z_OF_BONDS_AT_N_2.get(algorithm, "") if (n, observable) == (2, "Nb") else ""
+    if algorithm == "plaquette-local" and parameter in ("R0", "Q0"):
+        return ""  # One winding sector has universal values of its own.
     if observable == "R" or (n in _FROM_R and not observable):
-        printed = dict(zip(("x_c", "y_t", "R0"), _FROM_R.get(n, ()), strict=False))
+        texts = dict(zip(("x_c", "y_t", "R0"), _FROM_R.get(n, ()), strict=False))
     else:
-        printed = dict(zip(("x_c", "y_t", "Q0"), _FROM_Q.get(n, ()), strict=False))
-    printed.update(zip(("y_h", "y_l"), _FROM_POWER_LAWS.get(n, ()), strict=False))
-    return printed.get(parameter, "")
+        texts = dict(zip(("x_c", "y_t", "Q0"), _FROM_Q.get(n, ()), strict=False))
+    texts.update(zip(("y_h", "y_l"), _FROM_POWER_LAWS.get(n, ()), strict=False))
+    return texts.get(parameter, "")
 
 
 def hydrogen_peroxide(algorithm: str, n: float, observable: str, parameter: str) -> list[Reference]:
@@ -82,7 +84,7 @@ def hydrogen_peroxide(algorithm: str, n: float, observable: str, parameter: str)
         "paper": _paper_text(algorithm, n, observable, parameter),
         "today": today.get(parameter, ""),
     }
-    return [_printed(source, text) for source, text in texts.items() if text]
+    return [printed(source, text) for source, text in texts.items() if text]
 
 
 def honeycomb(algorithm: str, n: float, observable: str, parameter: str) -> list[Reference]:

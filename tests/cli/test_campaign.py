@@ -8,6 +8,8 @@ import subprocess
 
 import pytest
 
+from launcher import REPOSITORY
+
 CLEAN = """\
 algorithm = "worm"
 replicas = 2
@@ -237,6 +239,16 @@ def test_dry_run_shows_a_shards_share_once(loopworm):
     rows, totals = plan(loopworm, *POINT, "--shard", "1/4", ranks=2)
     assert [row["replicas"] for row in rows] == ["2"]
     assert totals["shard"] == "1/4, of a campaign of 8 replicas"
+
+
+def test_the_papers_protocol_has_its_algorithms_sizes_and_cost(loopworm):
+    rows, totals = plan(loopworm, REPOSITORY / "jobs/paper-protocol.toml")
+    for n in ("0", "0.5", "1", "1.5", "2", "3", "4", "5", "10"):
+        points = [row for row in rows if row["n"] == n]
+        assert {row["algorithm"] for row in points} == {"worm" if float(n) <= 1 else "colored"}
+        assert {row["replicas"] for row in points} == {"50" if n == "0" else "100"}
+        assert {"8", "128", "256"} <= {row["L"] for row in points}
+    assert float(totals["core-hours"].split()[-1]) > 1000
 
 
 @pytest.mark.parametrize("verb", [[], ["run"], ["status"], ["merge"]])

@@ -5,7 +5,7 @@ import pytest
 
 from loopworm._fits.ansatz import TERMS, Ansatz, Evaluator, Power
 from loopworm._lattices import LATTICES
-from made_up import Model, estimates_of, only, rows, studies_of
+from made_up import Model, estimates_of, only, rows, studies_of, write_csv
 
 MODEL = Model()
 SIZES = (8, 12, 16, 32, 64)
@@ -167,6 +167,21 @@ def test_ratios_that_disagree_are_reported():
     other = Model(ratio="Ql", x_c=MODEL.x_c + 3e-4)
     warnings, _ = warnings_and_estimates(ratio_rows() + only(rows(other, 2, SIZES), "Ql", "dQl_dx"))
     assert "their x_c differ" in warnings
+
+
+def test_a_flat_ratio_gives_its_level_at_the_critical_point_of_another(tmp_path, command):
+    flat = Model(ratio="Ql", level=0.86, steepness=0.01, b1=0.1)
+    records = only(rows(flat, 2, SIZES), "Ql")
+    assert not estimates_of(records)
+
+    path = write_csv(tmp_path / "merged.csv", ratio_rows() + records)
+    _, printed, fits = command(path, figures=True)
+    assert [key[1:] for key in fits if key[1] == "Ql"] == [("Ql", "Q0")]
+    value, stat, sys = (
+        float(fits[flat.n, "Ql", "Q0"][k]) for k in ("value", "stat_error", "sys_error")
+    )
+    assert abs(value - flat.level) < 3.5 * np.hypot(stat, sys) < 0.01
+    assert "Ql: x_c and y_t are those of R" in printed
 
 
 def test_an_algorithm_without_ratios_borrows_the_critical_point():

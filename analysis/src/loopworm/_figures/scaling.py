@@ -64,7 +64,7 @@ def crossings(study: Study) -> Plot | None:
 def _draw_fitted_curves(panel: Axes, outcome: Outcome, sizes: list[int], close_up: bool) -> None:
     fit = outcome.fit
     assert fit
-    x_c, level, y_t = outcome.estimates["x_c"], outcome.estimates["a0"], fit.values["y_t"]
+    x_c, level, y_t = outcome.estimate("x_c"), outcome.estimate("a0"), fit.values["y_t"]
     reach = 1.15 * max(
         np.max(np.abs(fit.data.x - x_c.value) * fit.data.L**y_t), 0.03 / abs(fit.values["a1"])
     )
@@ -113,7 +113,7 @@ def collapse(study: Study) -> Plot | None:
 
 
 def _annotate(panel: Axes, outcome: Outcome, names: tuple[str, ...]) -> None:
-    lines = [f"{SYMBOLS[name]} = {total(outcome.estimates[name])}" for name in names]
+    lines = [f"{SYMBOLS[name]} = {total(outcome.estimate(name))}" for name in names]
     panel.text(0.05, 0.94, "\n".join(lines), transform=panel.transAxes, va="top", size=9)
 
 

@@ -14,7 +14,14 @@ from loopworm._fits.ansatz import TERMS, Ansatz, Power
 from loopworm._fits.least_squares import Constraints, Fit, fit
 from loopworm._fits.measurements import Measurements, Warn
 from loopworm._fits.options import Options
-from loopworm._fits.ratios import keep_near, require_small_corrections, slope_corrections, steepness
+from loopworm._fits.ratios import (
+    critical_constraint,
+    critical_covariances,
+    keep_near,
+    require_small_corrections,
+    slope_corrections,
+    steepness,
+)
 from loopworm._fits.scan import Outcome, conclude, require_sizes, run_scan
 from loopworm._input.columns import Floats
 from loopworm._lattices import Exponents, Lattice
@@ -44,12 +51,10 @@ def fit_power_law(
     power, amplitude = _rough_power_law(data, critical)
     start = {**critical, exponent: (power + lattice.dimension) / 2}
 
-    statistical, systematic = _critical_covariances(ratio)
-    centre = np.array([critical["x_c"], critical["y_t"]])
     constraints = Constraints(
         _natural(amplitude, critical, options.exponents(lattice, n)),
         {name: start[name] for name in ("y_t", exponent)},
-        (centre, statistical + systematic),
+        critical_constraint(ratio),
     )
     shape = [
         name
@@ -104,21 +109,12 @@ def _natural(
     }
 
 
-def _critical_covariances(ratio: Outcome) -> tuple[Floats, Floats]:
-    """Of (x_c, y_t): the statistical and the systematic part."""
-    assert ratio.fit
-    x_c, y_t = ratio.estimates["x_c"], ratio.estimates["y_t"]
-    widening = np.array([x_c.stat / ratio.fit.error("x_c"), y_t.stat / ratio.fit.error("y_t")])
-    statistical = ratio.fit.covariance[:2, :2] * np.outer(widening, widening)
-    return statistical, np.diag([x_c.sys**2, y_t.sys**2])
-
-
 def _split_inherited_error(outcome: Outcome, ratio: Outcome, jackknife: Floats | None) -> None:
     """Books the ratio's systematic error as such, and counts the noise that both fits share."""
     assert outcome.fit and ratio.fit
     ((exponent, estimate),) = outcome.estimates.items()
     index, own_error = outcome.fit.index(exponent), outcome.fit.error(exponent)
-    statistical, systematic = _critical_covariances(ratio)
+    statistical, systematic = critical_covariances(ratio)
     sensitivity = np.linalg.solve(statistical + systematic, outcome.fit.covariance[:2, index])
     inherited = float(sensitivity @ systematic @ sensitivity)
 

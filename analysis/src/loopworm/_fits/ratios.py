@@ -83,6 +83,30 @@ def keep_near(
     return data.where(near)
 
 
+def term_sets(options: Options) -> list[tuple[str, ...]]:
+    without_background = (
+        tuple(name for name in terms if name != "background")
+        for terms in options.term_sets or _TERM_SETS
+    )
+    return list(dict.fromkeys(without_background))
+
+
+def critical_covariances(ratio: Outcome) -> tuple[Floats, Floats]:
+    """Of (x_c, y_t): the statistical and the systematic part."""
+    assert ratio.fit
+    x_c, y_t = ratio.estimates["x_c"], ratio.estimates["y_t"]
+    widening = np.array([x_c.stat / ratio.fit.error("x_c"), y_t.stat / ratio.fit.error("y_t")])
+    statistical = ratio.fit.covariance[:2, :2] * np.outer(widening, widening)
+    return statistical, np.diag([x_c.sys**2, y_t.sys**2])
+
+
+def critical_constraint(ratio: Outcome) -> tuple[Floats, Floats]:
+    """(x_c, y_t) and their whole covariance, to hold another fit by."""
+    statistical, systematic = critical_covariances(ratio)
+    centre = np.array([ratio.estimates[name].value for name in ("x_c", "y_t")])
+    return centre, statistical + systematic
+
+
 def fit_ratio(outcome: Outcome, lattice: Lattice, n: float, options: Options, warn: Warn) -> None:
     data = outcome.data
     if n >= lattice.n_limit:
@@ -90,14 +114,10 @@ def fit_ratio(outcome: Outcome, lattice: Lattice, n: float, options: Options, wa
     require_sizes(data)
     if not data.is_slope.any():
         warn("there are no slopes, so y_t rests on the differences between values of x alone")
-    term_sets = dict.fromkeys(
-        tuple(name for name in terms if name != "background")
-        for terms in options.term_sets or _TERM_SETS
-    )
     start = _pilot(data, lattice, n, options)
     near = keep_near(data, start, options, warn)
-    fitter = _fitter(start, lattice, n, options)
-    outcome.trials = run_scan(fitter, near, list(term_sets), options.L_min)
+    fitter = ratio_fitter(start, lattice, n, options)
+    outcome.trials = run_scan(fitter, near, term_sets(options), options.L_min)
     conclude(outcome, fitter, ("x_c", "y_t", "a0"), options, warn)
     _check_result(outcome, distance_bound(start, options))
 
@@ -109,19 +129,25 @@ def _pilot(data: Measurements, lattice: Lattice, n: float, options: Options) -> 
         near = keep_near(data, values, options, warn=lambda _: None)
         if previous is not None and np.array_equal(near.row, previous.row):
             break
-        trials = run_scan(_fitter(values, lattice, n, options), near, _TERM_SETS[:1], ())
+        trials = run_scan(ratio_fitter(values, lattice, n, options), near, _TERM_SETS[:1], ())
         if fits := [t.fit for t in trials if t.fit and t.fit.error("y_t") < _PILOT_ERROR]:
             values = min(fits, key=penalised_chi2).values
         previous = near
     return values
 
 
-def _fitter(start: Mapping[str, float], lattice: Lattice, n: float, options: Options) -> Fitter:
+def ratio_fitter(
+    start: Mapping[str, float],
+    lattice: Lattice,
+    n: float,
+    options: Options,
+    critical: tuple[Floats, Floats] | None = None,
+) -> Fitter:
     slope, scale = abs(start["a1"]), steepness(start)
     natural = {f"a{k}": (0.0, slope * (scale / 2) ** (k - 1)) for k in (2, 3, 4)}
     natural |= {"c": (0.0, 5 * slope / abs(start["x_c"]))}
     natural |= slope_corrections(slope, options.exponents(lattice, n))
-    constraints = Constraints(natural, {"y_t": start["y_t"]})
+    constraints = Constraints(natural, {"y_t": start["y_t"]}, critical)
     shape = [
         name
         for name in ("a0", "a1", "a2", "a3", "a4", "c")
@@ -136,7 +162,7 @@ def _fitter(start: Mapping[str, float], lattice: Lattice, n: float, options: Opt
             0 < values["y_t"] < lattice.dimension and 0 < values["a0"] < 1 and values["x_c"] > 0
         ):
             raise NoResult("unphysical parameters")
-        require_small_corrections(result, slope=True)
+        require_small_corrections(result, slope=critical is None)
         return result
 
     return fitter

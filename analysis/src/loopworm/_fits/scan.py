@@ -63,6 +63,11 @@ class Outcome:
     fit: Fit | None = None
     #: By the ansatz's parameter names.
     estimates: dict[str, Estimate] = field(default_factory=dict)
+    #: Those that another observable has fixed.
+    borrowed: dict[str, Estimate] = field(default_factory=dict)
+
+    def estimate(self, parameter: str) -> Estimate:
+        return (self.borrowed | self.estimates)[parameter]
 
 
 def penalised_chi2(fit: Fit) -> float:
@@ -189,7 +194,8 @@ def _weight(chosen: Fit, other: Fit, parameters: Sequence[str]) -> float:
     Its worst parameter decides: a fit that has lost x_c says nothing about y_t either.
     """
     nonlinear = [name for name in parameters if name in chosen.ansatz.nonlinear]
-    return min(1.0, *(chosen.error(name) / other.error(name) for name in nonlinear)) ** 3
+    deciding = nonlinear or parameters
+    return min(1.0, *(chosen.error(name) / other.error(name) for name in deciding)) ** 3
 
 
 def _quality(fit: Fit) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from loopworm._errors import NoResult
 from loopworm._fits import dynamics
+from loopworm._fits.levels import fit_level
 from loopworm._fits.measurements import Group, measurements_of
 from loopworm._fits.options import Options
 from loopworm._fits.power_laws import POWER_LAWS, fit_power_law
@@ -142,15 +143,30 @@ def _outcomes(study: Study, names: list[str], merged: Merged, options: Options) 
     ]
 
 
+def _fit_ratio_or_level(study: Study, outcome: Outcome, options: Options) -> None:
+    lattice, n, source = LATTICES[study.group.lattice], study.group.n, study.critical
+    remarks: list[str] = []
+    try:
+        fit_ratio(outcome, lattice, n, options, remarks.append)
+    except NoResult as reason:
+        if source is None:
+            raise
+        remarks.clear()
+        outcome.fit, outcome.estimates = None, {}
+        fit_level(outcome, source, lattice, n, options, remarks.append)
+        remarks.append(f"x_c and y_t are those of {source.observable}. Left free: {reason}")
+    finally:
+        for remark in remarks:
+            study.warn(outcome.observable, remark)
+
+
 def _fit_ratios(study: Study, merged: Merged, options: Options) -> None:
-    lattice = LATTICES[study.group.lattice]
     study.ratios = _outcomes(study, list(RATIOS), merged, options)
     for outcome in study.ratios:
         with _attempt(study, outcome.observable, outcome):
-            warn = partial(study.warn, outcome.observable)
-            fit_ratio(outcome, lattice, study.group.n, options, warn)
+            _fit_ratio_or_level(study, outcome, options)
 
-    fitted = [outcome for outcome in study.ratios if outcome.fit]
+    fitted = [outcome for outcome in study.ratios if "x_c" in outcome.estimates]
     for other in fitted[1:]:
         one, two = fitted[0].estimates["x_c"], other.estimates["x_c"]
         distance = abs(one.value - two.value) / np.hypot(one.total, two.total)

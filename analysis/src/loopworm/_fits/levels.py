@@ -1,0 +1,20 @@
+"""The universal value of a ratio that is too flat to fix x_c and y_t, as Ql is at large n."""
+
+from loopworm._fits.measurements import Warn
+from loopworm._fits.options import Options
+from loopworm._fits.ratios import critical_constraint, keep_near, ratio_fitter, term_sets
+from loopworm._fits.scan import Outcome, conclude, require_sizes, run_scan
+from loopworm._lattices import Lattice
+
+
+def fit_level(
+    outcome: Outcome, source: Outcome, lattice: Lattice, n: float, options: Options, warn: Warn
+) -> None:
+    """Holds x_c and y_t to the result of `source`, whose width also sets the natural sizes."""
+    assert source.fit
+    require_sizes(outcome.data)
+    near = keep_near(outcome.data, source.fit.values, options, warn)
+    fitter = ratio_fitter(source.fit.values, lattice, n, options, critical_constraint(source))
+    outcome.trials = run_scan(fitter, near, term_sets(options), options.L_min)
+    conclude(outcome, fitter, ("a0",), options, warn)
+    outcome.borrowed = {name: source.estimates[name] for name in ("x_c", "y_t")}

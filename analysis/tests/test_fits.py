@@ -184,6 +184,15 @@ def test_a_flat_ratio_gives_its_level_at_the_critical_point_of_another(tmp_path,
     assert "Ql: x_c and y_t are those of R" in printed
 
 
+def test_a_ratio_that_fits_neither_way_keeps_its_own_reason():
+    noisy = only(rows(Model(ratio="Ql"), 2, SIZES), "Ql", "dQl_dx")
+    noisy = [r | {"error": r["error"] / 8, "slope_covariance": 0} for r in noisy]
+    warnings, estimates = warnings_and_estimates(ratio_rows() + noisy)
+    assert "Ql: no result: poor χ²" in warnings
+    assert "those of R" not in warnings
+    assert set(estimates) == {"x_c", "y_t", "R0"}
+
+
 def test_an_algorithm_without_ratios_borrows_the_critical_point():
     spins = only(rows(Model(algorithm="cluster"), 2, SIZES), "chi")
     cluster, _ = studies_of(ratio_rows() + spins)

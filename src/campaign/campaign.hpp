@@ -17,7 +17,7 @@ struct Campaign {
   std::vector<Replica> replicas;
   /// The file as the user wrote it, in UTF-8; empty when only flags were given.
   std::string source_text;
-  /// A clean campaign file, flags applied, that reads back to the same replicas.
+  /// A clean campaign file, flags applied, that reads back to the replicas before `keep_only`.
   std::string resolved_text;
   /// What the reader adjusted or ignored, for the log.
   std::vector<std::string> notes;

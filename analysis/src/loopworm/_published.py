@@ -78,7 +78,7 @@ def _paper_text(algorithm: str, n: float, observable: str, parameter: str) -> st
 
 
 def hydrogen_peroxide(algorithm: str, n: float, observable: str, parameter: str) -> list[Reference]:
-    """An empty `observable` asks for the paper's best value."""
+    """An empty `observable` asks for the paper's value from R, or from Qb at n = 0."""
     today = dict(zip(("y_t", "y_h", "y_l"), _TODAY.get(n, ()), strict=False))
     texts = {
         "paper": _paper_text(algorithm, n, observable, parameter),

@@ -65,9 +65,9 @@ def _draw_fitted_curves(panel: Axes, outcome: Outcome, sizes: list[int], close_u
     fit = outcome.fit
     assert fit
     x_c, level, y_t = outcome.estimate("x_c"), outcome.estimate("a0"), fit.values["y_t"]
-    reach = 1.15 * max(
-        np.max(np.abs(fit.data.x - x_c.value) * fit.data.L**y_t), 0.03 / abs(fit.values["a1"])
-    )
+    # A flat ratio would need a range of x far beyond its data to rise visibly.
+    visible_rise = 0.0 if outcome.borrowed else 0.03 / abs(fit.values["a1"])
+    reach = 1.15 * max(np.max(np.abs(fit.data.x - x_c.value) * fit.data.L**y_t), visible_rise)
     for size in fit.data.sizes:
         x = x_c.value + np.linspace(-1, 1, 41) * reach / size**y_t
         panel.plot(x, fit.ansatz.curve(fit.values, x, size), color=size_style(size, sizes)["color"])

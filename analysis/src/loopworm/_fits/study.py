@@ -144,6 +144,7 @@ def _outcomes(study: Study, names: list[str], merged: Merged, options: Options) 
 
 
 def _fit_ratio_or_level(study: Study, outcome: Outcome, options: Options) -> None:
+    """Only the fit that counts leaves its trials and remarks: the free one, if both fail."""
     lattice, n, source = LATTICES[study.group.lattice], study.group.n, study.critical
     remarks: list[str] = []
     try:
@@ -151,10 +152,14 @@ def _fit_ratio_or_level(study: Study, outcome: Outcome, options: Options) -> Non
     except NoResult as reason:
         if source is None:
             raise
-        remarks.clear()
-        outcome.fit, outcome.estimates = None, {}
-        fit_level(outcome, source, lattice, n, options, remarks.append)
-        remarks.append(f"x_c and y_t are those of {source.observable}. Left free: {reason}")
+        held = Outcome(outcome.observable, outcome.data)
+        held_remarks = [f"x_c and y_t are those of {source.observable}. Left free: {reason}"]
+        try:
+            fit_level(held, source, lattice, n, options, held_remarks.append)
+        except NoResult:
+            raise reason from None
+        study.ratios = [held if other is outcome else other for other in study.ratios]
+        remarks = held_remarks
     finally:
         for remark in remarks:
             study.warn(outcome.observable, remark)

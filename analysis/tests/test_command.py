@@ -1,7 +1,10 @@
 """loopworm-analyze, from its arguments to the files that it writes."""
 
 import csv
+import os
 import re
+import subprocess
+import sys
 from html.parser import HTMLParser
 
 import numpy as np
@@ -46,9 +49,9 @@ def test_a_full_report(tmp_path, command):
     ]  # fmt: skip
     latex = (report / "fits.tex").read_text()
     for (_, _, name), row in fits.items():
-        value, stat, sys = (float(row[key]) for key in ("value", "stat_error", "sys_error"))
-        assert abs(value - ISING.truth(name)) < 3.5 * np.hypot(stat, sys)
-        assert with_errors(value, stat, sys) in latex
+        value, stat, systematic = (float(row[key]) for key in ("value", "stat_error", "sys_error"))
+        assert abs(value - ISING.truth(name)) < 3.5 * np.hypot(stat, systematic)
+        assert with_errors(value, stat, systematic) in latex
     assert re.search(r"x_c .* 0\.5180815\(3\).*\n.*y_t .* 1\.588\(2\)", printed)
     assert str(report / "report.html") in printed
 
@@ -151,3 +154,20 @@ def test_the_next_campaign_is_centred_and_shrinks(tmp_path, command):
 )
 def test_errors_in_brackets(arguments, text):
     assert with_errors(*arguments) == text
+
+
+def test_a_closed_pipe_is_no_failure_but_a_full_disk_is(tmp_path):
+    def analyze(output):
+        words = [sys.executable, "-m", "loopworm", "merged.csv", "--no-figures"]
+        with open(output, "wb") as stdout:
+            done = subprocess.run(words, cwd=tmp_path, stdout=stdout, stderr=subprocess.PIPE)
+        return done.returncode, done.stderr.decode()
+
+    write_csv(tmp_path / "merged.csv", RATIO)
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert analyze(writer) == (0, "")
+    code, message = analyze("/dev/full")
+    assert code == 1
+    assert "cannot write the standard output" in message
+    assert "Traceback" not in message

@@ -3,6 +3,7 @@
 import argparse
 import io
 import math
+import os
 import shlex
 import sys
 from collections.abc import Sequence
@@ -177,7 +178,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail("a process that drew figures was killed; try again, or pass --no-figures", 1)
     except KeyboardInterrupt:
         return _fail("interrupted; the report is incomplete", 130)
-    print(summary(studies, directory))
+    return _print(summary(studies, directory))
+
+
+def _print(text: str) -> int:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        # Python would try again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # `| head` has read all that it wants.
+            return _fail(f"cannot write the standard output: {error.strerror}", 1)
     return 0
 
 

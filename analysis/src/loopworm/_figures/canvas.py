@@ -147,11 +147,15 @@ def _place_y_label(axes: Axes) -> None:
     axes.yaxis.set_label_coords(-(0.09 + 0.062 * digits) / _PANEL[0], 0.5)
 
 
-def save(plot: Plot, directory: Path, stem: str, diagnostic: bool = False) -> Picture:
+def save_png(plot: Plot, path: Path) -> None:
     for axes in plot.figure.axes:
         _place_y_label(axes)
+    plot.figure.savefig(path, dpi=200)
+
+
+def save(plot: Plot, directory: Path, stem: str, diagnostic: bool = False) -> Picture:
     png = directory / f"{stem}_{plot.kind}.png"
-    plot.figure.savefig(png, dpi=200)
+    save_png(plot, png)
     # Without a date, the same input gives the same bytes.
     plot.figure.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})
     return Picture(png, plot.caption, diagnostic)

@@ -82,6 +82,11 @@ def test_the_command_writes_z_the_times_and_the_figure(tmp_path, command):
     _, _, fits = command(path, figures=True)
     assert float(fits[2, "Nb", "z"]["value"]) == pytest.approx(2.2, abs=0.1)
     with (tmp_path / "report/dynamics.csv").open() as file:
-        for row in csv.DictReader(file):
-            assert float(row["tau_int"]) == pytest.approx(5 + 0.9 * int(row["L"]) ** 2.2, rel=0.15)
+        times = list(csv.DictReader(file))
+    assert len(times) == 6
+    for row in times:
+        tau, error, window = (float(row[name]) for name in ("tau_int", "error", "window"))
+        assert tau == pytest.approx(5 + 0.9 * int(row["L"]) ** 2.2, abs=3.5 * error)
+        assert error < 0.04 * tau
+        assert 6 * tau <= window < 6.5 * tau
     assert (tmp_path / "report/figures/hydrogen-peroxide_directed_n2_dynamics.pdf").exists()

@@ -116,7 +116,7 @@ def test_the_honeycomb_gives_the_exact_values(program, command, tmp_path, n):
     ):
         row = fits[n, observable, name]
         error = math.hypot(float(row["stat_error"]), float(row["sys_error"]))
-        assert float(row["stat_error"]) < largest_error, name
+        assert error < largest_error, name
         assert float(row["value"]) == pytest.approx(exact, abs=3 * error), name
     assert "honeycomb" in program("run", tmp_path / "report/next.toml", "--dry-run")
 

@@ -64,8 +64,7 @@ std::vector<std::vector<double>> sphere_spins(int n) {
 }
 
 TEST(SlowLemma, SumsOverSpinsEqualTheSumOverGraphs) {
-  constexpr double x = 0.55;
-  for (const int n : {2, 3}) {
+  for (const auto& [n, x] : {std::pair{2, 0.55}, {3, 0.55}, {2, 1.3}, {3, 1.3}}) {
     const Values graphs = loops(cube(), n, x);
     EXPECT_NEAR(spin_susceptibility(cube(), face_spins(n), x), graphs.at("chi_face"), 1e-7);
     EXPECT_NEAR(spin_susceptibility(cube(), corner_spins(n), x), graphs.at("chi_corner"), 1e-7);

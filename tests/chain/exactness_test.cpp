@@ -64,9 +64,12 @@ std::vector<Trial> exact_trials() {
   add(peroxide_name, 2, "directed", 3e6,
       {{0, 1.3}, {0.5, 1.3}, {1, 0.5}, {1.5, 0.55}, {2, 0.3}, {3, 0.8}, {10, 1.3}});
   add(peroxide_name, 2, "worm", 3e6, {{0, 1.3}, {0.5, 0.4}, {2, 0.55}, {3, 0.55}});
+  // Theta graphs are common enough here for the lemma's weights to matter by 20 error bars.
+  add(peroxide_name, 2, "worm", 3e6, {{2, 1.3}, {3, 1.3}});
   add(peroxide_name, 2, "colored", 3e6, {{1.5, 0.4}, {3, 0.55}, {10, 1.3}});
   add(peroxide_name, 2, "legs", 3e6, {{1, 0.4}, {3, 0.42}, {10, 1.3}});
   add(peroxide_name, 2, "plaquette", 5e5, {{0.5, 1.3}, {1, 1}, {3, 0.4}});
+  add(peroxide_name, 2, "plaquette-local", 5e5, {{1.5, 0.9}});
   add(peroxide_name, 2, "cluster", 2e6, {{1, 0.8}, {2, 0.35}, {2, 0.5}});
   add(peroxide_name, 4, "directed", 1e7, {{0.5, 0.5146078}, {1, 0.5180815}, {2, 0.5257533}});
   add(peroxide_name, 4, "directed", 4e6, {{0.3, 1.3}, {1.5, 0.45}, {4, 1.2}, {10, 0.67367}});
@@ -126,6 +129,11 @@ INSTANTIATE_TEST_SUITE_P(, SlowAgainstDirected,
                                          Trial{peroxide_name, "cluster", 2, 0.5, 6, 5e6},
                                          Trial{peroxide_name, "cluster", 2, 0.5, 8, 5e6},
                                          Trial{"honeycomb", "worm", 0.5, 0.557, 10, 2e7},
+                                         Trial{"honeycomb", "worm", 0, 0.541, 6, 1e7},
+                                         Trial{"honeycomb", "colored", 1.5, 0.608, 6, 1e7},
+                                         Trial{"honeycomb", "legs", 1.5, 0.608, 6, 5e6},
+                                         Trial{"honeycomb", "cluster", 1, 0.577, 6, 3e6},
+                                         Trial{"honeycomb", "cluster", 2, 0.5, 6, 3e6},
                                          Trial{"honeycomb", "plaquette", 1.5, 0.608, 6, 3e6}));
 
 TEST_P(SlowAgainstDirected, Agrees) {

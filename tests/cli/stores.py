@@ -41,6 +41,17 @@ def merged(loopworm, *stores):
     return records_of(result.stdout)
 
 
+def merged_series(loopworm, store):
+    """{(identity, observable): samples} of the merged file."""
+    loopworm("merge", store, "-o", "series.h5")
+    with h5py.File(loopworm.directory / "series.h5") as file:
+        return {
+            (replica.attrs["identity"], name): replica[name][:].tolist()
+            for replica in file["series"].values()
+            for name in replica
+        }
+
+
 def unbroken(loopworm, flags, store="unbroken"):
     """The merged records of one undisturbed process."""
     loopworm("run", *flags, "-o", store)

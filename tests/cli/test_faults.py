@@ -19,6 +19,7 @@ from stores import (
     contents,
     furthest_bin,
     merged,
+    merged_series,
     parts,
     records_of,
     status,
@@ -295,6 +296,20 @@ def test_a_repair_runs_only_up_to_the_lost_row(loopworm, sound):
     zero_a_row(parts(store)[-1])
     assert "bin 3 of n=1 x=0.52 L=6 replica 1" in loopworm("run", *flags, "-o", store).stderr
     assert list(table(parts(store)[-1], "segments")["end_number"]) == [4]
+
+
+def test_a_time_series_keeps_its_longest_unbroken_run_until_it_is_repaired(loopworm, sound):
+    original, [(flags, _), _] = sound
+    store = shutil.copytree(original, loopworm.directory / "s")
+    whole = merged_series(loopworm, store)
+    zero_a_row(parts(store)[-1])
+
+    # Bin 3 of 8 is lost, so bins 4 to 7 remain.
+    harmed = [key for key in whole if re.search(r"\bL=6 .*\bindex=1\b", key[0])]
+    assert len(harmed) == 3
+    assert merged_series(loopworm, store) == whole | {key: whole[key][400:] for key in harmed}
+    loopworm("run", *flags, "-o", store)
+    assert merged_series(loopworm, store) == whole
 
 
 def test_a_newer_format_is_refused_untouched(loopworm):

@@ -16,6 +16,7 @@ from stores import (
     contents,
     furthest_bin,
     merged,
+    merged_series,
     parts,
     table,
     unbroken,
@@ -152,19 +153,32 @@ def test_a_finished_store_is_left_alone(loopworm):
         "--n 1.5 --algorithm worm --lemma",
         "--n 2 --algorithm colored",
         "--n 2 --algorithm plaquette",
+        "--n 2 --algorithm plaquette-local",
         "--n 1 --algorithm cluster",
+        "--n 2 --algorithm cluster --x 0.5",
         "--n 1 --lattice honeycomb",
     ],
 )
 def test_more_bins_continue_the_chains(loopworm, engine):
     def flags(bins):
-        return [*engine.split(), *campaign(bins, per_bin=50)[2:], "--burn-in", 70]
+        shape = campaign(bins, per_bin=50)[4 if "--x" in engine else 2 :]
+        return [*engine.split(), *shape, "--burn-in", 70]
 
     loopworm("run", *flags(4), "-o", "s")
     loopworm("run", *flags(10), "-o", "s")
     segments = table(parts(loopworm.directory / "s")[-1], "segments")
     assert [(s["first_number"], s["end_number"]) for s in segments] == [(4, 10)] * 3
-    assert merged(loopworm, "s") == unbroken(loopworm, flags(10))
+    records = merged(loopworm, "s")
+    assert records == unbroken(loopworm, flags(10))
+    assert ("chi_corner" in {row["observable"] for row in records}) == ("--lemma" in engine)
+
+
+def test_a_time_series_goes_on_where_it_stopped(loopworm):
+    for bins, store in ((4, "s"), (10, "s"), (10, "whole")):
+        loopworm("run", *campaign(bins, per_bin=50), "--time-series", "-o", store)
+    series = merged_series(loopworm, "s")
+    assert [len(samples) for samples in series.values()] == [500] * 9
+    assert series == merged_series(loopworm, "whole")
 
 
 def test_more_replicas_and_sizes_add_only_the_missing_work(loopworm):

@@ -10,7 +10,7 @@ name=hydrogen-peroxide
 campaign=$root/jobs/$name.toml
 mkdir -p "$build/$name"
 cd "$build/$name"
-# Four replicas hold most of each n's work, so more ranks would wait.
+# A few replicas at the largest L hold most of each n's work, so more ranks would wait.
 ranks=$((cores < 8 ? cores : 8))
 
 for n in 10 5 4 3 2 1.5 1 0.5 0; do

@@ -13,9 +13,11 @@ def with_errors(value: float, *errors: float) -> str:
     if not 0 < largest < math.inf:
         return f"{value:g}"
     decimals = max(0, -math.floor(math.log10(largest / 2.95)))
+    # An error printed as (0) would claim that there is none.
+    visible = [max(error, 10**-decimals) if error else 0 for error in errors]
     brackets = [
         f"{error:.{decimals}f}" if largest >= 1 else str(round(error * 10**decimals))
-        for error in errors
+        for error in visible
     ]
     return f"{value:.{decimals}f}" + "".join(f"({digits})" for digits in brackets)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from launcher import REPOSITORY
-from stores import merged, parts, status, table, written, xxh3
+from stores import merged, parts, records_of, status, table, written, xxh3
 
 ARCHIVE = REPOSITORY / "tests" / "data" / "format-1"
 
@@ -85,3 +85,45 @@ def test_the_archive_resumes_from_its_checkpoints(loopworm, store, by_unknown_re
     total = status(loopworm, store)["total"]
     assert total["bins_done"] == total["bins"] == 158
     assert_means_follow_from_rows(merged(loopworm, store), stored_rows(store))
+
+
+ENGINES = ARCHIVE / "engines"
+KEY = ("lattice", "algorithm", "n", "x", "L", "observable")
+
+
+def by_key(records):
+    return {tuple(record[name] for name in KEY): record for record in records}
+
+
+@pytest.fixture
+def engines(loopworm):
+    return shutil.copytree(ENGINES / "store", loopworm.directory / "engines")
+
+
+def test_every_archived_engine_merges_to_the_same_numbers(loopworm, engines):
+    archived = by_key(records_of((ENGINES / "merged.csv").read_text()))
+    today = by_key(merged(loopworm, engines))
+    assert today.keys() == archived.keys()
+    for key, record in archived.items():
+        for name in ("mean", "error", "tau_int", "slope_covariance"):
+            expected = pytest.approx(float(record[name] or "nan"), rel=1e-7, nan_ok=True)
+            assert float(today[key][name] or "nan") == expected, (key, name)
+        for name in ("samples", "replicas", "flags"):
+            assert today[key][name] == record[name], (key, name)
+
+
+def test_every_archived_engine_extends_from_its_checkpoint(loopworm, engines):
+    old_parts = set(parts(engines))
+    for lattice in ("hydrogen-peroxide", "honeycomb"):
+        flags = ["--lattice", lattice, "--samples", 2400, "--bins", 60]
+        loopworm("run", ENGINES / "campaign.toml", "-o", engines, *flags)
+    segments = np.concatenate([table(part, "segments")["first_number"] for part in parts(engines)])
+    assert len(set(parts(engines)) - old_parts) == 2
+    assert sum(segments == 20) == sum(segments < 0) == 26
+
+    today = by_key(merged(loopworm, engines))
+    for key, record in by_key(records_of((ENGINES / "merged.csv").read_text())).items():
+        assert int(today[key]["samples"]) == 2400
+        if record["error"] and not record["flags"]:
+            shift = float(today[key]["mean"]) - float(record["mean"])
+            assert abs(shift) < 5 * float(record["error"]), key

@@ -1,0 +1,41 @@
+"""An engine's bits change only together with its revision. This tests repeatability, not physics.
+
+data/pinned_bits.txt has a line for each chain and revision. Lines are added, and never changed.
+"""
+
+import pytest
+
+from launcher import REPOSITORY
+from stores import parts, table, xxh3
+
+DATA = REPOSITORY / "tests" / "data"
+# These follow the chain step by step, and do not depend on which observables there are.
+COLUMNS = ("measurements", "hits", "Nb_origin", "dNb", "dNb2")
+LATTICES = ["hydrogen-peroxide", "honeycomb"]
+
+
+def hashes_of(store):
+    """Maps "identity revision=R" to a hash of the chain's bins and its last configuration."""
+    found = {}
+    for part in parts(store):
+        bins = table(part, "bins")
+        for segment, last in zip(table(part, "segments"), table(part, "checkpoints"), strict=False):
+            rows = bins[segment["first_row"] :][: segment["end_number"]]
+            data = b"".join(rows[name].tobytes() for name in COLUMNS)
+            chain = f"{segment['identity'].decode()} revision={segment['revisions'].decode()}"
+            found[chain] = f"{xxh3(data, int(last['configuration_checksum'])):016x}"
+    return found
+
+
+@pytest.mark.parametrize("lattice", LATTICES)
+def test_each_revision_gives_its_pinned_bits(loopworm, lattice):
+    lines = (DATA / "pinned_bits.txt").read_text().splitlines()
+    pinned = {chain: digest for digest, chain in (line.split(" ", 1) for line in lines)}
+    loopworm("run", DATA / "pinned.toml", "--lattice", lattice, "-o", "pinned")
+    found = hashes_of(loopworm.directory / "pinned")
+    assert len(found) >= 24
+
+    changed = [chain for chain, digest in found.items() if pinned.get(chain, digest) != digest]
+    assert not changed, "these chains give other bits, so raise their engine's revision"
+    unpinned = [f"{digest} {chain}" for chain, digest in found.items() if chain not in pinned]
+    assert not unpinned, "add to pinned_bits.txt:\n" + "\n".join(sorted(unpinned))

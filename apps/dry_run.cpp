@@ -6,8 +6,8 @@
 #include <array>
 #include <span>
 
-#include "campaign/text.hpp"
 #include "store/size.hpp"
+#include "text/text.hpp"
 
 namespace loopworm::cli {
 namespace {

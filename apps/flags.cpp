@@ -6,9 +6,9 @@
 #include <boost/program_options.hpp>
 #include <iostream>
 
-#include "campaign/text.hpp"
 #include "loopworm/error.hpp"
 #include "run/launch.hpp"
+#include "text/text.hpp"
 
 namespace loopworm::cli {
 namespace {

@@ -8,11 +8,11 @@
 #include <cstdio>
 #include <iostream>
 
-#include "campaign/text.hpp"
+#include "io/hdf5_version.hpp"
 #include "loopworm/error.hpp"
 #include "run/launch.hpp"
-#include "run/mpi_version.hpp"
-#include "store/hdf5_version.hpp"
+#include "run/mpi/mpi_version.hpp"
+#include "text/text.hpp"
 #include "verbs.hpp"
 #include "version.hpp"
 

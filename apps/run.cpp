@@ -6,14 +6,14 @@
 #include <iostream>
 
 #include "campaign/campaign.hpp"
+#include "campaign/input/numbers.hpp"
 #include "campaign/keys.hpp"
-#include "campaign/numbers.hpp"
-#include "campaign/text.hpp"
 #include "chain/engines.hpp"
 #include "dry_run.hpp"
 #include "flags.hpp"
 #include "loopworm/error.hpp"
 #include "run/launch.hpp"
+#include "text/text.hpp"
 #include "verbs.hpp"
 
 namespace loopworm::cli {

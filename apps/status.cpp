@@ -1,5 +1,5 @@
 // loopworm status: the bins done and the core-hours spent and left, for each point and in total.
-#include "store/status.hpp"
+#include "store/history/status.hpp"
 
 #include <spdlog/spdlog.h>
 
@@ -9,9 +9,9 @@
 #include <nlohmann/json.hpp>
 
 #include "campaign/replica.hpp"
-#include "campaign/text.hpp"
 #include "flags.hpp"
 #include "loopworm/error.hpp"
+#include "text/text.hpp"
 #include "verbs.hpp"
 
 namespace loopworm::cli {

@@ -6,8 +6,8 @@
 #include "campaign/campaign.hpp"
 #include "chain/engines.hpp"
 #include "merge/merge.hpp"
+#include "merge/merged_file.hpp"
 #include "merge/point_merge.hpp"
-#include "store/merged_file.hpp"
 
 namespace loopworm {
 namespace {

@@ -6,11 +6,11 @@
 #include <fstream>
 #include <system_error>
 
-#include "campaign/draft.hpp"
+#include "campaign/input/draft.hpp"
 #include "campaign/scan.hpp"
-#include "campaign/text.hpp"
-#include "campaign/unicode.hpp"
 #include "loopworm/error.hpp"
+#include "text/text.hpp"
+#include "text/unicode.hpp"
 
 namespace loopworm {
 namespace {

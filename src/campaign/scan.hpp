@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "campaign/input/setting.hpp"
 #include "campaign/replica.hpp"
-#include "campaign/setting.hpp"
 
 namespace loopworm {
 

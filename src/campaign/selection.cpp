@@ -6,9 +6,9 @@
 #include <set>
 
 #include "campaign/campaign.hpp"
-#include "campaign/setting.hpp"
-#include "campaign/text.hpp"
+#include "campaign/input/setting.hpp"
 #include "loopworm/error.hpp"
+#include "text/text.hpp"
 
 namespace loopworm {
 namespace {

@@ -7,9 +7,9 @@
 #include <queue>
 
 #include "campaign/campaign.hpp"
-#include "campaign/numbers.hpp"
-#include "campaign/text.hpp"
+#include "campaign/input/numbers.hpp"
 #include "loopworm/error.hpp"
+#include "text/text.hpp"
 
 namespace loopworm {
 namespace {

@@ -4,16 +4,16 @@
 #include <cmath>
 #include <limits>
 
-#include "chain/berretti_sokal.hpp"
-#include "chain/bond_chain.hpp"
-#include "chain/cluster.hpp"
-#include "chain/directed/leg_worm.hpp"
-#include "chain/directed/lifted_walk.hpp"
-#include "chain/directed/strand_worm.hpp"
-#include "chain/plaquette.hpp"
+#include "chain/engines/berretti_sokal.hpp"
+#include "chain/engines/bond_chain.hpp"
+#include "chain/engines/cluster.hpp"
+#include "chain/engines/directed/leg_worm.hpp"
+#include "chain/engines/directed/lifted_walk.hpp"
+#include "chain/engines/directed/strand_worm.hpp"
+#include "chain/engines/plaquette.hpp"
+#include "chain/engines/walk_chain.hpp"
+#include "chain/engines/worm.hpp"
 #include "chain/rough_sizes.hpp"
-#include "chain/walk_chain.hpp"
-#include "chain/worm.hpp"
 #include "loopworm/error.hpp"
 
 namespace loopworm {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "chain/chain.hpp"
-#include "stats/observables.hpp"
+#include "measure/observables.hpp"
 
 namespace loopworm {
 

@@ -4,10 +4,10 @@
 #include <iterator>
 #include <map>
 
+#include "merge/merged_file.hpp"
 #include "merge/notes.hpp"
 #include "merge/point_merge.hpp"
-#include "store/merged_file.hpp"
-#include "store/reader.hpp"
+#include "store/history/reader.hpp"
 
 namespace loopworm {
 namespace {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <tuple>
 
-#include "merge/wording.hpp"
+#include "text/wording.hpp"
 
 namespace loopworm {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "store/reader.hpp"
+#include "store/history/reader.hpp"
 
 namespace loopworm {
 

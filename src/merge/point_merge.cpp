@@ -7,10 +7,10 @@
 #include <string_view>
 
 #include "chain/engines.hpp"
+#include "merge/merged_file.hpp"
 #include "stats/blocking.hpp"
 #include "stats/estimate.hpp"
 #include "stats/flags.hpp"
-#include "store/merged_file.hpp"
 
 namespace loopworm {
 namespace {

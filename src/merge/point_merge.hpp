@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "loopworm/result.hpp"
-#include "store/reader.hpp"
+#include "store/history/reader.hpp"
 
 namespace loopworm {
 

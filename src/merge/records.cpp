@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "merge/output.hpp"
-#include "store/result_columns.hpp"
+#include "merge/result_columns.hpp"
 
 namespace loopworm {
 namespace {

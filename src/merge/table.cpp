@@ -5,8 +5,8 @@
 
 #include "campaign/replica.hpp"
 #include "merge/output.hpp"
-#include "merge/wording.hpp"
 #include "stats/flags.hpp"
+#include "text/wording.hpp"
 
 namespace loopworm {
 namespace {

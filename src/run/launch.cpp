@@ -5,13 +5,13 @@
 
 #include <limits>
 
-#include "campaign/text.hpp"
 #include "loopworm/error.hpp"
-#include "merge/wording.hpp"
-#include "run/clock.hpp"
+#include "run/limits/clock.hpp"
+#include "run/mpi/worker.hpp"
 #include "run/preparation.hpp"
-#include "run/worker.hpp"
 #include "store/directory.hpp"
+#include "text/text.hpp"
+#include "text/wording.hpp"
 
 namespace loopworm {
 namespace {

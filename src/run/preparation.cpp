@@ -5,9 +5,9 @@
 #include <numeric>
 
 #include "chain/engines.hpp"
-#include "run/clock.hpp"
+#include "run/limits/clock.hpp"
 #include "store/directory.hpp"
-#include "store/resume.hpp"
+#include "store/history/resume.hpp"
 
 namespace loopworm {
 namespace {

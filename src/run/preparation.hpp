@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "run/launch.hpp"
-#include "run/master.hpp"
+#include "run/mpi/master.hpp"
 #include "store/lock.hpp"
 
 namespace loopworm {

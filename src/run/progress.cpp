@@ -10,7 +10,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "run/clock.hpp"
+#include "run/limits/clock.hpp"
 
 namespace loopworm {
 namespace {

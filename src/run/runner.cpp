@@ -8,9 +8,9 @@
 #include <optional>
 #include <thread>
 
-#include "campaign/text.hpp"
 #include "chain/engines.hpp"
-#include "run/clock.hpp"
+#include "run/limits/clock.hpp"
+#include "text/text.hpp"
 
 namespace loopworm {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "store/segment.hpp"
+#include "store/format/segment.hpp"
 
 namespace loopworm {
 

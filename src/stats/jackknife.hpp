@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "stats/observables.hpp"
+#include "measure/observables.hpp"
 #include "stats/pool.hpp"
 
 namespace loopworm {

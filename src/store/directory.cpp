@@ -12,9 +12,9 @@
 #include <random>
 #include <system_error>
 
-#include "campaign/text.hpp"
+#include "io/descriptor.hpp"
 #include "loopworm/error.hpp"
-#include "store/descriptor.hpp"
+#include "text/text.hpp"
 
 namespace loopworm {
 namespace {

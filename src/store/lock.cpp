@@ -9,7 +9,7 @@
 #include <unordered_set>
 
 #include "store/directory.hpp"
-#include "store/part.hpp"
+#include "store/format/part.hpp"
 
 namespace loopworm {
 namespace {

@@ -10,7 +10,7 @@
 #include <string>
 
 #include "campaign/replica.hpp"
-#include "store/descriptor.hpp"
+#include "io/descriptor.hpp"
 
 namespace loopworm {
 

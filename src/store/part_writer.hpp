@@ -10,8 +10,8 @@
 #include <memory>
 #include <optional>
 
-#include "store/descriptor.hpp"
-#include "store/part.hpp"
+#include "io/descriptor.hpp"
+#include "store/format/part.hpp"
 
 namespace loopworm {
 

@@ -6,7 +6,7 @@
 #include <array>
 
 #include "chain/engines.hpp"
-#include "store/part.hpp"
+#include "store/format/part.hpp"
 
 namespace loopworm {
 namespace {

@@ -14,9 +14,9 @@
 
 #include "campaign/campaign.hpp"
 #include "chain/engines.hpp"
-#include "run/clock.hpp"
-#include "run/messages.hpp"
-#include "run/resources.hpp"
+#include "run/limits/clock.hpp"
+#include "run/limits/resources.hpp"
+#include "run/mpi/messages.hpp"
 
 namespace loopworm {
 namespace {

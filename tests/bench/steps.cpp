@@ -2,7 +2,7 @@
 #include <benchmark/benchmark.h>
 
 #include "bench/critical_chain.hpp"
-#include "chain/bonds.hpp"
+#include "chain/engines/bonds.hpp"
 
 namespace loopworm::bench {
 namespace {

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "campaign/campaign.hpp"
-#include "campaign/text.hpp"
 #include "loopworm/error.hpp"
+#include "text/text.hpp"
 
 namespace loopworm {
 namespace {

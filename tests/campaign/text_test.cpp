@@ -1,4 +1,4 @@
-#include "campaign/text.hpp"
+#include "text/text.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,8 +1,8 @@
 // Every engine against exact values, and against the others where none are known.
 #include <gtest/gtest.h>
 
-#include "chain/bond_chain.hpp"
-#include "chain/directed/leg_worm.hpp"
+#include "chain/engines/bond_chain.hpp"
+#include "chain/engines/directed/leg_worm.hpp"
 #include "chain/enumeration.hpp"
 #include "chain/sampling.hpp"
 

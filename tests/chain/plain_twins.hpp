@@ -6,9 +6,9 @@
 #include <set>
 #include <utility>
 
-#include "chain/bonds.hpp"
-#include "chain/directed/leg_worm.hpp"
-#include "chain/length_histogram.hpp"
+#include "chain/engines/bonds.hpp"
+#include "chain/engines/directed/leg_worm.hpp"
+#include "measure/length_histogram.hpp"
 #include "random/run_length.hpp"
 
 namespace loopworm::twins {

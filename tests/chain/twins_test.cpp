@@ -3,12 +3,12 @@
 
 #include <numeric>
 
-#include "chain/bond_chain.hpp"
-#include "chain/directed/site_kernels.hpp"
-#include "chain/directed/strand_worm.hpp"
 #include "chain/engines.hpp"
+#include "chain/engines/bond_chain.hpp"
+#include "chain/engines/directed/site_kernels.hpp"
+#include "chain/engines/directed/strand_worm.hpp"
+#include "chain/engines/walk_chain.hpp"
 #include "chain/plain_twins.hpp"
-#include "chain/walk_chain.hpp"
 
 namespace loopworm::twins {
 namespace {

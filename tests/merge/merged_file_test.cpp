@@ -1,12 +1,12 @@
-#include "store/merged_file.hpp"
+#include "merge/merged_file.hpp"
 
 #include <gmock/gmock.h>
 #include <unistd.h>
 
 #include <fstream>
 
+#include "io/hdf5.hpp"
 #include "loopworm/error.hpp"
-#include "store/hdf5.hpp"
 
 namespace loopworm {
 namespace {

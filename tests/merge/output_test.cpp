@@ -5,7 +5,7 @@
 #include <locale>
 #include <sstream>
 
-#include "merge/wording.hpp"
+#include "text/wording.hpp"
 
 namespace loopworm {
 namespace {

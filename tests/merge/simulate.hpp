@@ -8,7 +8,7 @@
 
 #include "chain/engines.hpp"
 #include "loopworm/result.hpp"
-#include "store/reader.hpp"
+#include "store/history/reader.hpp"
 
 namespace loopworm {
 

@@ -2,7 +2,7 @@
 
 #include "loopworm/error.hpp"
 #include "run/launch.hpp"
-#include "run/resources.hpp"
+#include "run/limits/resources.hpp"
 #include "run/work_queue.hpp"
 
 namespace loopworm {

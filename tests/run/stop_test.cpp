@@ -1,13 +1,13 @@
-#include "run/stop.hpp"
+#include "run/limits/stop.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 
 #include "loopworm/error.hpp"
-#include "run/clock.hpp"
 #include "run/launch.hpp"
-#include "run/messages.hpp"
+#include "run/limits/clock.hpp"
+#include "run/mpi/messages.hpp"
 
 namespace loopworm {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "chain/recorder.hpp"
+#include "measure/recorder.hpp"
 
 namespace loopworm {
 namespace {

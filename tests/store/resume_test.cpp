@@ -1,8 +1,8 @@
-#include "store/resume.hpp"
+#include "store/history/resume.hpp"
 
 #include <gmock/gmock.h>
 
-#include "store/status.hpp"
+#include "store/history/status.hpp"
 #include "store/toy_store.hpp"
 
 namespace loopworm {

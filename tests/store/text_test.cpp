@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "store/hdf5.hpp"
-#include "store/lineage.hpp"
+#include "io/hdf5.hpp"
+#include "store/format/lineage.hpp"
 #include "store/size.hpp"
 
 namespace loopworm {

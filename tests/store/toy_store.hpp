@@ -9,8 +9,8 @@
 #include <limits>
 
 #include "store/directory.hpp"
-#include "store/reader.hpp"
-#include "store/resume.hpp"
+#include "store/history/reader.hpp"
+#include "store/history/resume.hpp"
 
 namespace loopworm {
 

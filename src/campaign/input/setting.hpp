@@ -1,0 +1,30 @@
+// One key's value, read and checked by itself. What needs several keys is checked in scan.cpp.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "campaign/input/draft.hpp"
+
+namespace loopworm {
+
+struct Setting {
+  /// Where it was given and how, for messages: "ising.toml:3: bins = 1e3".
+  std::string citation;
+  /// The value as clean TOML.
+  std::string toml;
+
+  /// One of these holds the value, by the key's type. True is a count of 1.
+  std::vector<double> numbers;
+  std::string name;
+  std::uint64_t count = 0;
+
+  /// Says how a value was read that could have meant something else.
+  std::string note;
+};
+
+/// Throws InputError.
+Setting read_setting(const Key& key, const TypedValue& typed);
+
+}  // namespace loopworm

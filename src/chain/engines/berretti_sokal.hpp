@@ -1,0 +1,70 @@
+// Algorithm 1 at n = 0: the free end of a rooted walk proposes one of its three edges.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "chain/cell_array.hpp"
+#include "chain/configuration.hpp"
+#include "chain/engines/directed/grower.hpp"
+#include "measure/length_histogram.hpp"
+#include "random/generator.hpp"
+
+namespace loopworm {
+
+class BerrettiSokal {
+ public:
+  BerrettiSokal(const Lattice& lattice, double x, const Walk& walk)
+      : lattice_(lattice),
+        taken_(lattice, ghost_label<std::uint8_t>),
+        sites_(walk.sites.size() + 1),
+        length_(walk.sites.size() - 1),
+        add_(1 / (1 + 1 / x)),
+        remove_(1 / (1 + x)) {
+    std::copy(walk.sites.begin(), walk.sites.end(), sites_.begin() + 1);
+    for (const Site site : walk.sites) taken_[site] = 1;
+  }
+
+  void advance(std::uint64_t hits, Generator& random, LengthHistogram& lengths) {
+    sites_.resize(std::max<std::size_t>(sites_.size(), length_ + hits + 3));
+    Site* const root = sites_.data() + 1;
+    std::uint8_t* const taken = taken_.data();
+    Generator local = random;
+    Site* end = root + length_;
+    Site tip = *end;
+    // Each outcome is a coin toss, so the hit is done with masks, not branches.
+    for (; hits > 0; --hits) {
+      lengths.add(end - root, end - root + 1);
+      const auto [leg, word] = local.split(3);
+      Site next = tip + lattice_.step(tip, leg);
+      if (taken[next] == ghost_label<std::uint8_t>) [[unlikely]] {
+        next = tip + lattice_.step(tip, leg, 1);
+      }
+      const unsigned there = taken[next];
+      const unsigned grows = (there ^ 1U) & static_cast<unsigned>(add_.holds(word));
+      const unsigned shrinks =
+          static_cast<unsigned>(next == end[-1]) & static_cast<unsigned>(remove_.holds(word));
+      taken[next] = there | grows;
+      taken[tip] = shrinks ^ 1U;
+      end[1] = next;
+      end += static_cast<std::ptrdiff_t>(grows) - shrinks;
+      tip ^= (tip ^ next) & -(grows | shrinks);
+    }
+    length_ = end - root;
+    random = local;
+  }
+
+  [[nodiscard]] std::size_t length() const { return length_; }
+  [[nodiscard]] Walk walk() const { return {{&sites_[1], &sites_[1] + length_ + 1}}; }
+
+ private:
+  const Lattice& lattice_;
+  CellArray<std::uint8_t> taken_;
+  /// Begins with 0, a ghost cell, so that the root has no site to go back to.
+  std::vector<Site> sites_;
+  std::size_t length_;
+  Chance add_;
+  Chance remove_;
+};
+
+}  // namespace loopworm

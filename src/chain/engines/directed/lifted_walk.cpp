@@ -1,0 +1,85 @@
+#include "chain/engines/directed/lifted_walk.hpp"
+
+#include <algorithm>
+
+namespace loopworm {
+
+LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
+    : lattice_(lattice),
+      labels_(lattice, ghost_label<Label>),
+      grower_(lattice),
+      growth_(2 * x),
+      shrinkage_(1 / (2 * x)),
+      first_step_(3 * x),
+      last_step_(1 / (3 * x)),
+      shrinking_(walk.shrinking) {
+  Site* const bottom = sites_.room_for(walk.sites.size() + 1);
+  sites_.set_end(std::copy(walk.sites.begin(), walk.sites.end(), bottom));
+  for (const Site site : walk.sites) labels_[site] = 1;
+}
+
+[[gnu::flatten]] void LiftedWalk::advance(std::uint64_t hits, Generator& random,
+                                          LengthHistogram& lengths) {
+  // Stores of bytes could alias the caller's generator, and would keep it out of registers.
+  Generator local = random;
+  // A run ends with a refused hit, which turns the walk around, unless the hits run out first.
+  for (bool shrinking = shrinking_; hits > 0; shrinking = true) {
+    if (shrinking) {
+      const std::size_t top = length() + 1;
+      const std::uint64_t steps = shrink(hits, local);
+      shrinking_ = steps == hits;
+      if (shrinking_) [[unlikely]] {
+        lengths.add(top - steps, top);
+        break;
+      }
+      lengths.add(top - steps - 1, top);
+      hits -= steps + 1;
+      if (hits == 0) break;
+    }
+    const std::size_t bottom = length();
+    const std::uint64_t steps = grow(hits, local);
+    shrinking_ = steps < hits;
+    if (!shrinking_) [[unlikely]] {
+      lengths.add(bottom, bottom + steps);
+      break;
+    }
+    lengths.add(bottom, bottom + steps + 1);
+    hits -= steps + 1;
+  }
+  random = local;
+}
+
+std::uint64_t LiftedWalk::grow(std::uint64_t most, Generator& random) {
+  const std::size_t before = length();
+  Site* const end = sites_.end();
+  std::uint64_t allowed = std::min(growth_(random, most), most);
+  Heading head{};
+  if (before > 0) [[likely]] {
+    // Taking the tip once more lets the grower's table choose the first turn too.
+    head = {end[-1], lattice_.leg_between(end[-1], end[-2])};
+    labels_[head.site] = 0;
+    sites_.set_end(end - 1);
+    ++allowed;
+  } else {
+    const auto [leg, word] = random.split(3);
+    if (!first_step_.holds(word)) return 0;
+    head = grower_.leave(labels_.data(), end[-1], static_cast<Leg>(leg));
+    allowed = std::min(allowed + 1, most);
+  }
+  grower_.grow(labels_.data(), Label{1}, sites_, head, allowed, random);
+  return length() - before;
+}
+
+std::uint64_t LiftedWalk::shrink(std::uint64_t most, Generator& random) {
+  if (length() == 0) return 0;
+  std::uint64_t steps = shrinkage_(random, most);
+  if (steps >= length() - 1) [[unlikely]] {
+    steps = last_step_.holds(random()) ? length() : length() - 1;
+  }
+  steps = std::min(steps, most);
+  sites_.label(sites_.end() - steps, sites_.end(), labels_.data(), Label{0});
+  sites_.set_end(sites_.end() - steps);
+  return steps;
+}
+
+}  // namespace loopworm

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+#include "chain/engines/directed/site_kernels.hpp"
+#include "lattice/lattice.hpp"
+
+namespace loopworm {
+
+/// The sites of an open path. It has `site_margin` spare entries on both sides, so the vector
+/// kernels may overrun, and index -1 can hold the site before the first.
+class SiteStack {
+ public:
+  SiteStack() = default;
+  SiteStack(const SiteStack&) = delete;
+  SiteStack& operator=(const SiteStack&) = delete;
+  ~SiteStack() = default;
+
+  [[nodiscard]] Site* begin() const { return begin_; }
+  [[nodiscard]] Site* end() const { return end_; }
+  [[nodiscard]] std::size_t size() const { return end_ - begin_; }
+  void set_end(Site* end) { end_ = end; }
+
+  /// Labels the sites from `from` to `to`, and perhaps later ones. It works in rounds of eight,
+  /// which makes the loop's end easier to predict; behind the stack they fall on a spare cell.
+  template <class Label>
+  void label(const Site* from, const Site* to, Label* labels, Label value) {
+    std::fill_n(end_, 8, spare_cell);
+    do {
+#pragma GCC unroll 8
+      for (int i = 0; i < 8; ++i) labels[from[i]] = value;
+      from += 8;
+    } while (from < to);
+  }
+
+  /// Returns `end()`, with space for `count` more sites behind it.
+  Site* room_for(std::size_t count) {
+    if (static_cast<std::size_t>(limit_ - end_) < count) [[unlikely]] {
+      const std::size_t held = size();
+      storage_.resize(2 * (held + count + site_margin));
+      begin_ = storage_.data() + site_margin;
+      end_ = begin_ + held;
+      limit_ = storage_.data() + storage_.size() - site_margin;
+    }
+    return end_;
+  }
+
+ private:
+  std::vector<Site> storage_ = std::vector<Site>(2 * site_margin);
+  Site* begin_ = storage_.data() + site_margin;
+  Site* end_ = begin_;
+  Site* limit_ = begin_;
+};
+
+}  // namespace loopworm

@@ -1,0 +1,114 @@
+#include "run/limits/resources.hpp"
+
+#include <spdlog/fmt/fmt.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <fstream>
+#include <limits>
+#include <map>
+
+#include "chain/engines.hpp"
+#include "loopworm/error.hpp"
+#include "run/launch.hpp"
+#include "store/directory.hpp"
+#include "store/size.hpp"
+#include "text/text.hpp"
+
+namespace loopworm {
+namespace {
+
+constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
+/// The program with MPI and HDF5, before it has a chain.
+constexpr std::uint64_t idle_rank_bytes = 25'000'000;
+
+/// The tightest memory limit of this process's control groups, which is how SLURM and containers
+/// impose theirs.
+std::uint64_t control_group_memory() {
+  std::uint64_t tightest = unlimited;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool is_version_2 = line.starts_with("0::");
+    if (!is_version_2 && line.find(":memory:") == std::string::npos) continue;
+    const std::filesystem::path root = is_version_2 ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
+    std::filesystem::path group = line.substr(line.find('/') + 1);
+    for (bool at_root = false; !at_root; group = group.parent_path()) {
+      at_root = !group.has_relative_path();
+      std::ifstream file(root / group / (is_version_2 ? "memory.max" : "memory.limit_in_bytes"));
+      if (std::uint64_t limit = 0; file >> limit) tightest = std::min(tightest, limit);
+    }
+  }
+  return tightest;
+}
+
+std::uint64_t soft_limit(decltype(RLIMIT_AS) resource) {
+  rlimit limit{};
+  return getrlimit(resource, &limit) == 0 ? limit.rlim_cur : unlimited;
+}
+
+}  // namespace
+
+std::uint64_t rank_memory_bytes(const Replica& replica) {
+  const Point& point = replica.identity.point;
+  // A snapshot is held while the next is taken; a bin's series, while it is encoded.
+  return idle_rank_bytes + chain_memory_bytes(point) + 2 * configuration_bytes(point) +
+         2 * series_length(replica.identity) * sizeof(SeriesSample);
+}
+
+Seat own_seat() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  const auto physical = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) *
+                        static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
+  return {name.data(), std::min(physical, control_group_memory()),
+          std::min(soft_limit(RLIMIT_AS), soft_limit(RLIMIT_DATA))};
+}
+
+void require_memory(std::span<const Task> tasks, std::span<const Seat> seats) {
+  if (tasks.empty()) return;
+  std::vector<std::pair<std::uint64_t, const Task*>> needs;
+  for (const Task& task : tasks) needs.emplace_back(rank_memory_bytes(task.replica()), &task);
+  std::sort(needs.begin(), needs.end(), std::greater<>());
+  const std::string largest = describe(needs.front().second->identity.point);
+
+  struct Node {
+    std::size_t ranks = 0;
+    std::uint64_t need = 0;
+    std::uint64_t memory = 0;
+  };
+  std::map<std::string, Node> nodes;
+  for (const Seat& seat : seats) {
+    if (needs.front().first > seat.rank_memory) {
+      throw InputError(fmt::format(
+          "{} needs {} of memory in one rank, but ulimit allows {}. Raise the limit, or lower L.",
+          largest, format_bytes(needs.front().first), format_bytes(seat.rank_memory)));
+    }
+    Node& node = nodes[seat.node];
+    if (node.ranks < needs.size()) node.need += needs[node.ranks].first;
+    node.memory = std::max(node.memory, seat.node_memory);
+    ++node.ranks;
+  }
+  for (const auto& [name, node] : nodes) {
+    if (node.need <= node.memory) continue;
+    throw InputError(fmt::format(
+        "{} rank{} on {} would need {} of memory ({} for {}), but there is {}. Run fewer ranks on "
+        "a node, ask for more memory, or lower L; a time series needs less with more bins.",
+        node.ranks, node.ranks == 1 ? "" : "s", printable(name), format_bytes(node.need),
+        format_bytes(needs.front().first), largest, format_bytes(node.memory)));
+  }
+}
+
+void require_disk(std::span<const Task> tasks, std::uint64_t ranks,
+                  const std::filesystem::path& store) {
+  const std::uint64_t need = part_bytes(tasks, ranks);
+  const std::uint64_t space = free_bytes(store);
+  if (need <= space) return;
+  throw InputError(
+      fmt::format("the work that is left needs {} of disk space in {}, but only {} is free. Free "
+                  "some space, put the store on another disk, or use fewer bins or replicas.",
+                  format_bytes(need), shown(store), format_bytes(space)));
+}
+
+}  // namespace loopworm

@@ -1,0 +1,105 @@
+#include "store/format/lineage.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+namespace loopworm {
+namespace {
+
+/// Removes the text up to the separator from `text`, and returns it.
+std::string_view take_until(std::string_view& text, char separator) {
+  const std::string_view head = text.substr(0, text.find(separator));
+  text.remove_prefix(std::min(text.size(), head.size() + 1));
+  return head;
+}
+
+template <class Number>
+bool read_whole(std::string_view text, Number& number) {
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  return error == std::errc() && stop == end;
+}
+
+bool read_identity_word(std::string_view key, std::string_view value, Identity& identity) {
+  if (key == "seed") return read_whole(value, identity.seed);
+  if (key == "lattice") return !(identity.point.lattice = value).empty();
+  if (key == "algorithm") return !(identity.point.algorithm = value).empty();
+  if (key == "n") return read_whole(value, identity.point.n) && std::isfinite(identity.point.n);
+  if (key == "x") return read_whole(value, identity.point.x) && std::isfinite(identity.point.x);
+  if (key == "L") return read_whole(value, identity.point.L);
+  if (key == "samples_per_bin") return read_whole(value, identity.samples_per_bin);
+  if (key == "index") return read_whole(value, identity.index);
+  if (key == "burn_in") return read_whole(value, identity.burn_in.emplace());
+  if (key == "spacing") return read_whole(value, identity.spacing.emplace());
+  if (key == "recolor_every") return read_whole(value, identity.recolor_every.emplace());
+  if (key == "lemma") identity.lemma = true;
+  if (key == "time_series") identity.time_series = true;
+  return (key == "lemma" || key == "time_series") && value == "true";
+}
+
+}  // namespace
+
+Lineage Lineage::begun(const Replica& replica, std::uint32_t revision) {
+  return {revision, {}, replica.burn_in, replica.spacing, replica.recolor_every};
+}
+
+std::uint32_t Lineage::revision_at(std::int64_t number) const {
+  std::uint32_t current = revision;
+  for (const auto& [from, taker] : takeovers) {
+    if (from <= number) current = taker;
+  }
+  return current;
+}
+
+Lineage Lineage::continued(std::int64_t number, std::uint32_t by_revision) const {
+  Lineage next = *this;
+  std::erase_if(next.takeovers, [&](const auto& takeover) { return takeover.first >= number; });
+  if (next.revision_at(number) != by_revision) next.takeovers.emplace_back(number, by_revision);
+  return next;
+}
+
+std::int64_t Lineage::parts_from(const Lineage& other) const {
+  if (revision != other.revision || burn_in != other.burn_in || spacing != other.spacing ||
+      recolor_every != other.recolor_every) {
+    return std::numeric_limits<std::int64_t>::min();
+  }
+  const auto [mine, theirs] = std::mismatch(takeovers.begin(), takeovers.end(),
+                                            other.takeovers.begin(), other.takeovers.end());
+  std::int64_t number = std::numeric_limits<std::int64_t>::max();
+  if (mine != takeovers.end()) number = mine->first;
+  if (theirs != other.takeovers.end()) number = std::min(number, theirs->first);
+  return number;
+}
+
+std::string Lineage::revisions_text() const {
+  std::string text = std::to_string(revision);
+  for (const auto& [from, taker] : takeovers) text += fmt::format(" {}:{}", from, taker);
+  return text;
+}
+
+bool Lineage::read_revisions(std::string_view text) {
+  takeovers.clear();
+  if (!read_whole(take_until(text, ' '), revision)) return false;
+  while (!text.empty()) {
+    auto& [from, taker] = takeovers.emplace_back();
+    if (!read_whole(take_until(text, ':'), from)) return false;
+    if (!read_whole(take_until(text, ' '), taker)) return false;
+  }
+  return true;
+}
+
+std::optional<Identity> parse_identity(std::string_view text) {
+  Identity identity;
+  while (!text.empty()) {
+    const std::string_view key = take_until(text, '=');
+    if (!read_identity_word(key, take_until(text, ' '), identity)) return std::nullopt;
+  }
+  if (identity.point.L <= 0 || identity.samples_per_bin == 0) return std::nullopt;
+  return identity;
+}
+
+}  // namespace loopworm

@@ -1,0 +1,72 @@
+// A part: the HDF5 file of one launch. It is created whole, and from then on only records change.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "campaign/campaign.hpp"
+#include "store/format/checkpoint_files.hpp"
+#include "store/format/segment.hpp"
+
+namespace loopworm {
+
+inline constexpr std::int64_t store_format_version = 1;
+inline constexpr std::string_view part_format_name = "loopworm-part";
+
+struct PartHeader {
+  Shard shard;
+  std::uint64_t ranks = 1;
+  std::string command;
+};
+
+/// Builds the part under a draft name, syncs it and renames it. Needs no MPI. A failure leaves no
+/// file behind.
+void create_part(const std::filesystem::path& path, const Campaign& campaign,
+                 const PartHeader& header, std::vector<Task> tasks);
+
+struct PartTables {
+  explicit PartTables(hid_t file);
+
+  /// Empty for a damaged record.
+  [[nodiscard]] std::optional<Task> task(std::uint64_t position) const;
+
+  Table plan;
+  Table segments;
+  Table progress;
+  Table checkpoints;  ///< One for each segment's last state, then each rank's running slots.
+  Table bins;
+  Table series;
+};
+
+/// Serial, read-only access, also to a part that a launch is writing or that is cut short.
+class PartReader {
+ public:
+  /// Throws InputError for a newer format, and hdf5::Error for a file that is no readable part.
+  explicit PartReader(const std::filesystem::path& path);
+
+  [[nodiscard]] const PartTables& tables() const { return tables_; }
+
+  /// Calls `intact(number, codec, row, series)` for each intact bin below `end_number`, in order.
+  /// What cannot be read counts as damaged.
+  using RowVisitor = std::function<void(
+      std::int64_t, const RowCodec&, std::span<const std::uint8_t>, std::span<const std::uint8_t>)>;
+  void scan(const Identity& identity, const Segment& segment, std::int64_t end_number,
+            const RowVisitor& intact) const;
+
+  /// The length that the file had when it was created, or 0 when that is unknown.
+  [[nodiscard]] std::uint64_t full_length() const;
+
+ private:
+  hdf5::Handle file_;
+  PartTables tables_;
+};
+
+/// True for the output of `loopworm merge -o`, which users may keep inside a store.
+bool is_merged_file(const std::filesystem::path& path);
+
+}  // namespace loopworm

@@ -1,0 +1,74 @@
+#include "store/history/reader.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "store/history/index.hpp"
+
+namespace loopworm {
+namespace {
+
+StoredReplica read_replica(StoreIndex& index, const Identity& identity, const History& history) {
+  std::vector<std::vector<StoredBin>> by_segment(history.segments.size());
+  for (std::size_t i = 0; i < by_segment.size(); ++i) {
+    const IndexedSegment& held = history.segments[i];
+    by_segment[i].reserve(held.segment.rows_before(held.progress.next_number));
+  }
+  const Holdings holdings = index.verified_holdings(
+      identity, history,
+      [&](std::size_t segment, StoredBin bin) { by_segment[segment].push_back(std::move(bin)); });
+  const Lineage& lineage = leading_lineage(history, holdings);
+  index.audit(identity, history, holdings, lineage);
+
+  StoredReplica stored{lineage.replica(identity, history.bins), {}};
+  std::vector<StoredBin>& bins = stored.bins;
+  if (by_segment.size() == 1) {
+    bins = std::move(by_segment.front());
+    return stored;
+  }
+  for (std::size_t i = 0; i < by_segment.size(); ++i) {
+    const std::int64_t shared_end = history.segments[i].segment.lineage.parts_from(lineage);
+    for (StoredBin& bin : by_segment[i]) {
+      if (static_cast<std::int64_t>(bin.number) < shared_end) bins.push_back(std::move(bin));
+    }
+  }
+  // Copies of a bin differ in CPU time alone. Keeping the least makes the order of parts moot.
+  std::sort(bins.begin(), bins.end(), [](const StoredBin& a, const StoredBin& b) {
+    return std::tie(a.number, a.cpu_seconds) < std::tie(b.number, b.cpu_seconds);
+  });
+  const auto same_bin = [](const StoredBin& a, const StoredBin& b) { return a.number == b.number; };
+  bins.erase(std::unique(bins.begin(), bins.end(), same_bin), bins.end());
+  bins.shrink_to_fit();
+  return stored;
+}
+
+}  // namespace
+
+struct StoreReader::State {
+  StoreIndex index;
+};
+
+StoreReader::StoreReader(const std::vector<std::filesystem::path>& stores)
+    : state_(std::make_unique<State>(State{StoreIndex(stores)})) {}
+
+StoreReader::~StoreReader() = default;
+
+std::vector<Point> StoreReader::points() const {
+  std::vector<Point> points;
+  for (const auto& [point, histories] : state_->index.points()) points.push_back(point);
+  return points;
+}
+
+std::vector<StoredReplica> StoreReader::read(const Point& point) {
+  std::vector<StoredReplica> replicas;
+  const auto found = state_->index.points().find(point);
+  if (found == state_->index.points().end()) return replicas;
+  for (const auto& [identity, history] : found->second) {
+    replicas.push_back(read_replica(state_->index, identity, history));
+  }
+  return replicas;
+}
+
+const std::vector<std::string>& StoreReader::damage() const { return state_->index.damage(); }
+
+}  // namespace loopworm

@@ -1,0 +1,94 @@
+#include "store/history/status.hpp"
+
+#include <algorithm>
+
+#include "chain/engines.hpp"
+#include "store/history/index.hpp"
+
+namespace loopworm {
+namespace {
+
+/// A point's completion, and its work as the engines' cost model counts it.
+struct ModelledPoint {
+  Completion completion;
+  double modelled_spent = 0;
+  double modelled_left = 0;
+};
+
+/// A later version may have written engines or lattices that this one has no cost model for.
+bool has_cost_model(const Point& point) {
+  const auto knows = [](const std::vector<std::string_view>& names, const std::string& name) {
+    return std::find(names.begin(), names.end(), name) != names.end();
+  };
+  return knows(algorithm_names(), point.algorithm) && knows(lattice_names(), point.lattice) &&
+         !range_problem(point);
+}
+
+double samples_between(const Replica& replica, std::int64_t begin, std::int64_t end) {
+  if (begin >= end) return 0;
+  const auto length = static_cast<double>(replica.identity.samples_per_bin);
+  const bool has_short_piece = begin < 0 && end >= 0;
+  return length * static_cast<double>(end - begin) -
+         (has_short_piece ? length - static_cast<double>(replica.samples_in(-1)) : 0);
+}
+
+void add_replica(const Identity& identity, const History& history, bool modelled,
+                 ModelledPoint& point) {
+  const Holdings holdings = claimed_holdings(history);
+  const Lineage& lineage = leading_lineage(history, holdings);
+  const Replica replica = lineage.replica(identity, history.bins);
+  const auto bins = static_cast<std::int64_t>(history.bins);
+  const std::int64_t done = bins_of(lineage, history, holdings).count({0, bins});
+  const double per_sample = modelled ? seconds_per_sample(replica.settings()) : 1e-6;
+
+  std::int64_t burnt_in_to = replica.first_number();
+  for (const IndexedSegment& held : history.segments) {
+    const std::int64_t next = held.progress.next_number;
+    point.completion.seconds_spent += held.progress.cpu_seconds;
+    point.modelled_spent += per_sample * samples_between(replica, held.segment.first_number, next);
+    burnt_in_to = std::max(burnt_in_to, std::min(next, held.segment.lineage.parts_from(lineage)));
+  }
+  point.modelled_left += per_sample * (samples_between(replica, burnt_in_to, 0) +
+                                       samples_between(replica, done, bins));
+  ++point.completion.replicas;
+  point.completion.replicas_done += done == bins ? 1 : 0;
+  point.completion.bins += history.bins;
+  point.completion.bins_done += static_cast<std::uint64_t>(done);
+}
+
+}  // namespace
+
+StoreStatus store_status(const std::vector<std::filesystem::path>& stores) {
+  const StoreIndex index(stores);
+  StoreStatus status{{}, {}, index.damage()};
+  Completion& total = status.total;
+
+  std::vector<ModelledPoint> modelled;
+  double modelled_spent = 0;
+  for (const auto& [point, histories] : index.points()) {
+    ModelledPoint& sum = modelled.emplace_back();
+    const bool has_model = has_cost_model(point);
+    for (const auto& [identity, history] : histories)
+      add_replica(identity, history, has_model, sum);
+    total.seconds_spent += sum.completion.seconds_spent;
+    modelled_spent += sum.modelled_spent;
+    status.points.emplace_back(point, sum.completion);
+  }
+
+  // The model is scaled to the point's own speed, or to the store's where the point has not begun.
+  const double store_scale = modelled_spent > 0 ? total.seconds_spent / modelled_spent : 1;
+  for (std::size_t i = 0; i < modelled.size(); ++i) {
+    Completion& point = status.points[i].second;
+    const double spent = modelled[i].modelled_spent;
+    point.seconds_left =
+        modelled[i].modelled_left * (spent > 0 ? point.seconds_spent / spent : store_scale);
+    total.replicas += point.replicas;
+    total.replicas_done += point.replicas_done;
+    total.bins += point.bins;
+    total.bins_done += point.bins_done;
+    total.seconds_left += point.seconds_left;
+  }
+  return status;
+}
+
+}  // namespace loopworm

@@ -17,7 +17,7 @@ using PlanRow = std::array<std::string, 11>;
 double core_hours_of(std::span<const Replica> replicas) {
   double seconds = 0;
   for (const Replica& replica : replicas) {
-    seconds += remaining_seconds(replica, replica.first_number());
+    seconds += remaining_seconds(replica, replica.first_bin());
   }
   return seconds / 3600;
 }

@@ -13,7 +13,8 @@
 #include "campaign/campaign.hpp"
 #include "flags.hpp"
 #include "loopworm/error.hpp"
-#include "merge/output.hpp"
+#include "merge/records.hpp"
+#include "merge/table.hpp"
 #include "verbs.hpp"
 
 namespace loopworm::cli {

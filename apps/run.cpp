@@ -8,6 +8,7 @@
 #include "campaign/campaign.hpp"
 #include "campaign/input/numbers.hpp"
 #include "campaign/keys.hpp"
+#include "campaign/selection.hpp"
 #include "chain/engines.hpp"
 #include "dry_run.hpp"
 #include "flags.hpp"

@@ -36,12 +36,6 @@ foreach(layer lattice random stats chain campaign store merge run)
                                PRIVATE LOOPWORM_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
     target_link_libraries(${layer}_tests PRIVATE loopworm_internal GTest::gmock GTest::gtest_main
                                                  $<TARGET_NAME_IF_EXISTS:rapidcheck>)
-    # The library does the work in these; optimising their own code would cost more than it saves.
-    if(layer MATCHES "^(campaign|store|run)$")
-      target_compile_options(${layer}_tests PRIVATE -O0)
-    elseif(layer MATCHES "^(stats|merge)$")
-      target_compile_options(${layer}_tests PRIVATE $<$<CONFIG:Release>:-O1>)
-    endif()
     # Most tests spend their time in the library, so optimising them would only slow the build.
     set(optimisation -O0)
     if(layer MATCHES "chain|stats")

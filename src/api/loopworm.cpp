@@ -46,9 +46,9 @@ std::vector<Result> run_replica(const PlannedReplica& replica) {
   double counted_seconds = calling_thread_seconds();
   const std::unique_ptr<Chain> chain = make_chain(plan.settings());
   Heartbeat heartbeat;
-  for (std::int64_t number = plan.first_number(); done.bins.size() < plan.bins; ++number) {
-    const Sums sums = chain->run_bin(key, number, plan.samples_in(number), heartbeat).sums;
-    if (number < 0) continue;
+  for (std::int64_t bin_index = plan.first_bin(); done.bins.size() < plan.bins; ++bin_index) {
+    const Sums sums = chain->run_bin(key, bin_index, plan.samples_in(bin_index), heartbeat).sums;
+    if (bin_index < 0) continue;
     const double seconds = calling_thread_seconds() - counted_seconds;
     counted_seconds += seconds;
     done.bins.push_back({done.bins.size(), seconds, {sums, {}}});

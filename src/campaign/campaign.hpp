@@ -32,19 +32,4 @@ Campaign read_campaign_bytes(std::string_view bytes, std::string_view name,
                              const KeyFlags& flags = {});
 Campaign read_campaign_flags(const KeyFlags& flags);
 
-/// Drops the replicas whose `key`, "n" or "L", is not among a flag's words. Throws InputError,
-/// also for a value that no replica has.
-void keep_only(Campaign& campaign, std::string_view key, const std::vector<std::string>& words);
-
-struct Shard {
-  std::uint64_t index = 0;
-  std::uint64_t count = 1;
-};
-
-/// From "I/N". Throws InputError.
-Shard parse_shard(std::string_view text);
-
-/// The shard's fixed share, balanced by cost, in the order of `replicas`.
-std::vector<Replica> share_of(const std::vector<Replica>& replicas, Shard shard);
-
 }  // namespace loopworm

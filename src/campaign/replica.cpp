@@ -29,14 +29,14 @@ StreamKey stream_key(const Identity& identity) {
   return {hash.high64, hash.low64};
 }
 
-std::int64_t Replica::first_number() const {
+std::int64_t Replica::first_bin() const {
   const std::uint64_t size = identity.samples_per_bin;
   return -static_cast<std::int64_t>((burn_in + size - 1) / size);
 }
 
-std::uint64_t Replica::samples_in(std::int64_t number) const {
+std::uint64_t Replica::samples_in(std::int64_t bin_index) const {
   const std::uint64_t size = identity.samples_per_bin;
-  const bool is_short_piece = number == -1 && burn_in % size != 0;
+  const bool is_short_piece = bin_index == -1 && burn_in % size != 0;
   return is_short_piece ? burn_in % size : size;
 }
 

@@ -44,10 +44,10 @@ struct Replica {
     return {identity.point, spacing, recolor_every, identity.lemma, identity.time_series};
   }
 
-  /// A chain runs the numbers first_number() .. bins - 1. The negative ones are the pieces of
+  /// A chain runs the numbers first_bin() .. bins - 1. The negative ones are the pieces of
   /// burn-in, none longer than a bin.
-  [[nodiscard]] std::int64_t first_number() const;
-  [[nodiscard]] std::uint64_t samples_in(std::int64_t number) const;
+  [[nodiscard]] std::int64_t first_bin() const;
+  [[nodiscard]] std::uint64_t samples_in(std::int64_t bin_index) const;
 
   friend bool operator==(const Replica&, const Replica&) = default;
 };

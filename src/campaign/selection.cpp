@@ -1,11 +1,11 @@
-// Narrows a campaign to some of its n or L, so that one file can be run piece by piece.
+#include "campaign/selection.hpp"
+
 #include <spdlog/fmt/fmt.h>
 #include <spdlog/fmt/ranges.h>
 
 #include <algorithm>
 #include <set>
 
-#include "campaign/campaign.hpp"
 #include "campaign/input/setting.hpp"
 #include "loopworm/error.hpp"
 #include "text/text.hpp"

@@ -1,4 +1,5 @@
-// Splits a campaign into shards: the costliest replica first, each to the lightest shard so far.
+#include "campaign/shard.hpp"
+
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
@@ -6,7 +7,6 @@
 #include <functional>
 #include <queue>
 
-#include "campaign/campaign.hpp"
 #include "campaign/input/numbers.hpp"
 #include "loopworm/error.hpp"
 #include "text/text.hpp"
@@ -18,7 +18,7 @@ namespace {
 /// one comparison would leave replicas out.
 double portable_cost(const Replica& replica) {
   int exponent = 0;
-  const double fraction = std::frexp(remaining_seconds(replica, replica.first_number()), &exponent);
+  const double fraction = std::frexp(remaining_seconds(replica, replica.first_bin()), &exponent);
   // Round costs are common, so the boundary between two steps is put where none of them lies.
   return std::ldexp(std::floor(fraction * 0x1p16 + 0.41421356), exponent - 16);
 }

@@ -52,7 +52,7 @@ class Chain {
 
   /// The result depends only on the settings, the configuration and the first three arguments.
   /// Pieces of burn-in have negative numbers.
-  virtual Bin run_bin(const StreamKey& key, std::int64_t number, std::uint64_t samples,
+  virtual Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
                       Heartbeat& heartbeat) = 0;
 
   /// Costs about as much as a few samples.

@@ -179,10 +179,6 @@ std::string read_text_attribute(hid_t object, const std::string& name) {
   return adopt_text(read_scalar<char*>(object, name, text_type()));
 }
 
-double read_double_attribute(hid_t object, const std::string& name) {
-  return read_scalar<double>(object, name, H5T_NATIVE_DOUBLE);
-}
-
 std::int64_t read_integer_attribute(hid_t object, const std::string& name) {
   return read_scalar<std::int64_t>(object, name, H5T_NATIVE_INT64);
 }

@@ -65,7 +65,6 @@ void write_attribute(hid_t object, const std::string& name, std::string_view val
 void write_attribute(hid_t object, const std::string& name, double value);
 void write_attribute(hid_t object, const std::string& name, std::int64_t value);
 std::string read_text_attribute(hid_t object, const std::string& name);
-double read_double_attribute(hid_t object, const std::string& name);
 std::int64_t read_integer_attribute(hid_t object, const std::string& name);
 
 /// One-dimensional, unless a shape is given.

@@ -29,7 +29,7 @@ std::vector<StoredReplica> select_replicas(std::vector<StoredReplica> stored,
     }
     const std::uint64_t bins = candidate.replica.bins = match->second->bins;
     notes.add_left_out(
-        std::erase_if(candidate.bins, [&](const StoredBin& bin) { return bin.number >= bins; }));
+        std::erase_if(candidate.bins, [&](const StoredBin& bin) { return bin.bin_index >= bins; }));
     selected.push_back(std::move(candidate));
     unmatched.erase(match);
   }
@@ -41,7 +41,7 @@ std::vector<StoredReplica> select_replicas(std::vector<StoredReplica> stored,
 std::vector<SeriesSample> unbroken_series(const std::vector<StoredBin>& bins) {
   std::span<const StoredBin> longest;
   for (std::size_t begin = 0, end = 1; end <= bins.size(); ++end) {
-    if (end < bins.size() && bins[end].number == bins[end - 1].number + 1) continue;
+    if (end < bins.size() && bins[end].bin_index == bins[end - 1].bin_index + 1) continue;
     if (end - begin > longest.size()) longest = std::span(bins).subspan(begin, end - begin);
     begin = end;
   }

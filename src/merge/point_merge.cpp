@@ -33,7 +33,7 @@ void add_replica(Family& family, const StoredReplica& stored) {
   family.partial |= stored.bins.size() < stored.replica.bins;
   if (stored.bins.empty()) return;
   for (const StoredBin& bin : stored.bins) {
-    family.pool.add(family.totals.replicas, bin.number, stored.replica.identity.samples_per_bin,
+    family.pool.add(family.totals.replicas, bin.bin_index, stored.replica.identity.samples_per_bin,
                     bin.bin.sums);
     family.totals.cpu_seconds += bin.cpu_seconds;
   }

@@ -1,9 +1,9 @@
-// The CSV and JSON forms of results.
+#include "merge/records.hpp"
+
 #include <spdlog/fmt/fmt.h>
 
 #include <nlohmann/json.hpp>
 
-#include "merge/output.hpp"
 #include "merge/result_columns.hpp"
 
 namespace loopworm {

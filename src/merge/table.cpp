@@ -1,10 +1,10 @@
-// The form of results that people read.
+#include "merge/table.hpp"
+
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
 
 #include "campaign/replica.hpp"
-#include "merge/output.hpp"
 #include "stats/flags.hpp"
 #include "text/wording.hpp"
 

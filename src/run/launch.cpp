@@ -7,6 +7,7 @@
 
 #include "loopworm/error.hpp"
 #include "run/limits/clock.hpp"
+#include "run/limits/slurm.hpp"
 #include "run/mpi/worker.hpp"
 #include "run/preparation.hpp"
 #include "store/directory.hpp"

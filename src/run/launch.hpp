@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "campaign/campaign.hpp"
+#include "campaign/shard.hpp"
 
 namespace loopworm {
 

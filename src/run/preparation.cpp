@@ -7,6 +7,7 @@
 #include "chain/engines.hpp"
 #include "run/limits/clock.hpp"
 #include "store/directory.hpp"
+#include "store/format/part_creation.hpp"
 #include "store/history/resume.hpp"
 
 namespace loopworm {
@@ -73,8 +74,8 @@ std::optional<Preparation> prepare(const Campaign& campaign, const LaunchOptions
     return preparation;
   }
 
-  const std::uint64_t ranks = master.seats().size();
-  require_memory(tasks, master.seats());
+  const std::uint64_t ranks = master.placements().size();
+  require_memory(tasks, master.placements());
   require_disk(tasks, ranks, options.store);
 
   lock.create_store();

@@ -31,15 +31,15 @@ struct BinAbandoned {};
 
 }  // namespace
 
-struct Runner::Stint {
-  explicit Stint(const Task& its_task)
+struct Runner::RunningSegment {
+  explicit RunningSegment(const Task& its_task)
       : task(its_task),
         replica(task.replica()),
         key(stream_key(task.identity)),
         sample_seconds(seconds_per_sample(replica.settings())),
-        number(replica.first_number()),
-        progress{task.segment.first_number, 0},
-        checkpoint_number(task.segment.first_number) {}
+        bin_index(replica.first_bin()),
+        progress{task.segment.first_bin, 0},
+        checkpoint_bin(task.segment.first_bin) {}
 
   const Task& task;
   Replica replica;
@@ -49,7 +49,7 @@ struct Runner::Stint {
   double cpu_mark = cpu_seconds();
 
   std::unique_ptr<Chain> chain;
-  std::int64_t number;  ///< The next to run.
+  std::int64_t bin_index;  ///< The next to run.
   double burn_in_seconds = 0;
 
   ProgressRecord progress;
@@ -60,7 +60,7 @@ struct Runner::Stint {
   double snapshot_at = started;
   double snapshot_cost = 0;
   /// The number that a kill would set the chain back to, and when the chain was there.
-  std::int64_t checkpoint_number;
+  std::int64_t checkpoint_bin;
   double checkpoint_at = started;
 
   std::optional<double> stop_seen_at;
@@ -78,10 +78,10 @@ Runner::Runner(PartWriter& writer, double checkpoint_every, Tally& tally,
 void Runner::run(std::uint64_t position) {
   const Task& task = writer_.begin(position);
   try {
-    Stint stint(task);
-    restore(stint);
-    advance(stint);
-    conclude(stint);
+    RunningSegment running(task);
+    restore(running);
+    advance(running);
+    conclude(running);
   } catch (const std::bad_alloc&) {
     throw std::runtime_error(
         fmt::format("{}: out of memory. Ask for more memory or run fewer ranks on a node.",
@@ -91,9 +91,9 @@ void Runner::run(std::uint64_t position) {
   }
 }
 
-void Runner::restore(Stint& stint) {
-  const Task& task = stint.task;
-  stint.chain = make_chain(stint.replica.settings());
+void Runner::restore(RunningSegment& running) {
+  const Task& task = running.task;
+  running.chain = make_chain(running.replica.settings());
   if (!task.source) return;
   std::optional<Snapshot> source = writer_.load_source();
   if (!source) {
@@ -104,14 +104,14 @@ void Runner::restore(Stint& stint) {
   std::string problem = "it can no longer be read";
   if (source) {
     try {
-      stint.chain->restore(source->configuration);
-      stint.number = source->next_number;
-      stint.burn_in_seconds = source->burn_in_seconds;
+      running.chain->restore(source->configuration);
+      running.bin_index = source->next_bin;
+      running.burn_in_seconds = source->burn_in_seconds;
       return;
     } catch (const InvalidConfiguration& error) {
       problem = error.what();
-      stint.chain.reset();
-      stint.chain = make_chain(stint.replica.settings());
+      running.chain.reset();
+      running.chain = make_chain(running.replica.settings());
     }
   }
   // The revision that began a chain reaches the same state by running it again from the start.
@@ -126,68 +126,68 @@ void Runner::restore(Stint& stint) {
                   printable(task.source->part), problem));
 }
 
-void Runner::advance(Stint& stint) {
-  const Segment& segment = stint.task.segment;
-  Heartbeat heartbeat([&] { on_heartbeat(stint); });
+void Runner::advance(RunningSegment& running) {
+  const Segment& segment = running.task.segment;
+  Heartbeat heartbeat([&] { on_heartbeat(running); });
   while (true) {
     Bin bin;
     try {
-      bin = stint.chain->run_bin(stint.key, stint.number, stint.replica.samples_in(stint.number),
-                                 heartbeat);
+      bin = running.chain->run_bin(running.key, running.bin_index,
+                                   running.replica.samples_in(running.bin_index), heartbeat);
     } catch (const BinAbandoned&) {
       return;
     }
-    record(stint, std::move(bin));
-    if (stint.number == segment.end_number || should_stop_()) {
-      take_snapshot(stint);
+    record(running, std::move(bin));
+    if (running.bin_index == segment.end_bin || should_stop_()) {
+      take_snapshot(running);
       return;
     }
     const double now = wall_seconds();
-    if ((now - stint.snapshot_at) * snapshot_share >= stint.snapshot_cost ||
-        now - stint.checkpoint_at >= checkpoint_every_) {
-      take_snapshot(stint);
+    if ((now - running.snapshot_at) * snapshot_share >= running.snapshot_cost ||
+        now - running.checkpoint_at >= checkpoint_every_) {
+      take_snapshot(running);
     }
-    write_what_is_due(stint, now);
+    write_what_is_due(running, now);
   }
 }
 
-void Runner::record(Stint& stint, Bin bin) {
-  const std::int64_t number = stint.number++;
+void Runner::record(RunningSegment& running, Bin bin) {
+  const std::int64_t bin_index = running.bin_index++;
   const double cpu_now = cpu_seconds();
-  const double own_seconds = cpu_now - std::exchange(stint.cpu_mark, cpu_now);
-  stint.progress.cpu_seconds += own_seconds;
-  if (number < 0) stint.burn_in_seconds += own_seconds;
-  const double burn_in_seconds = number >= 0 ? std::exchange(stint.burn_in_seconds, 0) : 0;
-  if (number < stint.task.segment.first_number) return;
+  const double own_seconds = cpu_now - std::exchange(running.cpu_mark, cpu_now);
+  running.progress.cpu_seconds += own_seconds;
+  if (bin_index < 0) running.burn_in_seconds += own_seconds;
+  const double burn_in_seconds = bin_index >= 0 ? std::exchange(running.burn_in_seconds, 0) : 0;
+  if (bin_index < running.task.segment.first_bin) return;
 
-  if (number >= 0) {
+  if (bin_index >= 0) {
     writer_.add(
-        {static_cast<std::uint64_t>(number), own_seconds + burn_in_seconds, std::move(bin)});
+        {static_cast<std::uint64_t>(bin_index), own_seconds + burn_in_seconds, std::move(bin)});
     ++tally_.bins;
   }
   tally_.modelled_seconds +=
-      stint.sample_seconds * static_cast<double>(stint.replica.samples_in(number));
-  stint.progress.next_number = stint.number;
-  stint.has_unwritten_progress = true;
+      running.sample_seconds * static_cast<double>(running.replica.samples_in(bin_index));
+  running.progress.next_bin = running.bin_index;
+  running.has_unwritten_progress = true;
 }
 
-void Runner::take_snapshot(Stint& stint) {
-  if (stint.number <= stint.task.segment.first_number) return;
+void Runner::take_snapshot(RunningSegment& running) {
+  if (running.bin_index <= running.task.segment.first_bin) return;
   const double before = cpu_seconds();
-  stint.snapshot = {stint.number, stint.burn_in_seconds, stint.chain->save()};
-  stint.snapshot_cost = cpu_seconds() - before;
-  stint.snapshot_at = wall_seconds();
+  running.snapshot = {running.bin_index, running.burn_in_seconds, running.chain->save()};
+  running.snapshot_cost = cpu_seconds() - before;
+  running.snapshot_at = wall_seconds();
 }
 
-void Runner::write_what_is_due(Stint& stint, double now) {
-  if (stint.snapshot && stint.snapshot->next_number > stint.checkpoint_number &&
-      now - stint.checkpoint_at >= checkpoint_every_) {
-    writer_.checkpoint(stint.progress, *stint.snapshot);
-    stint.checkpoint_number = stint.snapshot->next_number;
-    stint.checkpoint_at = stint.snapshot_at;
+void Runner::write_what_is_due(RunningSegment& running, double now) {
+  if (running.snapshot && running.snapshot->next_bin > running.checkpoint_bin &&
+      now - running.checkpoint_at >= checkpoint_every_) {
+    writer_.checkpoint(running.progress, *running.snapshot);
+    running.checkpoint_bin = running.snapshot->next_bin;
+    running.checkpoint_at = running.snapshot_at;
     last_sync_ = now;
-  } else if (stint.has_unwritten_progress && now - stint.flushed_at >= flush_period_) {
-    writer_.flush(stint.progress);
+  } else if (running.has_unwritten_progress && now - running.flushed_at >= flush_period_) {
+    writer_.flush(running.progress);
     // The lesser of two, so that one unlucky write does not hold the next rows back.
     const double cost = wall_seconds() - now;
     const double usual_cost = std::min(cost, std::exchange(last_flush_cost_, cost));
@@ -196,31 +196,32 @@ void Runner::write_what_is_due(Stint& stint, double now) {
   } else {
     return;
   }
-  stint.has_unwritten_progress = false;
-  stint.flushed_at = now;
+  running.has_unwritten_progress = false;
+  running.flushed_at = now;
 }
 
-void Runner::on_heartbeat(Stint& stint) {
+void Runner::on_heartbeat(RunningSegment& running) {
   const double now = wall_seconds();
-  write_what_is_due(stint, now);
+  write_what_is_due(running, now);
   if (!should_stop_()) return;
-  if (!stint.stop_seen_at) stint.stop_seen_at = now;
-  const bool loses_only_this_bin = !stint.snapshot || stint.snapshot->next_number == stint.number;
-  if (loses_only_this_bin || now - *stint.stop_seen_at >= stop_grace_seconds) throw BinAbandoned();
+  if (!running.stop_seen_at) running.stop_seen_at = now;
+  const bool loses_only_this_bin =
+      !running.snapshot || running.snapshot->next_bin == running.bin_index;
+  if (loses_only_this_bin || now - *running.stop_seen_at >= stop_grace_seconds)
+    throw BinAbandoned();
 }
 
-void Runner::conclude(Stint& stint) {
-  stint.chain.reset();
+void Runner::conclude(RunningSegment& running) {
+  running.chain.reset();
   const double now = wall_seconds();
   const bool synced =
-      now - stint.started >= seconds_worth_a_sync || now - last_sync_ >= checkpoint_every_;
-  writer_.end(stint.progress, stint.snapshot, synced);
-  if (!stint.snapshot) return;
+      now - running.started >= seconds_worth_a_sync || now - last_sync_ >= checkpoint_every_;
+  writer_.end(running.progress, running.snapshot, synced);
+  if (!running.snapshot) return;
   if (synced) last_sync_ = now;
-  const Segment& segment = stint.task.segment;
-  tally_.saved_pieces +=
-      static_cast<std::uint64_t>(stint.snapshot->next_number - segment.first_number);
-  if (stint.snapshot->next_number == segment.end_number) ++tally_.segments;
+  const Segment& segment = running.task.segment;
+  tally_.saved_pieces += static_cast<std::uint64_t>(running.snapshot->next_bin - segment.first_bin);
+  if (running.snapshot->next_bin == segment.end_bin) ++tally_.segments;
 }
 
 }  // namespace loopworm

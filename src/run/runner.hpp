@@ -38,15 +38,15 @@ class Runner {
 
  private:
   /// The segment that is being run.
-  struct Stint;
+  struct RunningSegment;
 
-  void restore(Stint& stint);
-  void advance(Stint& stint);
-  void record(Stint& stint, Bin bin);
-  void take_snapshot(Stint& stint);
-  void write_what_is_due(Stint& stint, double now);
-  void on_heartbeat(Stint& stint);
-  void conclude(Stint& stint);
+  void restore(RunningSegment& running);
+  void advance(RunningSegment& running);
+  void record(RunningSegment& running, Bin bin);
+  void take_snapshot(RunningSegment& running);
+  void write_what_is_due(RunningSegment& running, double now);
+  void on_heartbeat(RunningSegment& running);
+  void conclude(RunningSegment& running);
 
   PartWriter& writer_;
   double checkpoint_every_;

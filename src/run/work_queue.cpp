@@ -16,7 +16,7 @@ std::vector<double> sort_by_cost(std::vector<Task>& tasks) {
   std::vector<std::pair<double, std::size_t>> order;
   order.reserve(tasks.size());
   for (const Task& task : tasks) {
-    order.emplace_back(-remaining_seconds(task.replica(), task.segment.first_number), order.size());
+    order.emplace_back(-remaining_seconds(task.replica(), task.segment.first_bin), order.size());
   }
   std::sort(order.begin(), order.end());
 

@@ -4,9 +4,10 @@
 
 namespace loopworm {
 
-void Pool::add(std::size_t replica, std::uint64_t number, std::uint64_t samples, const Sums& bin) {
+void Pool::add(std::size_t replica, std::uint64_t bin_index, std::uint64_t samples,
+               const Sums& bin) {
   const bool new_replica = stretches_.empty() || stretches_.back().replica != replica;
-  if (new_replica || number != next_number_) {
+  if (new_replica || bin_index != next_bin_) {
     stretches_.push_back({size(), size(), replica, samples});
   }
   if (new_replica) openings_.push_back(stretches_.back());
@@ -14,7 +15,7 @@ void Pool::add(std::size_t replica, std::uint64_t number, std::uint64_t samples,
   bins_.push_back(&bin);
   weights_.push_back(bin[Column::measurements]);
   samples_ += samples;
-  next_number_ = number + 1;
+  next_bin_ = bin_index + 1;
   stretches_.back().end = size();
   if (openings_.back().begin == stretches_.back().begin) openings_.back().end = size();
 }

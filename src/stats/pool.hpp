@@ -39,7 +39,7 @@ class RunningSum {
 class Pool {
  public:
   /// Add each replica's bins together, by rising number. A skipped number starts a new stretch.
-  void add(std::size_t replica, std::uint64_t number, std::uint64_t samples, const Sums& bin);
+  void add(std::size_t replica, std::uint64_t bin_index, std::uint64_t samples, const Sums& bin);
 
   [[nodiscard]] std::size_t size() const { return bins_.size(); }
   [[nodiscard]] const Sums& operator[](std::size_t position) const { return *bins_[position]; }
@@ -59,7 +59,7 @@ class Pool {
   std::vector<Stretch> openings_;
   RunningSum weights_;
   std::uint64_t samples_ = 0;
-  std::uint64_t next_number_ = 0;
+  std::uint64_t next_bin_ = 0;
 };
 
 }  // namespace loopworm

@@ -63,7 +63,7 @@ std::optional<Identity> shared_work(const std::filesystem::path& part,
     for (std::size_t i = 0; i < segments.size(); ++i) {
       const auto& segment = segments[i].record;
       const auto& reached = progress[i].record;
-      if (!segment || (reached && reached->next_number == segment->end_number)) continue;
+      if (!segment || (reached && reached->next_bin == segment->end_bin)) continue;
       if (wanted.contains(segment->identity)) return parse_identity(segment->identity);
     }
     return std::nullopt;

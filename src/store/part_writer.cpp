@@ -88,14 +88,14 @@ std::optional<Snapshot> PartWriter::load_source() {
     const PartTables& tables = source_->tables();
     const auto record =
         read_record<CheckpointRecord>(tables.checkpoints, task.source->position).record;
-    if (!record || record->next_number != task.segment.first_number) return std::nullopt;
+    if (!record || record->next_bin != task.segment.first_bin) return std::nullopt;
     // Where locks fail, a launch that is still running may have reused the slot.
     const std::optional<Task> owner = tables.task(record->segment);
     if (!owner || owner->identity != task.identity) return std::nullopt;
     std::optional<Configuration> configuration =
         read_configuration(path_.parent_path() / source_name_, *record);
     if (!configuration) return std::nullopt;
-    return Snapshot{record->next_number, record->burn_in_seconds, std::move(*configuration)};
+    return Snapshot{record->next_bin, record->burn_in_seconds, std::move(*configuration)};
   } catch (const hdf5::Error&) {
     source_.reset();
     return std::nullopt;
@@ -107,7 +107,7 @@ void PartWriter::add(const StoredBin& bin) {
     throw std::logic_error("the engine's time series has the wrong length");
   }
   const Segment& segment = open_->task.segment;
-  open_->codec.encode(bin, segment.lineage.revision_at(segment.first_number), open_->columns, rows_,
+  open_->codec.encode(bin, segment.lineage.revision_at(segment.first_bin), open_->columns, rows_,
                       series_);
 }
 
@@ -204,7 +204,7 @@ std::uint64_t PartWriter::position_of(std::uint64_t slot) const {
 void PartWriter::write_checkpoint(std::uint64_t slot, const Snapshot& snapshot, bool synced) {
   CheckpointRecord record = checkpoint_files_.write(slot, snapshot.configuration);
   record.segment = open_->position;
-  record.next_number = snapshot.next_number;
+  record.next_bin = snapshot.next_bin;
   record.burn_in_seconds = snapshot.burn_in_seconds;
   // The record commits the checkpoint, so the rows and the configuration reach the disk before it.
   if (synced) {

@@ -15,9 +15,9 @@
 
 namespace loopworm {
 
-/// A chain's state before `next_number`.
+/// A chain's state before `next_bin`.
 struct Snapshot {
-  std::int64_t next_number = 0;
+  std::int64_t next_bin = 0;
   double burn_in_seconds = 0;
   Configuration configuration;
 };

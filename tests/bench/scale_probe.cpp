@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "campaign/campaign.hpp"
+#include "campaign/shard.hpp"
 #include "chain/engines.hpp"
 #include "run/limits/clock.hpp"
 #include "run/limits/resources.hpp"
@@ -27,8 +28,8 @@ void run_bare(const Campaign& campaign, Shard shard) {
     const StreamKey key = stream_key(replica.identity);
     const auto end = static_cast<std::int64_t>(replica.bins);
     Heartbeat heartbeat;
-    for (std::int64_t number = replica.first_number(); number < end; ++number) {
-      chain->run_bin(key, number, replica.samples_in(number), heartbeat);
+    for (std::int64_t bin_index = replica.first_bin(); bin_index < end; ++bin_index) {
+      chain->run_bin(key, bin_index, replica.samples_in(bin_index), heartbeat);
     }
   }
 }
@@ -74,12 +75,13 @@ double replicas_per_second(const World& world) {
 
 void ask_the_master() {
   const World world;
-  const Seat seat = own_seat();
-  world.send(
-      master_rank,
-      {Say::hello,
-       {.tally = {}, .batch = {}, .node_memory = seat.node_memory, .rank_memory = seat.rank_memory},
-       seat.node});
+  const Placement placement = own_placement();
+  world.send(master_rank, {Say::hello,
+                           {.tally = {},
+                            .batch = {},
+                            .node_memory = placement.node_memory,
+                            .rank_memory = placement.rank_memory},
+                           placement.node});
   const auto part = world.open_part(await(world, Say::start).text);
   await(world, Say::batch);
 

@@ -85,7 +85,7 @@ RC_GTEST_PROP(CampaignProperty, ShardsPartitionTheReplicas, ()) {
   for (std::uint64_t index = 0; index < count; ++index) {
     for (const Replica& replica : share_of(replicas, {index, count})) {
       ++times_met[identity_text(replica.identity)];
-      const double cost = remaining_seconds(replica, replica.first_number());
+      const double cost = remaining_seconds(replica, replica.first_bin());
       loads[index] += cost;
       costliest = std::max(costliest, cost);
     }

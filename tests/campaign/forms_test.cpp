@@ -247,7 +247,7 @@ TEST(Scans, ThePapersLargestWalksFit) {
       "n = 0\nx = 0.5113445\nL = 1024\nspacing = 268435456\nsamples = 1e6\nbins = 1000\nburn_in = "
       "0");
   EXPECT_EQ(campaign.replicas[0].spacing, 268435456U);
-  EXPECT_EQ(campaign.replicas[0].first_number(), 0);
+  EXPECT_EQ(campaign.replicas[0].first_bin(), 0);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "campaign/campaign.hpp"
+#include "campaign/shard.hpp"
 #include "loopworm/error.hpp"
 
 namespace loopworm {
@@ -39,7 +40,7 @@ TEST(Shards, OfThePapersScaleDifferByUnderOnePercent) {
   for (const std::uint64_t index : {0, 1, 499, 999}) {
     double& load = loads.emplace_back(0);
     for (const Replica& replica : share_of(replicas, {index, 1000})) {
-      load += remaining_seconds(replica, replica.first_number());
+      load += remaining_seconds(replica, replica.first_bin());
     }
   }
   const auto [least, most] = std::minmax_element(loads.begin(), loads.end());

@@ -43,8 +43,8 @@ inline Measurements simulate(Chain& chain, const ChainSettings& settings, double
 
   std::vector<Sums> bins;
   Sums total;
-  for (int number = 0; number < bin_count; ++number) {
-    total += bins.emplace_back(chain.run_bin(key, number, samples, heartbeat).sums);
+  for (int bin_index = 0; bin_index < bin_count; ++bin_index) {
+    total += bins.emplace_back(chain.run_bin(key, bin_index, samples, heartbeat).sums);
   }
   const Model model = model_of(settings.point);
   Measurements measured;

@@ -15,9 +15,9 @@ namespace {
 
 void expect_same_bits(Chain& tuned, Chain&& plain, std::uint64_t samples) {
   Heartbeat heartbeat;
-  for (std::int64_t number = 0; number < 3; ++number) {
-    ASSERT_EQ(tuned.run_bin({3, 4}, number, samples, heartbeat).sums.values,
-              plain.run_bin({3, 4}, number, samples, heartbeat).sums.values);
+  for (std::int64_t bin_index = 0; bin_index < 3; ++bin_index) {
+    ASSERT_EQ(tuned.run_bin({3, 4}, bin_index, samples, heartbeat).sums.values,
+              plain.run_bin({3, 4}, bin_index, samples, heartbeat).sums.values);
     ASSERT_EQ(tuned.save(), plain.save());
   }
 }

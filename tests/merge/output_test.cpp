@@ -1,4 +1,5 @@
-#include "merge/output.hpp"
+#include "merge/records.hpp"
+#include "merge/table.hpp"
 
 #include <gmock/gmock.h>
 

@@ -17,9 +17,12 @@ inline StoredReplica simulated(const Identity& identity, std::uint64_t bins) {
   const Replica& replica = stored.replica;
   const auto chain = make_chain(replica.settings());
   Heartbeat heartbeat;
-  for (auto number = replica.first_number(); number < static_cast<std::int64_t>(bins); ++number) {
-    Bin bin = chain->run_bin(stream_key(identity), number, replica.samples_in(number), heartbeat);
-    if (number >= 0) stored.bins.push_back({static_cast<std::uint64_t>(number), 1, std::move(bin)});
+  for (auto bin_index = replica.first_bin(); bin_index < static_cast<std::int64_t>(bins);
+       ++bin_index) {
+    Bin bin =
+        chain->run_bin(stream_key(identity), bin_index, replica.samples_in(bin_index), heartbeat);
+    if (bin_index >= 0)
+      stored.bins.push_back({static_cast<std::uint64_t>(bin_index), 1, std::move(bin)});
   }
   return stored;
 }

@@ -34,8 +34,8 @@ TEST(Memory, CountsOnlyTheTasksThatANodeCanHoldAtOnce) {
   const Task large = task_of_size(512);
   const Task small = task_of_size(4);
   const std::uint64_t memory = 3 * rank_memory_bytes(large.replica()) / 2;
-  const Seat first{"first", memory, memory};
-  const Seat second{"second", memory, memory};
+  const Placement first{"first", memory, memory};
+  const Placement second{"second", memory, memory};
   EXPECT_NO_THROW(require_memory(std::vector{small, large, small}, std::vector{first, first}));
   EXPECT_NO_THROW(require_memory(std::vector{large, large}, std::vector{first, second}));
   EXPECT_THAT(

@@ -67,10 +67,10 @@ class Run {
   /// `next()` gives a Measurement.
   template <class Next>
   void add_replica(std::uint64_t bins, std::uint64_t samples_per_bin, Next next) {
-    for (std::uint64_t number = 0; number < bins; ++number) {
+    for (std::uint64_t bin_index = 0; bin_index < bins; ++bin_index) {
       Sums& bin = bins_.emplace_back();
       for (std::uint64_t i = 0; i < samples_per_bin; ++i) record(bin, next());
-      pool_.add(replicas_, number, samples_per_bin, bin);
+      pool_.add(replicas_, bin_index, samples_per_bin, bin);
     }
     ++replicas_;
   }

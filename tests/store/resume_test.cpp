@@ -15,7 +15,7 @@ using testing::HasSubstr;
 std::string outline(const std::optional<Task>& task) {
   if (!task) return "nothing";
   const Segment& segment = task->segment;
-  return std::to_string(segment.first_number) + ".." + std::to_string(segment.end_number) + " " +
+  return std::to_string(segment.first_bin) + ".." + std::to_string(segment.end_bin) + " " +
          segment.lineage.revisions_text();
 }
 

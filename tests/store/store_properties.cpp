@@ -16,18 +16,19 @@ Number any_from(Number low, Number high) {
 }
 
 RC_GTEST_PROP(StoreProperties, NumberSetsAgreeWithPlainSets, ()) {
-  NumberSet runs;
+  BinSet runs;
   std::set<std::int64_t> plain;
   for (int count = any_from(0, 6); count > 0; --count) {
-    const NumberSet::Run run{any_from(0, 20), any_from(0, 20)};
+    const BinSet::Run run{any_from(0, 20), any_from(0, 20)};
     runs.add(run);
-    for (std::int64_t number = run.begin; number < run.end; ++number) plain.insert(number);
+    for (std::int64_t bin_index = run.begin; bin_index < run.end; ++bin_index)
+      plain.insert(bin_index);
   }
   const std::int64_t begin = any_from(0, 20);
   const std::int64_t end = begin + any_from(1, 10);
   std::vector<std::int64_t> lacking;
-  for (std::int64_t number = begin; number < end; ++number) {
-    if (!plain.contains(number)) lacking.push_back(number);
+  for (std::int64_t bin_index = begin; bin_index < end; ++bin_index) {
+    if (!plain.contains(bin_index)) lacking.push_back(bin_index);
   }
   RC_ASSERT(runs.count({begin, end}) == end - begin - std::ssize(lacking));
   RC_ASSERT(runs.missing({begin, end}).begin == (lacking.empty() ? end : lacking.front()));
@@ -72,7 +73,7 @@ RC_GTEST_PROP(StoreProperties, ArbitraryBytesAsACheckpointCostOnlyTime, (Bytes b
     if (place == 2) write_records(checkpoints, 0, std::vector{forged});
   }
   RC_ASSERT(store.read().bins.size() == 6U);
-  RC_ASSERT(store.work(toy_replica(8), 1).value().segment.first_number == -3);
+  RC_ASSERT(store.work(toy_replica(8), 1).value().segment.first_bin == -3);
 }
 
 RC_GTEST_PROP(StoreProperties, AnEngineTakesOrRefusesArbitraryBytes, (Bytes bytes)) {
@@ -114,7 +115,7 @@ RC_GTEST_PROP(StoreProperties, AFlippedBitNeverYieldsAWrongBin, ()) {
   std::size_t found = 0;
   for (const StoredReplica& replica : reader.read(toy_replica(1).identity.point)) {
     for (const StoredBin& bin : replica.bins)
-      RC_ASSERT(bin.bin.sums == truth.at(bin.number).bin.sums);
+      RC_ASSERT(bin.bin.sums == truth.at(bin.bin_index).bin.sums);
     found += replica.bins.size();
   }
   RC_ASSERT(found == truth.size() || !reader.damage().empty());

@@ -9,16 +9,17 @@
 #include <limits>
 
 #include "store/directory.hpp"
+#include "store/format/part_creation.hpp"
 #include "store/history/reader.hpp"
 #include "store/history/resume.hpp"
 
 namespace loopworm {
 
 /// Each row holds the chain's state before the bin in `hits`, and after it in `dNb`.
-inline std::uint8_t toy_step(std::uint8_t state, std::int64_t number, const Lineage& lineage) {
-  const auto word = static_cast<std::uint64_t>(number);
-  return static_cast<std::uint8_t>(
-      checksum_of(Bytes{state}, word * 1000 + lineage.revision_at(number) * 10 + lineage.spacing));
+inline std::uint8_t toy_step(std::uint8_t state, std::int64_t bin_index, const Lineage& lineage) {
+  const auto word = static_cast<std::uint64_t>(bin_index);
+  return static_cast<std::uint8_t>(checksum_of(
+      Bytes{state}, word * 1000 + lineage.revision_at(bin_index) * 10 + lineage.spacing));
 }
 
 inline Replica toy_replica(std::uint64_t bins, std::uint64_t default_spacing = 1) {
@@ -62,22 +63,22 @@ class ToyStore {
     const hdf5::Handle file = open_for_writing(part);
     const PartTables tables(file);
     const RowCodec codec(tables.bins.fields(), task->identity);
-    const std::int64_t end = std::clamp(killed_at, segment.first_number, segment.end_number);
+    const std::int64_t end = std::clamp(killed_at, segment.first_bin, segment.end_bin);
     Bytes rows;
     Bytes series;
-    for (std::int64_t number = segment.first_number; number < end; ++number) {
-      StoredBin stored{static_cast<std::uint64_t>(number), 1, {}};
+    for (std::int64_t bin_index = segment.first_bin; bin_index < end; ++bin_index) {
+      StoredBin stored{static_cast<std::uint64_t>(bin_index), 1, {}};
       stored.bin.sums[Column::hits] = state;
-      stored.bin.sums[Column::dNb] = state = toy_step(state, number, segment.lineage);
-      if (number >= 0) codec.encode(stored, revision, ColumnSet().set(), rows, series);
-      if (number + 1 == (end == segment.end_number ? end : saved_at)) {
+      stored.bin.sums[Column::dNb] = state = toy_step(state, bin_index, segment.lineage);
+      if (bin_index >= 0) codec.encode(stored, revision, ColumnSet().set(), rows, series);
+      if (bin_index + 1 == (end == segment.end_bin ? end : saved_at)) {
         CheckpointRecord record = CheckpointFiles(part, 0).write(last_states_slot, {state});
-        record.next_number = number + 1;
+        record.next_bin = bin_index + 1;
         write_records(tables.checkpoints, 0, std::vector{record});
       }
     }
     tables.bins.write(0, rows);
-    const auto seconds = static_cast<double>(end - segment.first_number);
+    const auto seconds = static_cast<double>(end - segment.first_bin);
     write_records(tables.progress, 0, std::vector{ProgressRecord{end, seconds}});
     return task;
   }
@@ -114,8 +115,8 @@ class ToyStore {
 /// Whether each bin begins in the state in which the one before it ended.
 inline bool is_one_chain(const std::vector<StoredBin>& bins) {
   const auto breaks = [](const StoredBin& a, const StoredBin& b) {
-    return a.number >= b.number ||
-           (a.number + 1 == b.number && a.bin.sums[Column::dNb] != b.bin.sums[Column::hits]);
+    return a.bin_index >= b.bin_index ||
+           (a.bin_index + 1 == b.bin_index && a.bin.sums[Column::dNb] != b.bin.sums[Column::hits]);
   };
   return std::adjacent_find(bins.begin(), bins.end(), breaks) == bins.end();
 }

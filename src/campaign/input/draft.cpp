@@ -23,7 +23,7 @@ std::string_view line_of(std::string_view text, std::size_t line) {
 /// Throws SyntaxError.
 toml::table parse_leniently(std::string_view text) {
   try {
-    return toml::parse(strict_toml(plain_punctuation(text)));
+    return toml::parse(normalized_toml(plain_punctuation(text)));
   } catch (const toml::parse_error& error) {
     // The rewritten text is well formed, so the parser can only object to a clash of keys.
     throw SyntaxError{error.source().begin.line,

@@ -198,6 +198,6 @@ class TomlRewriter {
 
 }  // namespace
 
-std::string strict_toml(std::string_view text) { return TomlRewriter(text).rewrite(); }
+std::string normalized_toml(std::string_view text) { return TomlRewriter(text).rewrite(); }
 
 }  // namespace loopworm

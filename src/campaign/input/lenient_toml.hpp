@@ -16,6 +16,6 @@ struct SyntaxError {
 };
 
 /// `text` has passed `plain_punctuation`. Throws SyntaxError.
-std::string strict_toml(std::string_view text);
+std::string normalized_toml(std::string_view text);
 
 }  // namespace loopworm

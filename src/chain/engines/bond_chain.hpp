@@ -27,9 +27,9 @@ class BondChain final : public Chain {
  public:
   explicit BondChain(const ChainSettings& settings) : settings_(settings), bonds_(settings.point) {}
 
-  Bin run_bin(const StreamKey& key, std::int64_t number, std::uint64_t samples,
+  Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
               Heartbeat& heartbeat) override {
-    Generator random(key, number);
+    Generator random(key, bin_index);
     Recorder recorder(settings_, bonds_.lattice());
     const bool has_colors = settings_.recolor_every != 0;
     const Chance red(1 / settings_.point.n);

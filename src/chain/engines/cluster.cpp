@@ -28,9 +28,9 @@ class WolffChain final : public Chain {
     }
   }
 
-  Bin run_bin(const StreamKey& key, std::int64_t number, std::uint64_t samples,
+  Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
               Heartbeat& heartbeat) override {
-    Generator random(key, number);
+    Generator random(key, bin_index);
     Recorder recorder(settings_, graph_.lattice());
     for (std::uint64_t sample = 0; sample < samples; ++sample) {
       for (std::uint64_t update = 0; update < settings_.spacing; ++update) {

@@ -30,9 +30,9 @@ class WalkChain final : public Chain {
         lattice_(geometry_named(settings.point.lattice), settings.point.L),
         updater_(std::in_place, lattice_, settings.point.x, Walk{{lattice_.site_at(0)}}) {}
 
-  Bin run_bin(const StreamKey& key, std::int64_t number, std::uint64_t samples,
+  Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
               Heartbeat& heartbeat) override {
-    Generator random(key, number);
+    Generator random(key, bin_index);
     Recorder recorder(settings_, lattice_);
     // Only a time series needs the chain to pause at every sample.
     const std::uint64_t pauses = settings_.time_series ? samples : 1;

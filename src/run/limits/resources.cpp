@@ -51,13 +51,13 @@ std::uint64_t soft_limit(decltype(RLIMIT_AS) resource) {
 }  // namespace
 
 std::uint64_t rank_memory_bytes(const Replica& replica) {
-  const Point& point = replica.identity.point;
+  const auto& point = replica.identity.point;
   // A snapshot is held while the next is taken; a bin's series, while it is encoded.
   return idle_rank_bytes + chain_memory_bytes(point) + 2 * configuration_bytes(point) +
          2 * series_length(replica.identity) * sizeof(SeriesSample);
 }
 
-Seat own_seat() {
+Placement own_placement() {
   std::array<char, 256> name{};
   gethostname(name.data(), name.size() - 1);
   const auto physical = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) *
@@ -66,7 +66,7 @@ Seat own_seat() {
           std::min(soft_limit(RLIMIT_AS), soft_limit(RLIMIT_DATA))};
 }
 
-void require_memory(std::span<const Task> tasks, std::span<const Seat> seats) {
+void require_memory(std::span<const Task> tasks, std::span<const Placement> placements) {
   if (tasks.empty()) return;
   std::vector<std::pair<std::uint64_t, const Task*>> needs;
   for (const Task& task : tasks) needs.emplace_back(rank_memory_bytes(task.replica()), &task);
@@ -79,15 +79,15 @@ void require_memory(std::span<const Task> tasks, std::span<const Seat> seats) {
     std::uint64_t memory = 0;
   };
   std::map<std::string, Node> nodes;
-  for (const Seat& seat : seats) {
-    if (needs.front().first > seat.rank_memory) {
+  for (const Placement& placement : placements) {
+    if (needs.front().first > placement.rank_memory) {
       throw InputError(fmt::format(
           "{} needs {} of memory in one rank, but ulimit allows {}. Raise the limit, or lower L.",
-          largest, format_bytes(needs.front().first), format_bytes(seat.rank_memory)));
+          largest, format_bytes(needs.front().first), format_bytes(placement.rank_memory)));
     }
-    Node& node = nodes[seat.node];
+    Node& node = nodes[placement.node];
     if (node.ranks < needs.size()) node.need += needs[node.ranks].first;
-    node.memory = std::max(node.memory, seat.node_memory);
+    node.memory = std::max(node.memory, placement.node_memory);
     ++node.ranks;
   }
   for (const auto& [name, node] : nodes) {

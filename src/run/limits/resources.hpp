@@ -11,7 +11,7 @@
 namespace loopworm {
 
 /// Where one rank runs.
-struct Seat {
+struct Placement {
   std::string node;
   /// What all the node's ranks share: its memory, or the job's allowance if that is less.
   std::uint64_t node_memory = 0;
@@ -19,10 +19,10 @@ struct Seat {
   std::uint64_t rank_memory = 0;
 };
 
-Seat own_seat();
+Placement own_placement();
 
 /// Throws InputError with both figures, if the largest tasks could overfill a rank or a node.
-void require_memory(std::span<const Task> tasks, std::span<const Seat> seats);
+void require_memory(std::span<const Task> tasks, std::span<const Placement> placements);
 
 /// Throws InputError with both figures.
 void require_disk(std::span<const Task> tasks, std::uint64_t ranks,

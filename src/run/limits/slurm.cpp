@@ -1,4 +1,5 @@
-// Asks SLURM how long the job may still run.
+#include "run/limits/slurm.hpp"
+
 #include <fcntl.h>
 #include <poll.h>
 #include <spawn.h>

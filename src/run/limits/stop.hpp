@@ -27,9 +27,4 @@ double stopping_time(double limit, bool under_launcher);
 /// Seconds, or nothing for text that is no SLURM time.
 std::optional<double> parse_slurm_time(std::string_view text);
 
-/// The seconds that the enclosing SLURM job has left. Empty outside a job, for a job without a
-/// limit, and, after a warning, when SLURM does not answer. Call it before MPI starts, since some
-/// networks forbid starting a process afterwards.
-std::optional<double> slurm_seconds_left();
-
 }  // namespace loopworm

@@ -16,15 +16,15 @@ constexpr double serving_period = 2e-4;
 Master::Master(const World& world, double stop_at)
     : world_(world),
       stop_at_(stop_at),
-      seats_(static_cast<std::size_t>(world.size())),
-      peers_(seats_.size()) {
-  seats_.front() = own_seat();
+      placements_(static_cast<std::size_t>(world.size())),
+      peers_(placements_.size()) {
+  placements_.front() = own_placement();
   Nap nap;
   Silence silence;
   for (int greeted = 1; greeted < world.size();) {
     if (const std::optional<Message> hello = world.receive()) {
-      seats_[static_cast<std::size_t>(hello->sender)] = {hello->text, hello->figures.node_memory,
-                                                         hello->figures.rank_memory};
+      placements_[static_cast<std::size_t>(hello->sender)] = {
+          hello->text, hello->figures.node_memory, hello->figures.rank_memory};
       ++greeted;
     } else if (silence.is_too_long(wall_seconds())) {
       world.abort("some ranks never reported for work. Check the nodes, then run it again.");
@@ -125,7 +125,7 @@ void Master::watch_peers(double now) {
     --busy_workers_;
     fail(static_cast<int>(rank),
          fmt::format("silent for {}. Check the node {} and the file system.",
-                     format_duration(Silence::patience()), printable(seats_[rank].node)));
+                     format_duration(Silence::patience()), printable(placements_[rank].node)));
   }
 }
 

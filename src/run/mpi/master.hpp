@@ -19,7 +19,7 @@ class Master {
   /// Waits for every worker's hello. `stop_at` is in `wall_seconds`.
   Master(const World& world, double stop_at);
 
-  [[nodiscard]] const std::vector<Seat>& seats() const { return seats_; }
+  [[nodiscard]] const std::vector<Placement>& placements() const { return placements_; }
 
   /// Serves the workers and looks at signals and the clock. Cheap enough to call very often.
   bool should_stop();
@@ -54,7 +54,7 @@ class Master {
 
   const World& world_;
   double stop_at_;
-  std::vector<Seat> seats_;
+  std::vector<Placement> placements_;
   std::vector<Peer> peers_;  ///< By rank; the master is its own first peer.
   int busy_workers_ = 0;
   WorkQueue queue_;

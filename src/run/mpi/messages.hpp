@@ -1,7 +1,7 @@
 // All that the ranks of a launch say to each other. Bins never travel here, and no wait spins.
 //
 //   worker                              master
-//   hello (its seat)               ->
+//   hello (its node)               ->
 //                                  <-   start (the part), or at once the verdict
 //                                  <-   batch; an empty one means that no work is left
 //   want_work, report, failed      ->

@@ -23,10 +23,10 @@ class Worker {
   }
 
   void live() {
-    const Seat seat = own_seat();
-    Message hello{Say::hello, {}, seat.node};
-    hello.figures.node_memory = seat.node_memory;
-    hello.figures.rank_memory = seat.rank_memory;
+    const Placement placement = own_placement();
+    Message hello{Say::hello, {}, placement.node};
+    hello.figures.node_memory = placement.node_memory;
+    hello.figures.rank_memory = placement.rank_memory;
     world_.send(master_rank, hello);
 
     wait_until([&] { return start_ || verdict_; });

@@ -18,9 +18,9 @@ std::string_view take_until(std::string_view& text, char separator) {
 }
 
 template <class Number>
-bool read_whole(std::string_view text, Number& number) {
+bool read_whole(std::string_view text, Number& bin_index) {
   const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  const auto [stop, error] = std::from_chars(text.data(), end, bin_index);
   return error == std::errc() && stop == end;
 }
 
@@ -47,18 +47,19 @@ Lineage Lineage::begun(const Replica& replica, std::uint32_t revision) {
   return {revision, {}, replica.burn_in, replica.spacing, replica.recolor_every};
 }
 
-std::uint32_t Lineage::revision_at(std::int64_t number) const {
+std::uint32_t Lineage::revision_at(std::int64_t bin_index) const {
   std::uint32_t current = revision;
   for (const auto& [from, taker] : takeovers) {
-    if (from <= number) current = taker;
+    if (from <= bin_index) current = taker;
   }
   return current;
 }
 
-Lineage Lineage::continued(std::int64_t number, std::uint32_t by_revision) const {
+Lineage Lineage::continued(std::int64_t bin_index, std::uint32_t by_revision) const {
   Lineage next = *this;
-  std::erase_if(next.takeovers, [&](const auto& takeover) { return takeover.first >= number; });
-  if (next.revision_at(number) != by_revision) next.takeovers.emplace_back(number, by_revision);
+  std::erase_if(next.takeovers, [&](const auto& takeover) { return takeover.first >= bin_index; });
+  if (next.revision_at(bin_index) != by_revision)
+    next.takeovers.emplace_back(bin_index, by_revision);
   return next;
 }
 
@@ -69,10 +70,10 @@ std::int64_t Lineage::parts_from(const Lineage& other) const {
   }
   const auto [mine, theirs] = std::mismatch(takeovers.begin(), takeovers.end(),
                                             other.takeovers.begin(), other.takeovers.end());
-  std::int64_t number = std::numeric_limits<std::int64_t>::max();
-  if (mine != takeovers.end()) number = mine->first;
-  if (theirs != other.takeovers.end()) number = std::min(number, theirs->first);
-  return number;
+  std::int64_t bin_index = std::numeric_limits<std::int64_t>::max();
+  if (mine != takeovers.end()) bin_index = mine->first;
+  if (theirs != other.takeovers.end()) bin_index = std::min(bin_index, theirs->first);
+  return bin_index;
 }
 
 std::string Lineage::revisions_text() const {

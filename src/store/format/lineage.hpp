@@ -30,10 +30,10 @@ struct Lineage {
     return {identity, bins, burn_in, spacing, recolor_every};
   }
 
-  [[nodiscard]] std::uint32_t revision_at(std::int64_t number) const;
+  [[nodiscard]] std::uint32_t revision_at(std::int64_t bin_index) const;
 
-  /// The same before `number`, and computed by `by_revision` from there on.
-  [[nodiscard]] Lineage continued(std::int64_t number, std::uint32_t by_revision) const;
+  /// The same before `bin_index`, and computed by `by_revision` from there on.
+  [[nodiscard]] Lineage continued(std::int64_t bin_index, std::uint32_t by_revision) const;
 
   /// Both lineages give the same bits for all numbers below this one.
   [[nodiscard]] std::int64_t parts_from(const Lineage& other) const;

@@ -79,14 +79,14 @@ std::optional<Task> PartTables::task(std::uint64_t position) const {
 PartReader::PartReader(const std::filesystem::path& path)
     : file_(open_part(path)), tables_(file_) {}
 
-void PartReader::scan(const Identity& identity, const Segment& segment, std::int64_t end_number,
+void PartReader::scan(const Identity& identity, const Segment& segment, std::int64_t end_bin,
                       const RowVisitor& intact) const {
   const RowCodec codec(tables_.bins.fields(), identity);
   const std::uint64_t samples = series_length(identity);
   const std::uint64_t row_bytes = codec.row_bytes();
   const std::uint64_t series_bytes = samples * sizeof(SeriesSample);
   const std::uint64_t chunk = scan_chunk_bytes / (row_bytes + series_bytes) + 1;
-  const std::uint64_t total = segment.rows_before(std::min(end_number, segment.end_number));
+  const std::uint64_t total = segment.rows_before(std::min(end_bin, segment.end_bin));
 
   for (std::uint64_t first = 0; first < total; first += chunk) {
     const std::uint64_t count = std::min(chunk, total - first);
@@ -99,11 +99,12 @@ void PartReader::scan(const Identity& identity, const Segment& segment, std::int
       continue;
     }
     for (std::uint64_t i = 0; i < count; ++i) {
-      const std::int64_t number = segment.first_bin() + static_cast<std::int64_t>(first + i);
+      const std::int64_t bin_index =
+          segment.first_stored_bin() + static_cast<std::int64_t>(first + i);
       const auto row = std::span(rows).subspan(i * row_bytes, row_bytes);
       const auto its_series = std::span(series).subspan(i * series_bytes, series_bytes);
-      if (codec.is_intact(static_cast<std::uint64_t>(number), row, its_series)) {
-        intact(number, codec, row, its_series);
+      if (codec.is_intact(static_cast<std::uint64_t>(bin_index), row, its_series)) {
+        intact(bin_index, codec, row, its_series);
       }
     }
   }

@@ -18,17 +18,6 @@ namespace loopworm {
 inline constexpr std::int64_t store_format_version = 1;
 inline constexpr std::string_view part_format_name = "loopworm-part";
 
-struct PartHeader {
-  Shard shard;
-  std::uint64_t ranks = 1;
-  std::string command;
-};
-
-/// Builds the part under a draft name, syncs it and renames it. Needs no MPI. A failure leaves no
-/// file behind.
-void create_part(const std::filesystem::path& path, const Campaign& campaign,
-                 const PartHeader& header, std::vector<Task> tasks);
-
 struct PartTables {
   explicit PartTables(hid_t file);
 
@@ -51,11 +40,11 @@ class PartReader {
 
   [[nodiscard]] const PartTables& tables() const { return tables_; }
 
-  /// Calls `intact(number, codec, row, series)` for each intact bin below `end_number`, in order.
+  /// Calls `intact(number, codec, row, series)` for each intact bin below `end_bin`, in order.
   /// What cannot be read counts as damaged.
   using RowVisitor = std::function<void(
       std::int64_t, const RowCodec&, std::span<const std::uint8_t>, std::span<const std::uint8_t>)>;
-  void scan(const Identity& identity, const Segment& segment, std::int64_t end_number,
+  void scan(const Identity& identity, const Segment& segment, std::int64_t end_bin,
             const RowVisitor& intact) const;
 
   /// The length that the file had when it was created, or 0 when that is unknown.

@@ -1,4 +1,5 @@
-// Lays out a new part. Small tables come first, so that a file cut short keeps its index.
+#include "store/format/part_creation.hpp"
+
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>

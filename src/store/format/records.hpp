@@ -40,8 +40,8 @@ struct SegmentRecord {
   std::uint64_t spacing = 0;
   std::uint64_t recolor_every = 0;
   std::string revisions;
-  std::int64_t first_number = 0;
-  std::int64_t end_number = 0;
+  std::int64_t first_bin = 0;
+  std::int64_t end_bin = 0;
   /// Where its share of /bins and /series begins.
   std::uint64_t first_row = 0;
   std::uint64_t first_sample = 0;
@@ -55,8 +55,8 @@ struct SegmentRecord {
     field("spacing", spacing);
     field("recolor_every", recolor_every);
     field("revisions", revisions);
-    field("first_number", first_number);
-    field("end_number", end_number);
+    field("first_number", first_bin);
+    field("end_number", end_bin);
     field("first_row", first_row);
     field("first_sample", first_sample);
     field("source_part", source_part);
@@ -66,19 +66,19 @@ struct SegmentRecord {
 
 /// How far a segment has come. It is written after the rows that it counts.
 struct ProgressRecord {
-  std::int64_t next_number = 0;
+  std::int64_t next_bin = 0;
   double cpu_seconds = 0;
 
   void visit(auto&& field) {
-    field("next_number", next_number);
+    field("next_number", next_bin);
     field("cpu_seconds", cpu_seconds);
   }
 };
 
-/// A chain's state before `next_number`. It is written after its configuration.
+/// A chain's state before `next_bin`. It is written after its configuration.
 struct CheckpointRecord {
   std::uint64_t segment = 0;
-  std::int64_t next_number = 0;
+  std::int64_t next_bin = 0;
   double burn_in_seconds = 0;  ///< CPU time that bin 0 has yet to account for.
   /// Which file holds the configuration, and where.
   std::uint64_t rank = 0;
@@ -89,7 +89,7 @@ struct CheckpointRecord {
 
   void visit(auto&& field) {
     field("segment", segment);
-    field("next_number", next_number);
+    field("next_number", next_bin);
     field("burn_in_seconds", burn_in_seconds);
     field("rank", rank);
     field("slot", slot);

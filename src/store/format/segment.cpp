@@ -8,7 +8,7 @@ namespace loopworm {
 namespace {
 
 /// A row is a run of 8-byte words: these, the columns, and the checksum.
-enum RowWord : std::uint8_t { number_word, revision_word, cpu_seconds_word, first_column_word };
+enum RowWord : std::uint8_t { index_word, revision_word, cpu_seconds_word, first_column_word };
 constexpr std::size_t word_bytes = 8;
 
 template <class Word>
@@ -39,8 +39,8 @@ SegmentRecord record_of(const Task& task) {
           .spacing = segment.lineage.spacing,
           .recolor_every = segment.lineage.recolor_every,
           .revisions = segment.lineage.revisions_text(),
-          .first_number = segment.first_number,
-          .end_number = segment.end_number,
+          .first_bin = segment.first_bin,
+          .end_bin = segment.end_bin,
           .first_row = segment.first_row,
           .first_sample = segment.first_sample,
           .source_part = source.part,
@@ -51,11 +51,11 @@ std::optional<Task> task_of(const SegmentRecord& record) {
   std::optional<Identity> identity = parse_identity(record.identity);
   Lineage lineage{0, {}, record.burn_in, record.spacing, record.recolor_every};
   if (!identity || !lineage.read_revisions(record.revisions)) return std::nullopt;
-  if (record.end_number <= std::max<std::int64_t>(record.first_number, 0)) return std::nullopt;
-  Task task{std::move(*identity),
-            {std::move(lineage), record.first_number, record.end_number, record.first_row,
-             record.first_sample},
-            std::nullopt};
+  if (record.end_bin <= std::max<std::int64_t>(record.first_bin, 0)) return std::nullopt;
+  Task task{
+      std::move(*identity),
+      {std::move(lineage), record.first_bin, record.end_bin, record.first_row, record.first_sample},
+      std::nullopt};
   if (!record.source_part.empty()) task.source = {record.source_part, record.source_checkpoint};
   return task;
 }
@@ -104,7 +104,7 @@ std::uint64_t RowCodec::checksum(std::span<const std::uint8_t> row,
 void RowCodec::encode(const StoredBin& bin, std::uint32_t revision, const ColumnSet& kept,
                       Bytes& rows, Bytes& series) const {
   const auto row = grow(rows, row_bytes());
-  set_word(row, number_word, bin.number);
+  set_word(row, index_word, bin.bin_index);
   set_word(row, revision_word, std::uint64_t{revision});
   set_word(row, cpu_seconds_word, bin.cpu_seconds);
   std::size_t word = first_column_word;
@@ -116,16 +116,16 @@ void RowCodec::encode(const StoredBin& bin, std::uint32_t revision, const Column
   set_word(row, word, checksum(row, samples));
 }
 
-bool RowCodec::is_intact(std::uint64_t number, std::span<const std::uint8_t> row,
+bool RowCodec::is_intact(std::uint64_t bin_index, std::span<const std::uint8_t> row,
                          std::span<const std::uint8_t> series) const {
-  return word_at<std::uint64_t>(row, number_word) == number &&
+  return word_at<std::uint64_t>(row, index_word) == bin_index &&
          word_at<std::uint64_t>(row, first_column_word + columns_.size()) == checksum(row, series);
 }
 
 StoredBin RowCodec::decode(std::span<const std::uint8_t> row,
                            std::span<const std::uint8_t> series) const {
   StoredBin stored{
-      word_at<std::uint64_t>(row, number_word), word_at<double>(row, cpu_seconds_word), {}};
+      word_at<std::uint64_t>(row, index_word), word_at<double>(row, cpu_seconds_word), {}};
   std::size_t word = first_column_word;
   for (const std::size_t column : columns_) {
     if (column < column_count) stored.bin.sums.values[column] = word_at<double>(row, word);

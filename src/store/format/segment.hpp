@@ -16,18 +16,20 @@ namespace loopworm {
 
 struct Segment {
   Lineage lineage;
-  /// It runs the numbers first_number .. end_number - 1; the negative ones have no rows.
-  std::int64_t first_number = 0;
-  std::int64_t end_number = 0;
+  /// It runs the numbers first_bin .. end_bin - 1; the negative ones have no rows.
+  std::int64_t first_bin = 0;
+  std::int64_t end_bin = 0;
   /// Set when the part is created.
   std::uint64_t first_row = 0;
   std::uint64_t first_sample = 0;
 
-  [[nodiscard]] std::int64_t first_bin() const { return std::max<std::int64_t>(first_number, 0); }
-  [[nodiscard]] std::uint64_t rows_before(std::int64_t number) const {
-    return static_cast<std::uint64_t>(std::max(number, first_bin()) - first_bin());
+  [[nodiscard]] std::int64_t first_stored_bin() const {
+    return std::max<std::int64_t>(first_bin, 0);
   }
-  [[nodiscard]] std::uint64_t rows() const { return rows_before(end_number); }
+  [[nodiscard]] std::uint64_t rows_before(std::int64_t bin_index) const {
+    return static_cast<std::uint64_t>(std::max(bin_index, first_stored_bin()) - first_stored_bin());
+  }
+  [[nodiscard]] std::uint64_t rows() const { return rows_before(end_bin); }
 };
 
 struct CheckpointAddress {
@@ -43,7 +45,7 @@ struct Task {
 
   /// The replica, cut off at the segment's end.
   [[nodiscard]] Replica replica() const {
-    return segment.lineage.replica(identity, static_cast<std::uint64_t>(segment.end_number));
+    return segment.lineage.replica(identity, static_cast<std::uint64_t>(segment.end_bin));
   }
 };
 
@@ -75,7 +77,7 @@ class RowCodec {
   void encode(const StoredBin& bin, std::uint32_t revision, const ColumnSet& kept, Bytes& rows,
               Bytes& series) const;
 
-  [[nodiscard]] bool is_intact(std::uint64_t number, std::span<const std::uint8_t> row,
+  [[nodiscard]] bool is_intact(std::uint64_t bin_index, std::span<const std::uint8_t> row,
                                std::span<const std::uint8_t> series) const;
   /// For an intact row.
   [[nodiscard]] StoredBin decode(std::span<const std::uint8_t> row,

@@ -7,7 +7,7 @@
 namespace loopworm {
 
 /// A set of bin numbers, kept as runs, so that its size does not grow with the number of bins.
-class NumberSet {
+class BinSet {
  public:
   struct Run {
     std::int64_t begin = 0;
@@ -26,7 +26,7 @@ class NumberSet {
   }
 
   /// Adds the members of `other` that are below `limit`.
-  void add_below(const NumberSet& other, std::int64_t limit) {
+  void add_below(const BinSet& other, std::int64_t limit) {
     for (const Run& run : other.runs_) add({run.begin, std::min(run.end, limit)});
   }
 

@@ -32,10 +32,10 @@ std::vector<Decoded<Record>> read_live_records(const Table& table) {
 
 /// What the rows themselves say, for a segment whose progress record is damaged.
 ProgressRecord recount(const PartReader& reader, const Task& task) {
-  ProgressRecord progress{task.segment.first_number, 0};
-  reader.scan(task.identity, task.segment, task.segment.end_number,
-              [&](std::int64_t number, const RowCodec& codec, auto row, auto series) {
-                progress.next_number = number + 1;
+  ProgressRecord progress{task.segment.first_bin, 0};
+  reader.scan(task.identity, task.segment, task.segment.end_bin,
+              [&](std::int64_t bin_index, const RowCodec& codec, auto row, auto series) {
+                progress.next_bin = bin_index + 1;
                 progress.cpu_seconds += codec.decode(row, series).cpu_seconds;
               });
   return progress;
@@ -51,30 +51,30 @@ bool IdentityOrder::operator()(const Identity& a, const Identity& b) const {
   return key(a) < key(b);
 }
 
-Holdings claimed_holdings(const History& history) {
-  Holdings holdings;
+BinsBySegment claimed_bins(const History& history) {
+  BinsBySegment held_bins;
   for (const IndexedSegment& held : history.segments) {
-    holdings.emplace_back().add({held.segment.first_bin(), held.progress.next_number});
+    held_bins.emplace_back().add({held.segment.first_stored_bin(), held.progress.next_bin});
   }
-  return holdings;
+  return held_bins;
 }
 
-NumberSet bins_of(const Lineage& lineage, const History& history, const Holdings& holdings) {
-  NumberSet bins;
-  for (std::size_t i = 0; i < holdings.size(); ++i) {
-    bins.add_below(holdings[i], history.segments[i].segment.lineage.parts_from(lineage));
+BinSet bins_of(const Lineage& lineage, const History& history, const BinsBySegment& held_bins) {
+  BinSet bins;
+  for (std::size_t i = 0; i < held_bins.size(); ++i) {
+    bins.add_below(held_bins[i], history.segments[i].segment.lineage.parts_from(lineage));
   }
   return bins;
 }
 
-const Lineage& leading_lineage(const History& history, const Holdings& holdings) {
+const Lineage& leading_lineage(const History& history, const BinsBySegment& held_bins) {
   const Lineage* leader = &history.planned;
   std::int64_t most = -1;
   for (const IndexedSegment& held : history.segments) {
     const Lineage& lineage = held.segment.lineage;
     if (most >= 0 && lineage == *leader) continue;
     const std::int64_t count =
-        bins_of(lineage, history, holdings).count({0, std::numeric_limits<std::int64_t>::max()});
+        bins_of(lineage, history, held_bins).count({0, std::numeric_limits<std::int64_t>::max()});
     if (std::tie(count, lineage) > std::tie(most, *leader)) {
       most = count;
       leader = &lineage;
@@ -190,8 +190,7 @@ void StoreIndex::add_segments(std::size_t part) {
 
     IndexedSegment held{part, task->segment, {}, {}};
     const auto fits = [&](const auto& stated) {
-      return task->segment.first_number <= stated.next_number &&
-             stated.next_number <= task->segment.end_number;
+      return task->segment.first_bin <= stated.next_bin && stated.next_bin <= task->segment.end_bin;
     };
     if (const auto& [stated, blank] = progress[position]; stated && fits(*stated)) {
       held.progress = *stated;
@@ -202,9 +201,9 @@ void StoreIndex::add_segments(std::size_t part) {
     if (last.record && fits(*last.record)) {
       held.checkpoints.push_back({position, *last.record});
       // A kill may have come between the last checkpoint and the last progress record.
-      held.progress.next_number = std::max(held.progress.next_number, last.record->next_number);
-    } else if (!last.blank || held.progress.next_number == task->segment.end_number) {
-      held.checkpoints.push_back({position, {position, held.progress.next_number}, true});
+      held.progress.next_bin = std::max(held.progress.next_bin, last.record->next_bin);
+    } else if (!last.blank || held.progress.next_bin == task->segment.end_bin) {
+      held.checkpoints.push_back({position, {position, held.progress.next_bin}, true});
     }
     for (auto [entry, end] = running.equal_range(position); entry != end; ++entry) {
       if (fits(entry->second.record)) held.checkpoints.push_back(entry->second);

@@ -18,7 +18,7 @@ namespace loopworm {
 struct IndexedCheckpoint {
   std::uint64_t position = 0;
   CheckpointRecord record;
-  bool damaged = false;  ///< Then only `next_number` is known, from the segment's progress.
+  bool damaged = false;  ///< Then only `next_bin` is known, from the segment's progress.
 };
 
 /// A segment that has begun.
@@ -45,16 +45,16 @@ struct IdentityOrder {
 using Histories = std::map<Identity, History, IdentityOrder>;
 
 /// For each segment of a history, the bins that it holds.
-using Holdings = std::vector<NumberSet>;
+using BinsBySegment = std::vector<BinSet>;
 
 /// What the progress records claim, which needs no reading.
-Holdings claimed_holdings(const History& history);
+BinsBySegment claimed_bins(const History& history);
 
 /// The bins that belong to the lineage, whichever segment holds them.
-NumberSet bins_of(const Lineage& lineage, const History& history, const Holdings& holdings);
+BinSet bins_of(const Lineage& lineage, const History& history, const BinsBySegment& held_bins);
 
 /// The lineage with the most bins; among equals, the greatest. The order of parts has no say.
-const Lineage& leading_lineage(const History& history, const Holdings& holdings);
+const Lineage& leading_lineage(const History& history, const BinsBySegment& held_bins);
 
 class StoreIndex {
  public:
@@ -71,8 +71,8 @@ class StoreIndex {
 
   /// Reads the history's rows and says which are intact. `keep(segment, bin)` receives those.
   using BinVisitor = std::function<void(std::size_t, StoredBin)>;
-  Holdings verified_holdings(const Identity& identity, const History& history,
-                             const BinVisitor& keep = {});
+  BinsBySegment verified_bins(const Identity& identity, const History& history,
+                              const BinVisitor& keep = {});
 
   /// Reads the configuration.
   [[nodiscard]] bool is_intact(const IndexedSegment& segment,
@@ -80,8 +80,8 @@ class StoreIndex {
 
   /// Adds to `damage` the rows and checkpoints of the lineage that no intact one makes up for.
   /// Returns the number that its furthest intact checkpoint has reached.
-  std::int64_t audit(const Identity& identity, const History& history, const Holdings& holdings,
-                     const Lineage& lineage);
+  std::int64_t audit(const Identity& identity, const History& history,
+                     const BinsBySegment& held_bins, const Lineage& lineage);
 
   /// One sentence for each kind of damage in each file.
   [[nodiscard]] const std::vector<std::string>& damage() const { return damage_; }

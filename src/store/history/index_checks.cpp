@@ -8,25 +8,25 @@
 
 namespace loopworm {
 
-Holdings StoreIndex::verified_holdings(const Identity& identity, const History& history,
-                                       const BinVisitor& keep) {
-  Holdings holdings(history.segments.size());
-  for (std::size_t i = 0; i < holdings.size(); ++i) {
+BinsBySegment StoreIndex::verified_bins(const Identity& identity, const History& history,
+                                        const BinVisitor& keep) {
+  BinsBySegment held_bins(history.segments.size());
+  for (std::size_t i = 0; i < held_bins.size(); ++i) {
     const IndexedSegment& held = history.segments[i];
-    NumberSet::Run run;
-    const auto intact = [&](std::int64_t number, const RowCodec& codec, auto row, auto series) {
-      if (number != run.end) holdings[i].add(std::exchange(run, {number, number}));
+    BinSet::Run run;
+    const auto intact = [&](std::int64_t bin_index, const RowCodec& codec, auto row, auto series) {
+      if (bin_index != run.end) held_bins[i].add(std::exchange(run, {bin_index, bin_index}));
       ++run.end;
       if (keep) keep(i, codec.decode(row, series));
     };
     try {
-      reader_of(held.part).scan(identity, held.segment, held.progress.next_number, intact);
+      reader_of(held.part).scan(identity, held.segment, held.progress.next_bin, intact);
     } catch (const hdf5::Error&) {
       // The part has become unreadable since it was indexed: `audit` reports its rows as damaged.
     }
-    holdings[i].add(run);
+    held_bins[i].add(run);
   }
-  return holdings;
+  return held_bins;
 }
 
 bool StoreIndex::is_intact(const IndexedSegment& segment,
@@ -45,35 +45,35 @@ bool StoreIndex::was_replaced(const IndexedSegment& segment, const IndexedCheckp
 }
 
 std::int64_t StoreIndex::audit(const Identity& identity, const History& history,
-                               const Holdings& holdings, const Lineage& lineage) {
-  const NumberSet bins = bins_of(lineage, history, holdings);
+                               const BinsBySegment& held_bins, const Lineage& lineage) {
+  const BinSet bins = bins_of(lineage, history, held_bins);
   std::vector<std::pair<const IndexedSegment*, const IndexedCheckpoint*>> checkpoints;
   for (const IndexedSegment& held : history.segments) {
     const std::int64_t shared_end = held.segment.lineage.parts_from(lineage);
-    const NumberSet::Run claimed{held.segment.first_bin(),
-                                 std::min(held.progress.next_number, shared_end)};
+    const BinSet::Run claimed{held.segment.first_stored_bin(),
+                              std::min(held.progress.next_bin, shared_end)};
     if (claimed.begin < claimed.end && bins.count(claimed) < claimed.end - claimed.begin) {
       note_loss(path_of(held.part), "row",
                 static_cast<std::uint64_t>(claimed.end - claimed.begin - bins.count(claimed)),
                 fmt::format("bin {} of {}", bins.missing(claimed).begin, describe(identity)));
     }
     for (const IndexedCheckpoint& checkpoint : held.checkpoints) {
-      if (checkpoint.record.next_number <= shared_end) checkpoints.emplace_back(&held, &checkpoint);
+      if (checkpoint.record.next_bin <= shared_end) checkpoints.emplace_back(&held, &checkpoint);
     }
   }
 
   std::stable_sort(checkpoints.begin(), checkpoints.end(), [](const auto& a, const auto& b) {
-    return a.second->record.next_number > b.second->record.next_number;
+    return a.second->record.next_bin > b.second->record.next_bin;
   });
   const auto furthest = std::find_if(checkpoints.begin(), checkpoints.end(), [&](const auto& at) {
     return is_intact(*at.first, *at.second);
   });
   const std::int64_t reached = furthest == checkpoints.end()
                                    ? std::numeric_limits<std::int64_t>::min()
-                                   : furthest->second->record.next_number;
+                                   : furthest->second->record.next_bin;
   std::for_each(checkpoints.begin(), furthest, [&](const auto& at) {
     const auto& [held, checkpoint] = at;
-    if (checkpoint->record.next_number <= reached || was_replaced(*held, *checkpoint)) return;
+    if (checkpoint->record.next_bin <= reached || was_replaced(*held, *checkpoint)) return;
     const std::filesystem::path& part = path_of(held->part);
     note_loss(checkpoint->damaged ? part : checkpoint_file(part, checkpoint->record), "checkpoint",
               1, describe(identity));

@@ -12,13 +12,13 @@ StoredReplica read_replica(StoreIndex& index, const Identity& identity, const Hi
   std::vector<std::vector<StoredBin>> by_segment(history.segments.size());
   for (std::size_t i = 0; i < by_segment.size(); ++i) {
     const IndexedSegment& held = history.segments[i];
-    by_segment[i].reserve(held.segment.rows_before(held.progress.next_number));
+    by_segment[i].reserve(held.segment.rows_before(held.progress.next_bin));
   }
-  const Holdings holdings = index.verified_holdings(
+  const BinsBySegment held_bins = index.verified_bins(
       identity, history,
       [&](std::size_t segment, StoredBin bin) { by_segment[segment].push_back(std::move(bin)); });
-  const Lineage& lineage = leading_lineage(history, holdings);
-  index.audit(identity, history, holdings, lineage);
+  const Lineage& lineage = leading_lineage(history, held_bins);
+  index.audit(identity, history, held_bins, lineage);
 
   StoredReplica stored{lineage.replica(identity, history.bins), {}};
   std::vector<StoredBin>& bins = stored.bins;
@@ -29,14 +29,16 @@ StoredReplica read_replica(StoreIndex& index, const Identity& identity, const Hi
   for (std::size_t i = 0; i < by_segment.size(); ++i) {
     const std::int64_t shared_end = history.segments[i].segment.lineage.parts_from(lineage);
     for (StoredBin& bin : by_segment[i]) {
-      if (static_cast<std::int64_t>(bin.number) < shared_end) bins.push_back(std::move(bin));
+      if (static_cast<std::int64_t>(bin.bin_index) < shared_end) bins.push_back(std::move(bin));
     }
   }
   // Copies of a bin differ in CPU time alone. Keeping the least makes the order of parts moot.
   std::sort(bins.begin(), bins.end(), [](const StoredBin& a, const StoredBin& b) {
-    return std::tie(a.number, a.cpu_seconds) < std::tie(b.number, b.cpu_seconds);
+    return std::tie(a.bin_index, a.cpu_seconds) < std::tie(b.bin_index, b.cpu_seconds);
   });
-  const auto same_bin = [](const StoredBin& a, const StoredBin& b) { return a.number == b.number; };
+  const auto same_bin = [](const StoredBin& a, const StoredBin& b) {
+    return a.bin_index == b.bin_index;
+  };
   bins.erase(std::unique(bins.begin(), bins.end(), same_bin), bins.end());
   bins.shrink_to_fit();
   return stored;

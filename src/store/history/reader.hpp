@@ -13,7 +13,7 @@
 namespace loopworm {
 
 struct StoredBin {
-  std::uint64_t number = 0;
+  std::uint64_t bin_index = 0;
   double cpu_seconds = 0;  ///< Bin 0 includes the burn-in.
   Bin bin;
 };

@@ -22,10 +22,10 @@ std::vector<Start> starts_of(const History& history, const Replica& replica,
   for (const IndexedSegment& held : history.segments) {
     const Lineage& lineage = held.segment.lineage;
     const Replica as_begun = lineage.replica(replica.identity, replica.bins);
-    starts.push_back({{Lineage::begun(as_begun, revision), as_begun.first_number()}});
+    starts.push_back({{Lineage::begun(as_begun, revision), as_begun.first_bin()}});
     for (const IndexedCheckpoint& checkpoint : held.checkpoints) {
-      const std::int64_t number = checkpoint.record.next_number;
-      starts.push_back({{lineage.continued(number, revision), number}, &held, &checkpoint});
+      const std::int64_t bin_index = checkpoint.record.next_bin;
+      starts.push_back({{lineage.continued(bin_index, revision), bin_index}, &held, &checkpoint});
     }
   }
   return starts;
@@ -36,8 +36,8 @@ bool has_checkpoint_from(std::int64_t wanted, const StoreIndex& index, const His
                          const Lineage& lineage) {
   return std::any_of(history.segments.begin(), history.segments.end(), [&](const auto& held) {
     return std::any_of(held.checkpoints.begin(), held.checkpoints.end(), [&](const auto& at) {
-      const std::int64_t number = at.record.next_number;
-      return wanted <= number && number <= held.segment.lineage.parts_from(lineage) &&
+      const std::int64_t bin_index = at.record.next_bin;
+      return wanted <= bin_index && bin_index <= held.segment.lineage.parts_from(lineage) &&
              index.is_intact(held, at);
     });
   });
@@ -53,15 +53,15 @@ std::optional<Task> missing_work(StoreIndex& index, const Replica& replica,
   const History* history = index.find(replica.identity);
   if (!has_begun(history)) {
     return Task{replica.identity,
-                {Lineage::begun(replica, revision), replica.first_number(), bins},
+                {Lineage::begun(replica, revision), replica.first_bin(), bins},
                 std::nullopt};
   }
 
-  const Holdings holdings = index.verified_holdings(replica.identity, *history);
-  const Lineage& leader = leading_lineage(*history, holdings);
-  const std::int64_t reached = index.audit(replica.identity, *history, holdings, leader);
+  const BinsBySegment held_bins = index.verified_bins(replica.identity, *history);
+  const Lineage& leader = leading_lineage(*history, held_bins);
+  const std::int64_t reached = index.audit(replica.identity, *history, held_bins, leader);
   const auto missing_in = [&](const Lineage& lineage) {
-    return bins_of(lineage, *history, holdings).missing({0, bins});
+    return bins_of(lineage, *history, held_bins).missing({0, bins});
   };
   const bool has_all_bins = missing_in(leader).begin == bins;
   if (has_all_bins && reached >= bins) return std::nullopt;
@@ -69,19 +69,19 @@ std::optional<Task> missing_work(StoreIndex& index, const Replica& replica,
   std::vector<Start> starts;
   for (Start& start : starts_of(*history, replica, revision)) {
     Segment& segment = start.segment;
-    const NumberSet::Run missing = missing_in(segment.lineage);
-    if (segment.first_number > missing.begin || segment.first_number >= bins) continue;
+    const BinSet::Run missing = missing_in(segment.lineage);
+    if (segment.first_bin > missing.begin || segment.first_bin >= bins) continue;
     // A lost last checkpoint is worth a rerun, but not other numbers in place of finished ones.
     if (has_all_bins && segment.lineage.parts_from(leader) < bins) continue;
     const bool has_last_checkpoint = has_checkpoint_from(bins, index, *history, segment.lineage);
     if (has_last_checkpoint && missing.begin == bins) return std::nullopt;
-    segment.end_number = has_last_checkpoint ? missing.end : bins;
+    segment.end_bin = has_last_checkpoint ? missing.end : bins;
     starts.push_back(std::move(start));
   }
 
   std::stable_sort(starts.begin(), starts.end(), [](const Start& a, const Start& b) {
-    const std::int64_t length_a = a.segment.end_number - a.segment.first_number;
-    const std::int64_t length_b = b.segment.end_number - b.segment.first_number;
+    const std::int64_t length_a = a.segment.end_bin - a.segment.first_bin;
+    const std::int64_t length_b = b.segment.end_bin - b.segment.first_bin;
     return std::tie(length_a, b.segment.lineage) < std::tie(length_b, a.segment.lineage);
   });
   for (const Start& start : starts) {

@@ -34,18 +34,18 @@ double samples_between(const Replica& replica, std::int64_t begin, std::int64_t 
 
 void add_replica(const Identity& identity, const History& history, bool modelled,
                  ModelledPoint& point) {
-  const Holdings holdings = claimed_holdings(history);
-  const Lineage& lineage = leading_lineage(history, holdings);
+  const BinsBySegment held_bins = claimed_bins(history);
+  const Lineage& lineage = leading_lineage(history, held_bins);
   const Replica replica = lineage.replica(identity, history.bins);
   const auto bins = static_cast<std::int64_t>(history.bins);
-  const std::int64_t done = bins_of(lineage, history, holdings).count({0, bins});
+  const std::int64_t done = bins_of(lineage, history, held_bins).count({0, bins});
   const double per_sample = modelled ? seconds_per_sample(replica.settings()) : 1e-6;
 
-  std::int64_t burnt_in_to = replica.first_number();
+  std::int64_t burnt_in_to = replica.first_bin();
   for (const IndexedSegment& held : history.segments) {
-    const std::int64_t next = held.progress.next_number;
+    const std::int64_t next = held.progress.next_bin;
     point.completion.seconds_spent += held.progress.cpu_seconds;
-    point.modelled_spent += per_sample * samples_between(replica, held.segment.first_number, next);
+    point.modelled_spent += per_sample * samples_between(replica, held.segment.first_bin, next);
     burnt_in_to = std::max(burnt_in_to, std::min(next, held.segment.lineage.parts_from(lineage)));
   }
   point.modelled_left += per_sample * (samples_between(replica, burnt_in_to, 0) +

@@ -49,7 +49,7 @@ class Excursion {
     std::swap(first_, outside_);
     path_.begin()[-1] = outside_;
     draw_erasure(first_);
-    strands_.absorb(place, is_ahead ? -1 : 1, doomed_);
+    strands_.absorb(place, is_ahead ? -1 : 1, erasure_length_);
     return erase();
   }
 
@@ -90,7 +90,7 @@ class Excursion {
     const bool lower_is_behind = strands_.beside(place, -1) < strands_.beside(place, 1);
     const auto forward = static_cast<std::ptrdiff_t>(lower_is_behind == ((word & 1U) != 0));
     draw_erasure(site);
-    strands_.absorb(place, 2 * forward - 1, doomed_);
+    strands_.absorb(place, 2 * forward - 1, erasure_length_);
     return true;
   }
 
@@ -103,11 +103,11 @@ class Excursion {
 
   void draw_erasure(Site site) {
     behind_ = site;
-    doomed_ = rules_.erasure(random_, lattice_.sites());
+    erasure_length_ = rules_.erasure(random_, lattice_.sites());
   }
 
   bool erase() {
-    const std::size_t erased = std::min<std::uint64_t>(doomed_, path_.size());
+    const std::size_t erased = std::min<std::uint64_t>(erasure_length_, path_.size());
     strands_.erase(erased);
     path_.end()[erased] = behind_;
     count_run(erased);
@@ -155,9 +155,9 @@ class Excursion {
   Site first_ = 0;
   Site outside_ = 0;
   Defect outside_defect_ = plain_defect;
-  Heading head_{};            // Where growing starts.
-  Site behind_ = 0;           // Where erasing comes from,
-  std::uint64_t doomed_ = 0;  // and how far it will go.
+  Heading head_{};                    // Where growing starts.
+  Site behind_ = 0;                   // Where erasing comes from,
+  std::uint64_t erasure_length_ = 0;  // and how far it will go.
 };
 
 class StrandWorm final : public Chain {
@@ -170,9 +170,9 @@ class StrandWorm final : public Chain {
         labels_(labels),
         strands_(std::in_place, lattice_, labels, std::vector<Trail>{}) {}
 
-  [[gnu::flatten]] Bin run_bin(const StreamKey& key, std::int64_t number, std::uint64_t samples,
+  [[gnu::flatten]] Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
                                Heartbeat& heartbeat) override {
-    Generator random(key, number);
+    Generator random(key, bin_index);
     Recorder recorder(settings_, lattice_);
     for (std::uint64_t sample = 0; sample < samples; ++sample) {
       for (std::uint64_t update = 0; update < settings_.spacing; ++update) {

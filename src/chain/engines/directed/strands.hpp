@@ -76,9 +76,9 @@ class Strands {
     return loop.sites[position + (position < 0 ? length : 0) - (position == length ? length : 0)];
   }
 
-  /// Appends a loop to the path, from the place on. The caller will erase `doomed` sites next, so
-  /// these keep their label.
-  void absorb(Place place, std::ptrdiff_t direction, std::uint64_t doomed) {
+  /// Appends a loop to the path, from the place on. The caller will erase `erasure_length` sites
+  /// next, so these keep their label.
+  void absorb(Place place, std::ptrdiff_t direction, std::uint64_t erasure_length) {
     const LoopTable::Loop& loop = loops_[place.loop];
     const std::size_t length = loop.length;
     Site* const joint = path_.room_for(length);
@@ -90,7 +90,7 @@ class Strands {
     loops_.remove(place.loop);
 
     // The shorter of the two pieces takes the label of the other.
-    const std::size_t survivors = length - std::min<std::uint64_t>(doomed, length);
+    const std::size_t survivors = length - std::min<std::uint64_t>(erasure_length, length);
     if (survivors <= path_.size()) {
       path_.set_end(joint + length);
       path_.label(joint, joint + survivors, labels_.data(), path_label_);

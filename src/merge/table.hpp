@@ -1,4 +1,4 @@
-// Results as text. Nothing here depends on the locale.
+// The form of results that people read. Nothing here depends on the locale.
 #pragma once
 
 #include <ostream>
@@ -9,12 +9,6 @@
 #include "loopworm/result.hpp"
 
 namespace loopworm {
-
-/// Every number in the shortest form that reads back to the same double.
-void write_csv(std::ostream& out, std::span<const Result> results);
-
-/// A list of the CSV's records, with null for an empty number.
-void write_json(std::ostream& out, std::span<const Result> results);
 
 /// For people: one paragraph for each point.
 void write_table(std::ostream& out, std::span<const Result> results);

@@ -7,6 +7,7 @@
 #include <functional>
 #include <numeric>
 #include <sstream>
+#include <stdexcept>
 
 namespace loopworm::exact {
 namespace {
@@ -120,6 +121,7 @@ Graph graph_of(const std::string& lattice, int L) {
     }
     return graph;
   }
+  if (lattice != "hydrogen-peroxide") throw std::invalid_argument("no graph for " + lattice);
   Graph graph = {L * L * L, 3, {}};
   const auto site = [L](int x, int y, int z) { return x % L + L * (y % L + L * (z % L)); };
   for (int s = 0; s < graph.sites; ++s) {

@@ -28,9 +28,9 @@ void PrintTo(const Trial& trial, std::ostream* out) {
 Measurements run_trial(const Trial& trial) {
   Point point = {trial.lattice, trial.algorithm, trial.n, trial.x, trial.L};
   if (trial.algorithm != "legs") {
-    Measurements measured = simulate(point, trial.hits);
-    if (trial.algorithm == "colored" && trial.n != 1) measured.erase("T");
-    return measured;
+    const Measurements measured = simulate(point, trial.hits);
+    // With colours, T is no property of the model.
+    return trial.algorithm == "colored" && trial.n != 1 ? without(measured, {"T"}) : measured;
   }
   point.algorithm = "directed";
   const ChainSettings settings = {point, 2, trial.n > 1 ? 3U : 0U};
@@ -63,7 +63,8 @@ std::vector<Trial> exact_trials() {
 
   add(peroxide_name, 2, "directed", 3e6,
       {{0, 1.3}, {0.5, 1.3}, {1, 0.5}, {1.5, 0.55}, {2, 0.3}, {3, 0.8}, {10, 1.3}});
-  add(peroxide_name, 2, "worm", 3e6, {{0, 1.3}, {0.5, 0.4}, {2, 0.55}, {3, 0.55}});
+  add(peroxide_name, 2, "worm", 1e7, {{0, 1.3}});
+  add(peroxide_name, 2, "worm", 3e6, {{0.5, 0.4}, {2, 0.55}, {3, 0.55}});
   // Theta graphs are common enough here for the lemma's weights to matter by 20 error bars.
   add(peroxide_name, 2, "worm", 3e6, {{2, 1.3}, {3, 1.3}});
   add(peroxide_name, 2, "colored", 3e6, {{1.5, 0.4}, {3, 0.55}, {10, 1.3}});
@@ -74,7 +75,7 @@ std::vector<Trial> exact_trials() {
   add(peroxide_name, 4, "directed", 1e7, {{0.5, 0.5146078}, {1, 0.5180815}, {2, 0.5257533}});
   add(peroxide_name, 4, "directed", 4e6, {{0.3, 1.3}, {1.5, 0.45}, {4, 1.2}, {10, 0.67367}});
   add(peroxide_name, 4, "worm", 1e7, {{0.5, 0.5146078}, {1, 0.45}, {2, 1.2}});
-  add(peroxide_name, 4, "colored", 1e7, {{1.5, 1.2}, {2, 0.5257533}, {10, 0.45}});
+  add(peroxide_name, 4, "colored", 1.5e7, {{1.5, 1.2}, {2, 0.5257533}, {10, 0.45}});
   add(peroxide_name, 4, "legs", 4e6, {{2, 0.5257533}, {4, 1.2}});
   add(peroxide_name, 4, "plaquette", 2e6, {{0.5, 0.6}, {1, 1.2}, {2, 0.5257533}, {10, 0.45}});
   add(peroxide_name, 4, "cluster", 3e6, {{1, 0.5180815}, {2, 0.5}});
@@ -93,11 +94,17 @@ INSTANTIATE_TEST_SUITE_P(, SlowExact, testing::ValuesIn(exact_trials()));
 TEST_P(SlowExact, MatchesTheEnumeration) {
   const Trial& trial = GetParam();
   const exact::Graph graph = exact::graph_of(trial.lattice, trial.L);
-  const bool even_sector = trial.algorithm == "plaquette-local";
-  expect_agreement(run_trial(trial),
-                   trial.n == 0   ? exact::walks(exact::count_walks(graph), trial.x, graph.sites)
-                   : trial.L == 2 ? exact::loops(graph, trial.n, trial.x, even_sector)
-                                  : exact::tabulated_loops(trial.n, trial.x));
+  const Measurements found = run_trial(trial);
+  if (trial.n == 0) {
+    expect_agreement(found, exact::walks(exact::count_walks(graph), trial.x, graph.sites));
+  } else if (trial.L == 2) {
+    const bool even_sector = trial.algorithm == "plaquette-local";
+    expect_agreement(found, exact::loops(graph, trial.n, trial.x, even_sector));
+  } else {
+    // The table holds closed configurations only.
+    expect_agreement(without(found, {"T", "chi", "chi_face", "chi_corner"}),
+                     exact::tabulated_loops(trial.n, trial.x));
+  }
 }
 
 TEST(SlowWalks, MatchTheCountsOfOeisA046944) {
@@ -119,9 +126,9 @@ INSTANTIATE_TEST_SUITE_P(, SlowAgainstDirected,
                                          Trial{peroxide_name, "worm", 1, 0.5180815, 12, 5e7},
                                          Trial{peroxide_name, "worm", 3, 0.5345904, 6, 1.5e7},
                                          Trial{peroxide_name, "colored", 2, 0.5257533, 12, 6e7},
-                                         Trial{peroxide_name, "colored", 1.5, 0.48, 10, 3e7},
+                                         Trial{peroxide_name, "colored", 1.5, 0.48, 6, 3e7},
                                          Trial{peroxide_name, "colored", 10, 0.67367, 6, 4e7},
-                                         Trial{peroxide_name, "legs", 4, 0.56, 10, 1e7},
+                                         Trial{peroxide_name, "legs", 4, 0.56, 8, 2e7},
                                          Trial{peroxide_name, "plaquette", 2, 0.5257533, 6, 1.5e7},
                                          Trial{peroxide_name, "plaquette", 3, 0.56, 8, 4e7},
                                          Trial{peroxide_name, "cluster", 1, 0.5180815, 6, 5e6},
@@ -139,8 +146,16 @@ INSTANTIATE_TEST_SUITE_P(, SlowAgainstDirected,
 TEST_P(SlowAgainstDirected, Agrees) {
   Trial directed = GetParam();
   directed.algorithm = "directed";
-  directed.hits = 1e7;
-  expect_agreement(run_trial(GetParam()), run_trial(directed));
+  directed.hits = 2e7;
+  Measurements expected = run_trial(directed);
+  Measurements found = run_trial(GetParam());
+  // Theta graphs tell the susceptibilities apart, except at n = 0 and 1.
+  if (directed.n == 0 || directed.n == 1) {
+    for (const char* name : {"T", "chi_face", "chi_corner"}) expected[name] = expected.at("chi");
+  } else {
+    found = without(found, {"T", "chi_face", "chi_corner"});
+  }
+  expect_agreement(found, expected, 0.06);
 }
 
 }  // namespace

@@ -6,7 +6,9 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
+#include <initializer_list>
 #include <map>
 #include <string>
 #include <vector>
@@ -65,26 +67,47 @@ inline Measurements simulate(const Point& point, double hits) {
   return simulate(*make_chain(settings), settings, hits);
 }
 
-/// Compares the observables that both hold.
-inline void expect_agreement(const Measurements& found, const Measurements& expected) {
-  int compared = 0;
-  for (const auto& [name, value] : found) {
-    if (!expected.contains(name)) continue;
-    const Measured& other = expected.at(name);
-    EXPECT_NEAR(value.mean, other.mean,
-                allowed_errors * std::hypot(value.error, other.error) + 1e-9)
-        << name;
-    ++compared;
+/// For the observables that a test has nothing to compare with. Their slopes go too.
+inline Measurements without(Measurements measured, std::initializer_list<std::string> names) {
+  for (const std::string& name : names) {
+    measured.erase(name);
+    measured.erase("d" + name + "_dx");
   }
-  EXPECT_GE(compared, 1);
-  EXPECT_LT(found.at("Nb").error, 0.02 * found.at("Nb").mean) << "too short a run to tell";
+  return measured;
 }
 
-inline void expect_agreement(const Measurements& found,
-                             const std::map<std::string, double>& exact) {
+/// What an error is compared with. Slopes are some three times as noisy as values, and may vanish,
+/// so their observable's size counts too.
+inline double scale_of(const std::string& name, const Measurements& expected) {
+  const double size = std::abs(expected.at(name).mean);
+  if (!name.ends_with("_dx")) return size;
+  return 3 * std::max(size, std::abs(expected.at(name.substr(1, name.size() - 4)).mean));
+}
+
+/// Everything in `found` must be in `expected`, agree with it, and have a relative error within
+/// `precision`. What is undefined must be so in both.
+inline void expect_agreement(const Measurements& found, const Measurements& expected,
+                             double precision = 0.02) {
+  EXPECT_FALSE(found.empty());
+  for (const auto& [name, value] : found) {
+    SCOPED_TRACE(name);
+    if (!expected.contains(name)) {
+      ADD_FAILURE() << "nothing to compare it with";
+      continue;
+    }
+    const Measured& other = expected.at(name);
+    if (std::isnan(value.mean) && std::isnan(other.mean)) continue;
+    const double error = std::hypot(value.error, other.error);
+    EXPECT_NEAR(value.mean, other.mean, allowed_errors * error + 1e-9);
+    EXPECT_LE(error, precision * scale_of(name, expected) + 1e-9) << "too short a run to tell";
+  }
+}
+
+inline void expect_agreement(const Measurements& found, const std::map<std::string, double>& exact,
+                             double precision = 0.02) {
   Measurements expected;
   for (const auto& [name, value] : exact) expected[name] = {value, 0};
-  expect_agreement(found, expected);
+  expect_agreement(found, expected, precision);
 }
 
 }  // namespace loopworm::sampling

@@ -7,6 +7,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace loopworm {
@@ -19,6 +20,7 @@ using Leg = unsigned;
 
 inline constexpr int max_cell_sites = 1000;
 inline constexpr int max_edge_offset = 64;
+inline constexpr double max_coordinate = 1e30;
 
 /// From site `from` of a cell to site `to` of the cell at `offset`.
 struct Edge {
@@ -46,8 +48,11 @@ class InvalidCell : public std::runtime_error {
  public:
   explicit InvalidCell(const std::string& cause, std::optional<std::size_t> its_edge = {})
       : std::runtime_error(cause), edge(its_edge) {}
+  InvalidCell(const std::string& cause, std::string its_key)
+      : std::runtime_error(cause), key(std::move(its_key)) {}
 
   std::optional<std::size_t> edge;  ///< A position in `CellDescription::edges`.
+  std::string key = "edges";        ///< The member of `CellDescription` that is at fault.
 };
 
 /// Where a leg leads, and by which leg it enters there.
@@ -71,14 +76,16 @@ struct Tiling {
 class UnitCell {
  public:
   /// Throws InvalidCell. The order and the directions of the edges have no influence: a site's legs
-  /// are numbered by rising (site, offset) of their far ends.
-  explicit UnitCell(CellDescription description);
+  /// are numbered by rising (site, offset) of their far ends. A list that has every edge from both
+  /// ends will do too. Messages call the sites by their `labels`, if there are any.
+  explicit UnitCell(CellDescription description, const std::vector<std::string>& labels = {});
 
   /// A cell that keeps the given legs, and that its name identifies. `description` needs `sites`,
   /// which here give `positions` too. Its sites are all equivalent, and its shortest rings generate
   /// all loops that do not wind.
   static UnitCell classic(CellDescription description, std::vector<Links> links, Tiling tiling);
 
+  /// Has passed `printable`.
   [[nodiscard]] const std::string& name() const;
   [[nodiscard]] UnitCell renamed(std::string name) const;
   /// What a replica's identity holds: "graph:" and 32 hex digits, XXH3-128 of the sorted edges, or
@@ -92,7 +99,8 @@ class UnitCell {
   /// The largest |offset| along each axis.
   [[nodiscard]] const Coordinates& reach() const;
   /// In units of the cell's vectors, each the mean of its neighbours', with site 0 at the origin.
-  /// They follow from the graph alone, with the same bits on every machine, so observables use them.
+  /// They follow from the graph alone, with the same bits on every machine, so observables use
+  /// them.
   [[nodiscard]] const std::vector<Position>& positions() const;
   /// With sorted edges, and with `vectors` and `sites` filled in where the file had none.
   [[nodiscard]] const CellDescription& description() const;

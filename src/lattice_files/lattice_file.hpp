@@ -1,6 +1,7 @@
 // Lattices from files: our TOML, and Systre's periodic graphs and archives.
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -8,6 +9,12 @@
 #include "lattice/unit_cell.hpp"
 
 namespace loopworm {
+
+/// Archives hold thousands of nets. A file in our format holds one, and has a limit of its own.
+inline constexpr std::size_t max_lattice_file_bytes = 16U << 20U;
+inline constexpr std::size_t max_lattice_toml_bytes = 1U << 20U;
+/// In UTF-8, after `printable`.
+inline constexpr std::size_t max_lattice_name_bytes = 100;
 
 /// `value` is what a user gives for `lattice`: a built-in name in any accepted spelling, FILE, or
 /// FILE#ENTRY. A relative path starts from `directory`. Throws InputError: for a wrong file with

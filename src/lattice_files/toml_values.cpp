@@ -1,0 +1,139 @@
+#include "lattice_files/toml_values.hpp"
+
+#include <spdlog/fmt/fmt.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+
+#include "lattice_files/listing.hpp"
+#include "text/text.hpp"
+#include "text/unicode.hpp"
+
+// toml++ gets one string at a time, since whole files can crash it: a key of many dotted parts
+// overflows its stack.
+
+namespace loopworm {
+namespace {
+
+class TomlScanner {
+ public:
+  explicit TomlScanner(std::string_view text) : rest_(text) {}
+
+  std::vector<TomlEntry> entries() {
+    std::vector<TomlEntry> result;
+    while (skip_lines(), !rest_.empty()) {
+      const std::string_view start = rest_of_line();
+      std::string key = scalar("=[],#\n");
+      skip_blanks();
+      if (key.empty() || !take('=')) {
+        fail(fmt::format("expected key = value, such as edges = [[0, 1, [0, 0]], ...], not {}.",
+                         quote(start)));
+      }
+      skip_blanks();
+      result.push_back({std::move(key), value(0)});
+      skip_blanks();
+      if (!rest_of_line().empty() && !rest_.starts_with('#')) {
+        fail(
+            fmt::format("{} follows a complete value. Check the brackets, and give each key its "
+                        "own line.",
+                        quote(rest_of_line())));
+      }
+    }
+    return result;
+  }
+
+ private:
+  [[noreturn]] void fail(const std::string& cause) const { throw LatticeMistake{line_, cause}; }
+
+  [[nodiscard]] std::string_view rest_of_line() const { return rest_.substr(0, rest_.find('\n')); }
+
+  std::string_view advance(std::size_t size) {
+    const std::string_view passed = rest_.substr(0, size);
+    rest_.remove_prefix(passed.size());
+    line_ += static_cast<std::size_t>(std::count(passed.begin(), passed.end(), '\n'));
+    return passed;
+  }
+
+  bool take(char c) { return rest_.starts_with(c) && !advance(1).empty(); }
+
+  void skip_blanks() { advance(rest_.find_first_not_of(" \t")); }
+
+  /// A fence of three backquotes gets copied along with an example.
+  void skip_lines() {
+    while (advance(rest_.find_first_not_of(" \t\n")),
+           rest_.starts_with('#') || rest_.starts_with("```")) {
+      advance(rest_.find('\n'));
+    }
+  }
+
+  // NOLINTNEXTLINE(misc-no-recursion): the depth is at most 3.
+  TomlValue value(int depth) {
+    TomlValue result{line_};
+    if (!take('[')) {
+      const std::size_t before = rest_.size();
+      result.text = scalar(depth == 0 ? "#\n" : "=[], \t#\n");
+      if (rest_.size() == before) fail("a value is missing.");
+      return result;
+    }
+    if (depth == 3) fail("the lists nest too deeply. Is a ] missing before this?");
+    result.is_list = true;
+    while (skip_lines(), !take(']')) {
+      if (!rest_.empty()) result.items.push_back(value(depth + 1));
+      skip_lines();
+      if (rest_.empty() || rest_.starts_with('=')) {
+        throw LatticeMistake{result.line, "a [ is not closed. Add ] after its last value."};
+      }
+      if (!take(',') && !rest_.starts_with(']')) {
+        fail(fmt::format("a comma or a ] is missing before {}.", quote(rest_of_line())));
+      }
+    }
+    return result;
+  }
+
+  std::string scalar(std::string_view stops) {
+    if (rest_.starts_with('"') || rest_.starts_with('\'')) return string();
+    const std::string_view word = trimmed(advance(rest_.find_first_of(stops)));
+    if (plain_punctuation(word) != word) {
+      fail(fmt::format("{} has a word processor's punctuation.", quote(word)));
+    }
+    return std::string(word);
+  }
+
+  std::string string() {
+    const char mark = rest_.front();
+    const std::string closer(rest_.starts_with(std::string(3, mark)) ? 3 : 1, mark);
+    std::size_t end = closer.size();
+    for (; !rest_.substr(end).starts_with(closer); ++end) {
+      if (mark == '"' && rest_.substr(end).starts_with('\\')) ++end;
+      if (end >= rest_.size() || rest_[end] == '\n') {
+        fail(fmt::format("the closing {} is missing on this line.", closer));
+      }
+    }
+    const std::string_view whole = advance(end + closer.size());
+    const std::string_view inside = whole.substr(closer.size(), end - closer.size());
+    if (mark == '\'' || inside.find('\\') == std::string_view::npos) return std::string(inside);
+    try {
+      return toml::parse(fmt::format("text = \"{}\"", inside))["text"].value_or(std::string());
+    } catch (const toml::parse_error&) {
+      fail(fmt::format("{} is no TOML string. Write a backslash as \\\\.", quote(whole)));
+    }
+  }
+
+  std::string_view rest_;
+  std::size_t line_ = 1;
+};
+
+}  // namespace
+
+std::vector<TomlEntry> toml_entries(std::string_view text) { return TomlScanner(text).entries(); }
+
+std::string toml_quoted(std::string_view text) {
+  std::string result = "\"";
+  for (const char c : text) {
+    if (c == '"' || c == '\\') result += '\\';
+    result += c;
+  }
+  return result + '"';
+}
+
+}  // namespace loopworm

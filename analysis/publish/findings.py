@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from loopworm._analysis import Result, Study, analyze
 from loopworm._errors import InputError
-from loopworm._fits.options import Options
-from loopworm._fits.study import Result, Study, analyze
+from loopworm._fitting.options import Options
 from loopworm._input.reading import load
 from loopworm._published import Reference
 

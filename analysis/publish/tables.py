@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from loopworm._fits.study import Result
+from loopworm._analysis import Result
 from loopworm._output.text import distance, total, with_errors
 from loopworm._published import Reference
 from publish.findings import Finding, reference

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import h5py
 import numpy as np
 
-from loopworm._fits.options import Options
-from loopworm._fits.study import analyze
+from loopworm._analysis import analyze
+from loopworm._fitting.options import Options
 from loopworm._input.columns import Merged, tidy
 
 HEADER = (

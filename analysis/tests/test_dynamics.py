@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from loopworm._fits.dynamics import relaxations
+from loopworm._dynamics.relaxation import relaxations
 from loopworm._input.columns import Series
 from made_up import Model, only, rows, studies_of, write_hdf5
 

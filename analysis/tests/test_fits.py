@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from loopworm._fits.ansatz import TERMS, Ansatz, Evaluator, Power
+from loopworm._fitting.ansatz import TERMS, Ansatz, Evaluator, Power
 from loopworm._lattices import LATTICES
 from made_up import Model, estimates_of, only, rows, studies_of, write_csv
 

@@ -9,7 +9,7 @@ import pyerrors
 import pytest
 
 import loopworm
-from loopworm._fits.dynamics import relaxations
+from loopworm._dynamics.relaxation import relaxations
 from loopworm._input.reading import load
 from made_up import Model, only, rows, write_csv
 

@@ -11,11 +11,11 @@ from concurrent.futures import BrokenExecutor
 from importlib import metadata
 from pathlib import Path
 
+from loopworm._analysis import Study, analyze
 from loopworm._errors import InputError
 from loopworm._figures.gallery import draw_all, remove_earlier_figures
-from loopworm._fits.ansatz import CORRECTIONS
-from loopworm._fits.options import Options
-from loopworm._fits.study import Study, analyze
+from loopworm._fitting.ansatz import CORRECTIONS
+from loopworm._fitting.options import Options
 from loopworm._input.columns import Merged
 from loopworm._input.reading import load
 from loopworm._output import tables

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from loopworm._analysis import Study
 from loopworm._figures.canvas import Plot, panels, series_style, shared_legend, size_axis
 from loopworm._figures.scaling import title_of
-from loopworm._fits.least_squares import Fit
-from loopworm._fits.scan import Outcome, penalised_chi2
-from loopworm._fits.study import Study
+from loopworm._fitting.least_squares import Fit
+from loopworm._fitting.scan import Outcome, penalised_chi2
 from loopworm._output.tables import SYMBOLS
 
 #: A stability panel shows this many total errors on each side of the result.

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from loopworm._analysis import Study
 from loopworm._figures.canvas import (
     Plot,
     logarithmic_y,
@@ -12,7 +13,6 @@ from loopworm._figures.canvas import (
     size_style,
 )
 from loopworm._figures.scaling import title_of
-from loopworm._fits.study import Study
 from loopworm._output.tables import SYMBOLS
 from loopworm._output.text import printable, total
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import matplotlib.style
 
+from loopworm._analysis import Study
 from loopworm._figures import diagnostics, dynamics, overview, scaling
 from loopworm._figures.canvas import STYLE, Picture, Plot, save
-from loopworm._fits.study import Study
 from loopworm._output.text import file_stem
 
 _RESULTS = (scaling.crossings, scaling.collapse, scaling.power_laws, dynamics.dynamics)

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from loopworm._analysis import Result, Study
 from loopworm._figures.canvas import Plot, panels, series_style, shared_legend
-from loopworm._fits.study import Result, Study
 from loopworm._lattices import LATTICES
 from loopworm._output.tables import SYMBOLS
 from loopworm._output.text import distance, printable

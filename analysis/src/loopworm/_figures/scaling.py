@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from loopworm._analysis import Study
 from loopworm._figures.canvas import (
     Plot,
     logarithmic_y,
@@ -14,11 +15,10 @@ from loopworm._figures.canvas import (
     size_axis,
     size_style,
 )
-from loopworm._fits.ansatz import CORRECTIONS
-from loopworm._fits.least_squares import Fit
-from loopworm._fits.measurements import Measurements
-from loopworm._fits.scan import Outcome
-from loopworm._fits.study import Study
+from loopworm._fitting.ansatz import CORRECTIONS
+from loopworm._fitting.least_squares import Fit
+from loopworm._fitting.measurements import Measurements
+from loopworm._fitting.scan import Outcome
 from loopworm._output.tables import SYMBOLS
 from loopworm._output.text import printable, total
 

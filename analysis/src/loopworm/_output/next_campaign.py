@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from loopworm._analysis import Study
 from loopworm._errors import NoResult
-from loopworm._fits.design import BUDGET_FACTOR, MAX_L, Scan, design
-from loopworm._fits.options import Options
-from loopworm._fits.starting_values import starting_values
-from loopworm._fits.study import Study
+from loopworm._fitting.options import Options
 from loopworm._input.columns import Columns
 from loopworm._lattices import LATTICES
 from loopworm._output.text import file_stem, printable, total
+from loopworm._planning.design import BUDGET_FACTOR, MAX_L, Scan, design
+from loopworm._scaling.starting_values import starting_values
 
 _REPLICAS, _BINS = 8, 100
 _SEARCH_SIZES = (8, 12, 16, 24, 32)

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import resources
 
+from loopworm._analysis import Study
 from loopworm._figures.canvas import Picture
-from loopworm._fits.scan import Outcome
-from loopworm._fits.study import Study
+from loopworm._fitting.scan import Outcome
 from loopworm._output.text import distance, printable, total, with_errors
 
 _SOURCES = {"paper": "Paper", "today": "Today", "exact": "Exact"}

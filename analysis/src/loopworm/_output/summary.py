@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from loopworm._fits.study import Study
+from loopworm._analysis import Study
 from loopworm._output.text import distance, printable, total
 
 _SOURCES = ("paper", "today", "exact")

@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 
-from loopworm._fits.ansatz import TERMS
-from loopworm._fits.study import Study
+from loopworm._analysis import Study
+from loopworm._fitting.ansatz import TERMS
 from loopworm._output.text import printable, with_errors
 
 Cell = str | int | float

@@ -3,7 +3,7 @@
 import math
 import re
 
-from loopworm._fits.scan import Estimate
+from loopworm._fitting.scan import Estimate
 from loopworm._published import Reference
 
 

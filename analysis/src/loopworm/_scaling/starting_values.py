@@ -3,7 +3,7 @@
 import numpy as np
 
 from loopworm._errors import NoResult
-from loopworm._fits.measurements import Measurements
+from loopworm._fitting.measurements import Measurements
 from loopworm._input.columns import Floats
 
 _ITERATIONS = 20

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loopworm._errors import NoResult
-from loopworm._fits.ansatz import Ansatz, Power
-from loopworm._fits.autocorrelation import (
+from loopworm._dynamics.autocorrelation import (
     Autocorrelation,
     automatic_window,
     correlation_function,
     integrate,
 )
-from loopworm._fits.least_squares import Constraints, Fit, fit
-from loopworm._fits.measurements import Measurements, Warn
-from loopworm._fits.options import Options
-from loopworm._fits.scan import Outcome, conclude, require_sizes, run_scan
+from loopworm._errors import NoResult
+from loopworm._fitting.ansatz import Ansatz, Power
+from loopworm._fitting.least_squares import Constraints, Fit, fit
+from loopworm._fitting.measurements import Measurements, Warn
+from loopworm._fitting.options import Options
+from loopworm._fitting.scan import Outcome, conclude, require_sizes, run_scan
 from loopworm._input.columns import Series
 
 #: (value, error) of x_c, y_t and y_h, as far as they are known.

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from loopworm._errors import NoResult
-from loopworm._fits.ansatz import TERMS
-from loopworm._fits.least_squares import Fit, profile_error
-from loopworm._fits.measurements import Measurements, Warn
-from loopworm._fits.options import Options
+from loopworm._fitting.ansatz import TERMS
+from loopworm._fitting.least_squares import Fit, profile_error
+from loopworm._fitting.measurements import Measurements, Warn
+from loopworm._fitting.options import Options
 
 MIN_SIZES = 3
 _ACCEPTABLE_P = 0.01

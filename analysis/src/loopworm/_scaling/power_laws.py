@@ -10,11 +10,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from loopworm._errors import NoResult
-from loopworm._fits.ansatz import TERMS, Ansatz, Power
-from loopworm._fits.least_squares import Constraints, Fit, fit
-from loopworm._fits.measurements import Measurements, Warn
-from loopworm._fits.options import Options
-from loopworm._fits.ratios import (
+from loopworm._fitting.ansatz import TERMS, Ansatz, Power
+from loopworm._fitting.least_squares import Constraints, Fit, fit
+from loopworm._fitting.measurements import Measurements, Warn
+from loopworm._fitting.options import Options
+from loopworm._fitting.scan import Outcome, conclude, require_sizes, run_scan
+from loopworm._input.columns import Floats
+from loopworm._lattices import Exponents, Lattice
+from loopworm._scaling.ratios import (
     critical_constraint,
     critical_covariances,
     keep_near,
@@ -22,9 +25,6 @@ from loopworm._fits.ratios import (
     slope_corrections,
     steepness,
 )
-from loopworm._fits.scan import Outcome, conclude, require_sizes, run_scan
-from loopworm._input.columns import Floats
-from loopworm._lattices import Exponents, Lattice
 
 #: Each observable with its exponent, in order of preference.
 POWER_LAWS = {"chi": "y_h", "T": "y_h", "L2": "y_l"}

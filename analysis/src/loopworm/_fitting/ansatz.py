@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loopworm._fits.measurements import Mask
+from loopworm._fitting.measurements import Mask
 from loopworm._input.columns import Floats
 from loopworm._lattices import Exponents
 

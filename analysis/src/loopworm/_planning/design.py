@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loopworm._fits.ansatz import Evaluator
-from loopworm._fits.least_squares import Fit
-from loopworm._fits.measurements import Mask
-from loopworm._fits.options import Options
-from loopworm._fits.ratios import distance_bound, steepness
-from loopworm._fits.scan import Outcome
+from loopworm._fitting.ansatz import Evaluator
+from loopworm._fitting.least_squares import Fit
+from loopworm._fitting.measurements import Mask
+from loopworm._fitting.options import Options
+from loopworm._fitting.scan import Outcome
 from loopworm._input.columns import Columns, Floats
+from loopworm._scaling.ratios import distance_bound, steepness
 
 MAX_L = 1024
 #: The new run costs this many times the old, which should about halve the errors.

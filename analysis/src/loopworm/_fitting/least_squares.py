@@ -8,8 +8,8 @@ from scipy.optimize import leastsq
 from scipy.special import chdtrc
 
 from loopworm._errors import NoResult
-from loopworm._fits.ansatz import CORRECTIONS, Ansatz, Evaluator
-from loopworm._fits.measurements import Measurements
+from loopworm._fitting.ansatz import CORRECTIONS, Ansatz, Evaluator
+from loopworm._fitting.measurements import Measurements
 from loopworm._input.columns import Floats
 
 #: A term is dropped if, at its natural size, it moves the data by fewer error bars than this.

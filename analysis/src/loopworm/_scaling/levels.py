@@ -1,10 +1,10 @@
 """The universal value of a ratio that is too flat to fix x_c and y_t, as Ql is at large n."""
 
-from loopworm._fits.measurements import Warn
-from loopworm._fits.options import Options
-from loopworm._fits.ratios import critical_constraint, keep_near, ratio_fitter, term_sets
-from loopworm._fits.scan import Outcome, conclude, require_sizes, run_scan
+from loopworm._fitting.measurements import Warn
+from loopworm._fitting.options import Options
+from loopworm._fitting.scan import Outcome, conclude, require_sizes, run_scan
 from loopworm._lattices import Lattice
+from loopworm._scaling.ratios import critical_constraint, keep_near, ratio_fitter, term_sets
 
 
 def fit_level(

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from loopworm._errors import NoResult
-from loopworm._fits.ansatz import CORRECTIONS, TERMS, Ansatz, Evaluator
-from loopworm._fits.least_squares import Constraints, Fit, fit
-from loopworm._fits.measurements import Measurements, Warn, describe_points
-from loopworm._fits.options import Options
-from loopworm._fits.scan import (
+from loopworm._fitting.ansatz import CORRECTIONS, TERMS, Ansatz, Evaluator
+from loopworm._fitting.least_squares import Constraints, Fit, fit
+from loopworm._fitting.measurements import Measurements, Warn, describe_points
+from loopworm._fitting.options import Options
+from loopworm._fitting.scan import (
     MIN_SIZES,
     Fitter,
     Outcome,
@@ -18,9 +18,9 @@ from loopworm._fits.scan import (
     require_sizes,
     run_scan,
 )
-from loopworm._fits.starting_values import starting_values
 from loopworm._input.columns import Floats
 from loopworm._lattices import Exponents, Lattice
+from loopworm._scaling.starting_values import starting_values
 
 #: In order of preference for x_c and y_t, each with the name of its universal value.
 RATIOS = {"R": "R0", "Qb": "Q0", "Ql": "Q0"}

@@ -7,17 +7,17 @@ from functools import partial
 
 import numpy as np
 
+from loopworm._dynamics import relaxation
 from loopworm._errors import NoResult
-from loopworm._fits import dynamics
-from loopworm._fits.levels import fit_level
-from loopworm._fits.measurements import Group, measurements_of
-from loopworm._fits.options import Options
-from loopworm._fits.power_laws import POWER_LAWS, fit_power_law
-from loopworm._fits.ratios import RATIOS, fit_ratio
-from loopworm._fits.scan import Estimate, Outcome
+from loopworm._fitting.measurements import Group, measurements_of
+from loopworm._fitting.options import Options
+from loopworm._fitting.scan import Estimate, Outcome
 from loopworm._input.columns import Merged
 from loopworm._lattices import LATTICES
 from loopworm._published import Reference
+from loopworm._scaling.levels import fit_level
+from loopworm._scaling.power_laws import POWER_LAWS, fit_power_law
+from loopworm._scaling.ratios import RATIOS, fit_ratio
 
 #: The ratios of one group should agree on x_c within this many combined error bars.
 _AGREEMENT = 3.0
@@ -48,7 +48,7 @@ class Study:
     ratios: list[Outcome] = field(default_factory=list)
     power_laws: list[Outcome] = field(default_factory=list)
     times: list[Outcome] = field(default_factory=list)
-    relaxations: list[dynamics.Relaxation] = field(default_factory=list)
+    relaxations: list[relaxation.Relaxation] = field(default_factory=list)
     #: Message -> the observables that it concerns.
     remarks: dict[str, list[str]] = field(default_factory=dict)
 
@@ -201,22 +201,22 @@ def _fit_power_laws(
 
 def _fit_dynamics(study: Study, same_model: list[Study], merged: Merged, options: Options) -> None:
     series = [one for one in merged.series if (one.lattice, one.algorithm, one.n) == study.group]
-    study.relaxations = dynamics.relaxations(series, partial(study.warn, "dynamics"))
+    study.relaxations = relaxation.relaxations(series, partial(study.warn, "dynamics"))
     known = _best_known(study.group, same_model)
     dimension = LATTICES[study.group.lattice].dimension
     for name in dict.fromkeys(one.observable for one in study.relaxations):
         found = [one for one in study.relaxations if one.observable == name]
-        outcome = Outcome(name, dynamics.as_measurements([]))
+        outcome = Outcome(name, relaxation.as_measurements([]))
         study.times.append(outcome)
         with _attempt(study, f"z of {name}", outcome):
             warn = partial(study.warn, f"z of {name}")
-            outcome.data = dynamics.as_measurements(
-                dynamics.critical_relaxations(found, known, warn)
+            outcome.data = relaxation.as_measurements(
+                relaxation.critical_relaxations(found, known, warn)
             )
-            dynamics.fit_z(outcome, found[0].unit, dimension, known, options, warn)
+            relaxation.fit_z(outcome, found[0].unit, dimension, known, options, warn)
 
 
-def _best_known(group: Group, same_model: list[Study]) -> dynamics.Known:
+def _best_known(group: Group, same_model: list[Study]) -> relaxation.Known:
     """The most precise x_c, y_t and y_h, fitted here or published."""
     known = {}
     for name in ("x_c", "y_t", "y_h"):

@@ -1,0 +1,1 @@
+"""Time series to autocorrelation times and the dynamic exponent."""

@@ -1,1 +1,0 @@
-"""Columns of numbers to critical points and exponents. Nothing here touches a file."""

@@ -1,0 +1,1 @@
+"""Least squares for one observable, and the scan over cutoffs and terms."""

@@ -1,0 +1,1 @@
+"""What finite-size scaling says about each single observable."""

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from publish.figures import draw_figures
-from publish.findings import findings_in
+from publish.fugacities import fugacities_in
 from publish.pages import with_tables
 from publish.tables import all_tables
 
@@ -13,14 +13,14 @@ FIGURES = Path("docs/figures")
 
 
 def republish(root: Path) -> None:
-    findings = findings_in(root / DATA)
-    tables = all_tables(findings)
+    fugacities = fugacities_in(root / DATA)
+    tables = all_tables(fugacities)
     pages = {page: with_tables((root / page).read_text(encoding="utf-8"), tables) for page in PAGES}
-    draw_figures(findings, root / FIGURES)
+    draw_figures(fugacities, root / FIGURES)
     for page, text in pages.items():
         (root / page).write_text(text, encoding="utf-8")
 
-    for finding in findings:
-        for warning in finding.study.warnings:
-            print(f"n = {finding.n:g}: {warning}")
+    for fugacity in fugacities:
+        for warning in fugacity.analysis.warnings:
+            print(f"n = {fugacity.n:g}: {warning}")
     print(f"Remade {FIGURES}/ and the tables in {' and '.join(map(str, PAGES))}.")

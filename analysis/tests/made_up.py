@@ -87,7 +87,7 @@ def only(records, *observables):
     return [record for record in records if record["observable"] in observables]
 
 
-def studies_of(records, jackknife=True, series=(), **options):
+def analyses_of(records, jackknife=True, series=(), **options):
     raw = {name: [record[name] for record in records] for name in HEADER.split(",")}
     samples = np.array([record["jackknife"] for record in records]) if jackknife else None
     merged = Merged(tidy(raw, [""] * len(records)), samples, list(series))
@@ -95,8 +95,8 @@ def studies_of(records, jackknife=True, series=(), **options):
 
 
 def estimates_of(records, **options):
-    (study,) = studies_of(records, **options)
-    return {result.parameter: result.estimate for result in study.headline}
+    (analysis,) = analyses_of(records, **options)
+    return {result.parameter: result.estimate for result in analysis.headline}
 
 
 def csv_text(records):

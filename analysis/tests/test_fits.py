@@ -5,7 +5,7 @@ import pytest
 
 from loopworm._fitting.ansatz import TERMS, Ansatz, Evaluator, Power
 from loopworm._lattices import LATTICES
-from made_up import Model, estimates_of, only, rows, studies_of, write_csv
+from made_up import Model, analyses_of, estimates_of, only, rows, write_csv
 
 MODEL = Model()
 SIZES = (8, 12, 16, 32, 64)
@@ -21,8 +21,8 @@ def assert_recovers(estimates, model=MODEL, names=("x_c", "y_t")):
 
 
 def warnings_and_estimates(records, **options):
-    (study,) = studies_of(records, **options)
-    return "\n".join(study.warnings), {r.parameter: r.estimate for r in study.headline}
+    (analysis,) = analyses_of(records, **options)
+    return "\n".join(analysis.warnings), {r.parameter: r.estimate for r in analysis.headline}
 
 
 def test_derivatives_match_finite_differences():
@@ -40,7 +40,7 @@ def test_derivatives_match_finite_differences():
 
 
 def test_chi_square_uses_the_covariance_of_value_and_slope():
-    fit = studies_of(ratio_rows())[0].critical.fit
+    fit = analyses_of(ratio_rows())[0].critical.fit
     pairs = fit.pulls(fit.data).reshape(-1, 2)
     expected = np.einsum("pi,ij,pj", pairs, np.linalg.inv([[1, 0.5], [0.5, 1]]), pairs)
     assert fit.chi2 == pytest.approx(expected)
@@ -82,7 +82,7 @@ def test_starting_values_come_from_a_wide_grid_that_is_off_centre():
 
 def test_terms_without_reach_are_dropped_and_others_kept():
     def terms(offset):
-        return studies_of(ratio_rows(offsets=(-offset, offset)))[0].critical.fit.ansatz.terms
+        return analyses_of(ratio_rows(offsets=(-offset, offset)))[0].critical.fit.ansatz.terms
 
     assert not {"a3", "a4"} & set(terms(0.005))
     assert {"a2", "a3", "a4"} <= set(terms(0.4))
@@ -113,12 +113,12 @@ def test_a_singular_covariance_costs_the_slope():
 
 def test_flagged_rows_are_left_out_unless_asked_for():
     records = [r | {"flags": "drift"} if r["L"] == 64 else r for r in ratio_rows()]
-    (study,) = studies_of(records)
-    assert 64 not in study.critical.fit.data.sizes
-    assert "left out where it is flagged drift" in study.warnings[0]
-    (study,) = studies_of(records, keep_flagged=True)
-    assert 64 in study.critical.fit.data.sizes
-    assert "flagged drift" in study.warnings[0]
+    (analysis,) = analyses_of(records)
+    assert 64 not in analysis.critical.fit.data.sizes
+    assert "left out where it is flagged drift" in analysis.warnings[0]
+    (analysis,) = analyses_of(records, keep_flagged=True)
+    assert 64 in analysis.critical.fit.data.sizes
+    assert "flagged drift" in analysis.warnings[0]
 
 
 def test_three_sizes_give_a_warning_and_wide_errors():
@@ -150,7 +150,7 @@ def test_unusable_data_give_a_reason_and_no_number(records, reason):
 
 
 def test_one_n_that_fails_does_not_stop_the_others():
-    failed, fitted = studies_of(ratio_rows() + rows(Model(n=1), 2, sizes=(8,)))
+    failed, fitted = analyses_of(ratio_rows() + rows(Model(n=1), 2, sizes=(8,)))
     assert not failed.results
     assert_recovers({result.parameter: result.estimate for result in fitted.results})
 
@@ -158,9 +158,9 @@ def test_one_n_that_fails_does_not_stop_the_others():
 def test_a_spoilt_small_size_is_cut_off():
     records = ratio_rows(sizes=(8, 12, 16, 24, 32, 64))
     records[0]["mean"] += 0.02
-    (study,) = studies_of(records)
-    assert study.results[0].L_min > 8
-    assert_recovers(study.critical.estimates)
+    (analysis,) = analyses_of(records)
+    assert analysis.results[0].L_min > 8
+    assert_recovers(analysis.critical.estimates)
 
 
 def test_ratios_that_disagree_are_reported():
@@ -195,7 +195,7 @@ def test_a_ratio_that_fits_neither_way_keeps_its_own_reason():
 
 def test_an_algorithm_without_ratios_borrows_the_critical_point():
     spins = only(rows(Model(algorithm="cluster"), 2, SIZES), "chi")
-    cluster, _ = studies_of(ratio_rows() + spins)
+    cluster, _ = analyses_of(ratio_rows() + spins)
     assert_recovers({"y_h": cluster.results[0].estimate}, names=("y_h",))
     assert "those of the algorithm directed" in cluster.warnings[0]
 

@@ -11,7 +11,7 @@ import loopworm
 from loopworm._output.text import distance
 from publish import checkout
 from publish.checkout import DATA, FIGURES, PAGES
-from publish.findings import findings_in, reference
+from publish.fugacities import fugacities_in, reference
 from publish.pages import with_tables
 
 ROOT = Path(__file__).parents[2]
@@ -19,29 +19,29 @@ FUGACITIES = (0, 0.5, 1, 1.5, 2, 3, 4, 5, 10)
 
 
 @pytest.fixture(scope="module")
-def findings():
-    return {finding.n: finding for finding in findings_in(ROOT / DATA)}
+def fugacities():
+    return {fugacity.n: fugacity for fugacity in fugacities_in(ROOT / DATA)}
 
 
 @pytest.mark.parametrize("n", FUGACITIES)
-def test_critical_points_agree_with_the_paper(findings, n):
-    x_c = findings[n].required("x_c")
+def test_critical_points_agree_with_the_paper(fugacities, n):
+    x_c = fugacities[n].required("x_c")
     assert x_c.observable == ("R" if n else "Qb")
     assert abs(distance(x_c.estimate, reference(x_c, "paper"))) < 3
-    assert findings[n].error_ratio <= 10
+    assert fugacities[n].error_ratio <= 10
 
 
 @pytest.mark.parametrize("exponent", ["y_t", "y_h"])
 @pytest.mark.parametrize("n", [0, 1, 2, 3])
-def test_exponents_agree_with_todays(findings, n, exponent):
-    result = findings[n].required(exponent)
+def test_exponents_agree_with_todays(fugacities, n, exponent):
+    result = fugacities[n].required(exponent)
     assert abs(distance(result.estimate, reference(result, "today"))) < 3
 
 
-def test_each_point_is_paid_for_once(findings):
+def test_each_point_is_paid_for_once(fugacities):
     with (ROOT / DATA).open(encoding="utf-8") as file:
         seconds = {(r["n"], r["x"], r["L"]): float(r["cpu_seconds"]) for r in csv.DictReader(file)}
-    hours = sum(finding.core_hours for finding in findings.values())
+    hours = sum(fugacity.core_hours for fugacity in fugacities.values())
     assert hours == pytest.approx(sum(seconds.values()) / 3600)
 
 
@@ -67,9 +67,9 @@ def test_the_data_are_those_of_the_campaign(program):
         } == planned
 
 
-def test_the_pages_show_what_the_data_give(tmp_path, findings, monkeypatch):
+def test_the_pages_show_what_the_data_give(tmp_path, fugacities, monkeypatch):
     """If this fails, run jobs/remake-results.sh and read the text around the tables again."""
-    monkeypatch.setattr(checkout, "findings_in", lambda _: list(findings.values()))
+    monkeypatch.setattr(checkout, "fugacities_in", lambda _: list(fugacities.values()))
     (tmp_path / "docs").mkdir()
     for page in PAGES:
         shutil.copy(ROOT / page, tmp_path / page)

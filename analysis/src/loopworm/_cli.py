@@ -11,7 +11,7 @@ from concurrent.futures import BrokenExecutor
 from importlib import metadata
 from pathlib import Path
 
-from loopworm._analysis import Study, analyze
+from loopworm._analysis import Analysis, analyze
 from loopworm._errors import InputError
 from loopworm._figures.gallery import draw_all, remove_earlier_figures
 from loopworm._fitting.ansatz import CORRECTIONS
@@ -163,12 +163,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         merged = load(given.merged)
         _make_directory(directory)
-        studies = analyze(merged, options)
-        _write_tables(studies, merged, options, directory)
+        analyses = analyze(merged, options)
+        _write_tables(analyses, merged, options, directory)
         remove_earlier_figures(directory / "figures")
-        pictures = {} if given.no_figures else draw_all(studies, directory / "figures")
+        pictures = {} if given.no_figures else draw_all(analyses, directory / "figures")
         command = f"{shlex.join([_PROGRAM, *arguments])}  # version {_version()}"
-        page = report_html(studies, pictures, command)
+        page = report_html(analyses, pictures, command)
         (directory / "report.html").write_text(page, encoding="utf-8")
     except InputError as error:
         return _fail(str(error), 2)
@@ -178,7 +178,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail("a process that drew figures was killed; try again, or pass --no-figures", 1)
     except KeyboardInterrupt:
         return _fail("interrupted; the report is incomplete", 130)
-    return _print(summary(studies, directory))
+    return _print(summary(analyses, directory))
 
 
 def _print(text: str) -> int:
@@ -206,15 +206,17 @@ def _make_directory(directory: Path) -> None:
         ) from error
 
 
-def _write_tables(studies: list[Study], merged: Merged, options: Options, directory: Path) -> None:
+def _write_tables(
+    analyses: list[Analysis], merged: Merged, options: Options, directory: Path
+) -> None:
     files = {
-        "fits.csv": tables.fits_csv(studies),
-        "fits.tex": tables.fits_latex(studies),
-        "all_fits.csv": tables.all_fits_csv(studies),
-        "next.toml": next_campaign(studies, merged.columns, options),
+        "fits.csv": tables.fits_csv(analyses),
+        "fits.tex": tables.fits_latex(analyses),
+        "all_fits.csv": tables.all_fits_csv(analyses),
+        "next.toml": next_campaign(analyses, merged.columns, options),
     }
     if merged.series:
-        files["dynamics.csv"] = tables.dynamics_csv(studies)
+        files["dynamics.csv"] = tables.dynamics_csv(analyses)
     else:
         (directory / "dynamics.csv").unlink(missing_ok=True)
     for name, text in files.items():

@@ -17,7 +17,7 @@ from loopworm._fitting.ansatz import Ansatz, Power
 from loopworm._fitting.least_squares import Constraints, Fit, fit
 from loopworm._fitting.measurements import Measurements, Warn
 from loopworm._fitting.options import Options
-from loopworm._fitting.scan import Outcome, conclude, require_sizes, run_scan
+from loopworm._fitting.scan import FitScan, conclude, require_sizes, run_scan
 from loopworm._input.columns import Series
 
 #: (value, error) of x_c, y_t and y_h, as far as they are known.
@@ -128,10 +128,10 @@ def as_measurements(chains: Sequence[Relaxation]) -> Measurements:
 
 
 def fit_z(
-    outcome: Outcome, unit: str, dimension: int, known: Known, options: Options, warn: Warn
+    scan: FitScan, unit: str, dimension: int, known: Known, options: Options, warn: Warn
 ) -> None:
     """Fits τ_int = a + b·L^(z + s), where a sweep takes of order L^s updates."""
-    data = outcome.data
+    data = scan.data
     require_sizes(data)
     sweep, sweep_error = _updates_per_sweep(unit, dimension, known)
     start = {"z": float(np.polyfit(np.log(data.L), np.log(data.mean), 1)[0]) - sweep}
@@ -141,9 +141,9 @@ def fit_z(
 
     # Three sizes cannot fix the constant as well.
     terms = ("background",) if len(data.sizes) > 3 else ()
-    outcome.trials = run_scan(fitter, data, [terms], options.L_min)
-    conclude(outcome, fitter, ("z",), options, warn)
-    estimate = outcome.estimates["z"]
+    scan.variants = run_scan(fitter, data, [terms], options.L_min)
+    conclude(scan, fitter, ("z",), options, warn)
+    estimate = scan.estimates["z"]
     estimate.sys = math.hypot(estimate.sys, sweep_error)
 
 

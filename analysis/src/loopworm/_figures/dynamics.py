@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from loopworm._analysis import Study
+from loopworm._analysis import Analysis
 from loopworm._figures.canvas import (
     Plot,
     logarithmic_y,
@@ -19,13 +19,13 @@ from loopworm._output.text import printable, total
 _POINTS_PER_CURVE = 24
 
 
-def dynamics(study: Study) -> Plot | None:
-    found = [one for one in study.relaxations if one.observable in SYMBOLS]
+def dynamics(analysis: Analysis) -> Plot | None:
+    found = [one for one in analysis.relaxations if one.observable in SYMBOLS]
     if not found:
         return None
     names = list(dict.fromkeys(one.observable for one in found))
     sizes = sorted({one.L for one in found})
-    figure, (*decays, growth) = panels(len(names) + 1, title_of(study))
+    figure, (*decays, growth) = panels(len(names) + 1, title_of(analysis))
     for index, (panel, name) in enumerate(zip(decays, names, strict=True)):
         chains = [one for one in found if one.observable == name]
         for one in chains:
@@ -39,11 +39,11 @@ def dynamics(study: Study) -> Plot | None:
         panel.set_ylabel(rf"$\rho(t)$ of {SYMBOLS[name]}")
 
         style, label = series_style(index), SYMBOLS[name]
-        outcome = next(outcome for outcome in study.times if outcome.observable == name)
-        if fit := outcome.fit:
+        scan = next(scan for scan in analysis.times if scan.observable == name)
+        if fit := scan.fit:
             span = np.geomspace(fit.data.sizes[0], fit.data.sizes[-1], 40)
             growth.plot(span, fit.ansatz.curve(fit.values, 0.0, span), color=style["color"])
-            label += f": $z$ = {total(outcome.estimates['z'])}".replace("-", "−")
+            label += f": $z$ = {total(scan.estimates['z'])}".replace("-", "−")
         growth.errorbar(*np.array([(one.L, one.tau, one.error) for one in chains]).T, **style)
         growth.text(
             0.05,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import matplotlib.style
 
-from loopworm._analysis import Study
+from loopworm._analysis import Analysis
 from loopworm._figures import diagnostics, dynamics, overview, scaling
 from loopworm._figures.canvas import STYLE, Picture, Plot, save
 from loopworm._output.text import file_stem
@@ -49,22 +49,25 @@ def remove_earlier_figures(directory: Path) -> None:
                 path.unlink()
 
 
-def draw_all(studies: list[Study], directory: Path) -> dict[str, list[Picture]]:
+def draw_all(analyses: list[Analysis], directory: Path) -> dict[str, list[Picture]]:
     """The pictures under their headings: first each lattice, then each group."""
     directory.mkdir(exist_ok=True)
     jobs: list[tuple[str, _Job]] = []
-    for lattice in sorted({study.group.lattice for study in studies}):
-        same_lattice = [study for study in studies if study.group.lattice == lattice]
+    for lattice in sorted({analysis.group.lattice for analysis in analyses}):
+        same_lattice = [analysis for analysis in analyses if analysis.group.lattice == lattice]
         for overall in (overview.against_n, overview.differences):
             draw = partial(overall, lattice, same_lattice)
             jobs.append((lattice, _Job(draw, directory, file_stem(lattice), False)))
-    for study in studies:
-        lattice, algorithm, n = study.group
+    for analysis in analyses:
+        lattice, algorithm, n = analysis.group
         stem = f"{file_stem(lattice)}_{file_stem(algorithm)}_n{n:.12g}"
         while any(job.stem == stem for _, job in jobs):
             stem += "+"
         jobs += [
-            (str(study.group), _Job(partial(kind, study), directory, stem, kind in _DIAGNOSTICS))
+            (
+                str(analysis.group),
+                _Job(partial(kind, analysis), directory, stem, kind in _DIAGNOSTICS),
+            )
             for kind in _RESULTS + _DIAGNOSTICS
         ]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from loopworm._analysis import Result, Study
+from loopworm._analysis import Analysis, FittedParameter
 from loopworm._figures.canvas import Plot, panels, series_style, shared_legend
 from loopworm._lattices import LATTICES
 from loopworm._output.tables import SYMBOLS
@@ -12,9 +12,9 @@ from loopworm._output.text import distance, printable
 _SOURCE_MARKERS = {"paper": "s", "today": "D"}
 
 
-def _by_parameter(studies: list[Study]) -> dict[str, dict[str, list[Result]]]:
+def _by_parameter(analyses: list[Analysis]) -> dict[str, dict[str, list[FittedParameter]]]:
     """Parameter -> legend entry of the algorithm -> results. Every algorithm is under each."""
-    results = [result for study in studies for result in study.headline]
+    results = [result for analysis in analyses for result in analysis.headline]
     algorithms = sorted({result.group.algorithm for result in results})
     return {
         name: {
@@ -28,14 +28,14 @@ def _by_parameter(studies: list[Study]) -> dict[str, dict[str, list[Result]]]:
     }
 
 
-def against_n(lattice: str, studies: list[Study]) -> Plot | None:
-    """The studies are those of one lattice."""
-    shown = _by_parameter(studies)
+def against_n(lattice: str, analyses: list[Analysis]) -> Plot | None:
+    """The analyses are those of one lattice."""
+    shown = _by_parameter(analyses)
     if not shown:
         return None
     figure, axes = panels(len(shown), lattice)
     for panel, (name, algorithms) in zip(axes, shown.items(), strict=True):
-        _draw_references(panel, lattice, name, [study.group.n for study in studies])
+        _draw_references(panel, lattice, name, [analysis.group.n for analysis in analyses])
         for index, (label, ours) in enumerate(algorithms.items()):
             if ours:
                 table = np.array([(r.group.n, r.estimate.value, r.estimate.total) for r in ours])
@@ -47,10 +47,10 @@ def against_n(lattice: str, studies: list[Study]) -> Plot | None:
     return Plot("against-n", "The results against n, beside the published values.", figure)
 
 
-def differences(lattice: str, studies: list[Study]) -> Plot | None:
+def differences(lattice: str, analyses: list[Analysis]) -> Plot | None:
     shown = {
         name: algorithms
-        for name, algorithms in _by_parameter(studies).items()
+        for name, algorithms in _by_parameter(analyses).items()
         if any(result.references for ours in algorithms.values() for result in ours)
     }
     if not shown:
@@ -84,7 +84,7 @@ def _draw_references(panel: Axes, lattice: str, parameter: str, fugacities: list
             panel.plot(ns, values, color="0.35", label=source)
 
 
-def _draw_distances(panel: Axes, results: list[Result], label: str, colour: str) -> None:
+def _draw_distances(panel: Axes, results: list[FittedParameter], label: str, colour: str) -> None:
     for result in results:
         for reference in result.references:
             marker = _SOURCE_MARKERS.get(reference.source, "o")

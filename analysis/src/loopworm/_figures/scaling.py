@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from loopworm._analysis import Study
+from loopworm._analysis import Analysis
 from loopworm._figures.canvas import (
     Plot,
     logarithmic_y,
@@ -18,40 +18,40 @@ from loopworm._figures.canvas import (
 from loopworm._fitting.ansatz import CORRECTIONS
 from loopworm._fitting.least_squares import Fit
 from loopworm._fitting.measurements import Measurements
-from loopworm._fitting.scan import Outcome
+from loopworm._fitting.scan import FitScan
 from loopworm._output.tables import SYMBOLS
 from loopworm._output.text import printable, total
 
 
-def title_of(study: Study) -> str:
-    return printable(str(study.group))
+def title_of(analysis: Analysis) -> str:
+    return printable(str(analysis.group))
 
 
-def sizes_of(outcomes: list[Outcome]) -> list[int]:
-    return sorted({size for outcome in outcomes for size in outcome.data.sizes})
+def sizes_of(scans: list[FitScan]) -> list[int]:
+    return sorted({size for scan in scans for size in scan.data.sizes})
 
 
 def _values_at(data: Measurements, size: int) -> Measurements:
     return data.where(np.equal(data.L, size) & ~data.is_slope)
 
 
-def crossings(study: Study) -> Plot | None:
-    outcomes = [outcome for outcome in study.ratios if len(outcome.data)]
-    if not outcomes:
+def crossings(analysis: Analysis) -> Plot | None:
+    scans = [scan for scan in analysis.ratios if len(scan.data)]
+    if not scans:
         return None
-    close_ups = [outcome for outcome in outcomes if outcome.fit]
-    figure, axes = panels(len(outcomes) + len(close_ups), title_of(study))
-    sizes = sizes_of(outcomes)
-    for index, (panel, outcome) in enumerate(zip(axes, outcomes + close_ups, strict=True)):
-        for size in outcome.data.sizes:
-            points = _values_at(outcome.data, size)
+    close_ups = [scan for scan in scans if scan.fit]
+    figure, axes = panels(len(scans) + len(close_ups), title_of(analysis))
+    sizes = sizes_of(scans)
+    for index, (panel, scan) in enumerate(zip(axes, scans + close_ups, strict=True)):
+        for size in scan.data.sizes:
+            points = _values_at(scan.data, size)
             style = size_style(size, sizes)
-            if outcome.fit and size not in outcome.fit.data.sizes:
+            if scan.fit and size not in scan.fit.data.sizes:
                 style["markerfacecolor"] = "none"
             panel.errorbar(points.x, points.mean, points.error, label=f"$L$ = {size}", **style)
-        if outcome.fit:
-            _draw_fitted_curves(panel, outcome, sizes, close_up=index >= len(outcomes))
-        panel.set(xlabel="$x$", ylabel=SYMBOLS[outcome.observable])
+        if scan.fit:
+            _draw_fitted_curves(panel, scan, sizes, close_up=index >= len(scans))
+        panel.set(xlabel="$x$", ylabel=SYMBOLS[scan.observable])
         panel.xaxis.set_major_locator(MaxNLocator(4))
     shared_legend(figure)
     caption = (
@@ -61,12 +61,12 @@ def crossings(study: Study) -> Plot | None:
     return Plot("crossings", caption, figure)
 
 
-def _draw_fitted_curves(panel: Axes, outcome: Outcome, sizes: list[int], close_up: bool) -> None:
-    fit = outcome.fit
+def _draw_fitted_curves(panel: Axes, scan: FitScan, sizes: list[int], close_up: bool) -> None:
+    fit = scan.fit
     assert fit
-    x_c, level, y_t = outcome.estimate("x_c"), outcome.estimate("a0"), fit.values["y_t"]
+    x_c, level, y_t = scan.estimate("x_c"), scan.estimate("a0"), fit.values["y_t"]
     # A flat ratio would need a range of x far beyond its data to rise visibly.
-    visible_rise = 0.0 if outcome.borrowed else 0.03 / abs(fit.values["a1"])
+    visible_rise = 0.0 if scan.borrowed else 0.03 / abs(fit.values["a1"])
     reach = 1.15 * max(np.max(np.abs(fit.data.x - x_c.value) * fit.data.L**y_t), visible_rise)
     for size in fit.data.sizes:
         x = x_c.value + np.linspace(-1, 1, 41) * reach / size**y_t
@@ -85,13 +85,13 @@ def _without_corrections(fit: Fit) -> dict[str, float]:
     return fit.values | dict.fromkeys((*CORRECTIONS, "c"), 0.0)
 
 
-def collapse(study: Study) -> Plot | None:
-    fitted = [(outcome, outcome.fit) for outcome in study.ratios if outcome.fit]
+def collapse(analysis: Analysis) -> Plot | None:
+    fitted = [(scan, scan.fit) for scan in analysis.ratios if scan.fit]
     if not fitted:
         return None
-    figure, axes = panels(len(fitted), title_of(study))
-    sizes = sizes_of(study.ratios)
-    for panel, (outcome, fit) in zip(axes, fitted, strict=True):
+    figure, axes = panels(len(fitted), title_of(analysis))
+    sizes = sizes_of(analysis.ratios)
+    for panel, (scan, fit) in zip(axes, fitted, strict=True):
         x_c, y_t, pure = fit.values["x_c"], fit.values["y_t"], _without_corrections(fit)
         for size in fit.data.sizes:
             points = _values_at(fit.data, size)
@@ -104,36 +104,36 @@ def collapse(study: Study) -> Plot | None:
         span = np.linspace(*panel.get_xlim(), 50)
         panel.plot(span, fit.ansatz.curve(pure, x_c + span, 1.0), color="0.3", zorder=0)
         panel.set_xlabel(r"$(x - x_c)\,L^{y_t}$")
-        panel.set_ylabel(f"{SYMBOLS[outcome.observable]} $-$ corrections")
+        panel.set_ylabel(f"{SYMBOLS[scan.observable]} $-$ corrections")
         panel.xaxis.set_major_locator(MaxNLocator(5))
-        _annotate(panel, outcome, ("x_c", "y_t"))
+        _annotate(panel, scan, ("x_c", "y_t"))
     shared_legend(figure)
     caption = "Data collapse, after subtracting the fitted corrections to scaling."
     return Plot("collapse", caption, figure)
 
 
-def _annotate(panel: Axes, outcome: Outcome, names: tuple[str, ...]) -> None:
-    lines = [f"{SYMBOLS[name]} = {total(outcome.estimate(name))}" for name in names]
+def _annotate(panel: Axes, scan: FitScan, names: tuple[str, ...]) -> None:
+    lines = [f"{SYMBOLS[name]} = {total(scan.estimate(name))}" for name in names]
     panel.text(0.05, 0.94, "\n".join(lines), transform=panel.transAxes, va="top", size=9)
 
 
-def power_laws(study: Study) -> Plot | None:
-    outcomes = [outcome for outcome in study.power_laws if len(outcome.data)]
-    if not outcomes:
+def power_laws(analysis: Analysis) -> Plot | None:
+    scans = [scan for scan in analysis.power_laws if len(scan.data)]
+    if not scans:
         return None
-    figure, axes = panels(len(outcomes), title_of(study))
-    for panel, outcome in zip(axes, outcomes, strict=True):
-        label = SYMBOLS[outcome.observable]
-        if fit := outcome.fit:
+    figure, axes = panels(len(scans), title_of(analysis))
+    for panel, scan in zip(axes, scans, strict=True):
+        label = SYMBOLS[scan.observable]
+        if fit := scan.fit:
             points, x_c = fit.data.where(~fit.data.is_slope), fit.values["x_c"]
             shift = fit.ansatz.curve(fit.values, x_c, points.L)
             shift /= fit.ansatz.curve(fit.values, points.x, points.L)
             span = np.geomspace(points.L.min() / 1.1, points.L.max() * 1.1, 50)
             panel.plot(span, fit.ansatz.curve(fit.values, x_c, span), color="0.3")
-            _annotate(panel, outcome, tuple(outcome.estimates))
+            _annotate(panel, scan, tuple(scan.estimates))
             label += " at $x_c$"
         else:
-            points = outcome.data.where(~outcome.data.is_slope & (outcome.data.mean > 0))
+            points = scan.data.where(~scan.data.is_slope & (scan.data.mean > 0))
             shift = np.ones(len(points))
         panel.errorbar(
             points.L, points.mean * shift, points.error * shift, fmt="o", color="#0072B2"

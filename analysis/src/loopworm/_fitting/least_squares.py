@@ -12,9 +12,9 @@ from loopworm._fitting.ansatz import CORRECTIONS, Ansatz, Evaluator
 from loopworm._fitting.measurements import Measurements
 from loopworm._input.columns import Floats
 
-#: A term is dropped if, at its natural size, it moves the data by fewer error bars than this.
+#: A term is dropped if, at its prior width, it moves the data by fewer error bars than this.
 _NEGLIGIBLE_PULL = 0.1
-#: A term is released if the data ask for this many times its natural size.
+#: A term is released if the data ask for this many times its prior width.
 _RELEASE_FACTOR = 2.0
 _SINGULAR_CONDITION = 1e9
 _REJECTED_STEP = 1e30
@@ -26,9 +26,9 @@ _PROFILE_REACH = 3.0
 class Constraints:
     """Knowledge from outside the data, which enters as further Gaussian measurements."""
 
-    #: Parameter -> (centre, natural size).
-    natural: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    #: The exponents for which the amplitudes' natural sizes are meant. What is held is a term's
+    #: Parameter -> (centre, prior width).
+    priors: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    #: The exponents for which the amplitudes' prior widths are meant. What is held is a term's
     #: size at the largest L, or a correction could take the leading term's place unnoticed.
     exponents: Mapping[str, float] = field(default_factory=dict)
     #: (x_c, y_t) and their covariance, where another fit has fixed them.
@@ -42,7 +42,7 @@ class Constraints:
             centre, covariance = self.critical
             whitening = np.linalg.inv(np.linalg.cholesky(covariance))
             matrix, target = whitening @ unit[:2], whitening @ centre
-        for name, (middle, size) in self.natural.items():
+        for name, (middle, size) in self.priors.items():
             if name in parameters:
                 matrix = np.vstack([matrix, unit[parameters.index(name)] / size])
                 target = np.append(target, middle / size)
@@ -59,7 +59,7 @@ class Fit:
     #: [parameter, measurement]: the shift that one error bar of a measurement causes.
     response: Floats
     chi2: float
-    #: Fractional, since a term that its natural size holds costs less than a whole one.
+    #: Fractional, since a term that its prior width holds costs less than a whole one.
     dof: float
     #: What was minimised: χ² and the constraints' share.
     cost: float
@@ -95,11 +95,11 @@ def fit(
         rescaled = dict(zip(result.values, vector, strict=True))
         held = {
             name: (centre, size)
-            for name, (centre, size) in constraints.natural.items()
+            for name, (centre, size) in constraints.priors.items()
             if abs(rescaled.get(name, centre) - centre) < _RELEASE_FACTOR * size
         }
-        if len(held) < len(constraints.natural):
-            result = _minimise(ansatz, data, result.values, replace(constraints, natural=held))
+        if len(held) < len(constraints.priors):
+            result = _minimise(ansatz, data, result.values, replace(constraints, priors=held))
     return result
 
 
@@ -115,8 +115,8 @@ def profile_error(result: Fit, parameter: str) -> float:
         trial_error = error
         for _ in range(3):
             held = result.values[parameter] + side * _PROFILE_REACH * trial_error
-            pinned = {**result.constraints.natural, parameter: (held, error / 100)}
-            constraints = replace(result.constraints, natural=pinned)
+            pinned = {**result.constraints.priors, parameter: (held, error / 100)}
+            constraints = replace(result.constraints, priors=pinned)
             try:
                 with np.errstate(all="ignore"):
                     moves = along * (held - result.values[parameter])
@@ -141,7 +141,7 @@ def _without_negligible_terms(
     reach = dict(zip(ansatz.parameters, np.linalg.norm(jacobian, axis=0), strict=True))
     negligible = {
         name
-        for name, (_, size) in constraints.natural.items()
+        for name, (_, size) in constraints.priors.items()
         # a1 stays, since it carries the error of x_c even where x equals the estimate.
         if name not in ("a1", *CORRECTIONS) and reach.get(name, 0) * size < _NEGLIGIBLE_PULL
     }

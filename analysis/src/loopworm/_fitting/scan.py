@@ -31,7 +31,7 @@ Fitter = Callable[[Measurements, tuple[str, ...], int], Fit]
 
 
 @dataclass
-class Trial:
+class Variant:
     L_min: int
     terms: tuple[str, ...]
     fit: Fit | None
@@ -54,12 +54,12 @@ class Estimate:
 
 
 @dataclass
-class Outcome:
+class FitScan:
     """All that was tried for one observable, and the result if there is one."""
 
     observable: str
     data: Measurements
-    trials: list[Trial] = field(default_factory=list)
+    variants: list[Variant] = field(default_factory=list)
     fit: Fit | None = None
     #: By the ansatz's parameter names.
     estimates: dict[str, Estimate] = field(default_factory=dict)
@@ -85,41 +85,41 @@ def require_sizes(data: Measurements) -> None:
         )
 
 
-def run_trial(
+def run_variant(
     fitter: Fitter, data: Measurements, terms: tuple[str, ...], y1_shift: int = 0
-) -> Trial:
+) -> Variant:
     spare = len(data.sizes) - 2 - sum(TERMS[name].order == 0 for name in terms)
-    trial = Trial(data.sizes[0], terms, None, "too few sizes", spare, y1_shift)
+    variant = Variant(data.sizes[0], terms, None, "too few sizes", spare, y1_shift)
     if spare >= 0:
         try:
             fit = fitter(data, terms, y1_shift)
         except NoResult as reason:
-            trial.status = str(reason)
+            variant.status = str(reason)
         else:
-            trial.fit, trial.status = (
+            variant.fit, variant.status = (
                 (fit, "") if fit.dof >= _MIN_DOF else (None, "no freedom left")
             )
-    return trial
+    return variant
 
 
 def run_scan(
     fitter: Fitter, data: Measurements, term_sets: Sequence[tuple[str, ...]], cutoffs: Sequence[int]
-) -> list[Trial]:
+) -> list[Variant]:
     admitted = data.where(np.greater_equal(data.L, min(cutoffs, default=0)))
     require_sizes(admitted)
     return [
-        run_trial(fitter, admitted.where(np.greater_equal(admitted.L, L_min)), terms)
+        run_variant(fitter, admitted.where(np.greater_equal(admitted.L, L_min)), terms)
         for L_min in admitted.sizes[: 1 - MIN_SIZES]
         for terms in term_sets
     ]
 
 
 def conclude(
-    outcome: Outcome, fitter: Fitter, parameters: Sequence[str], options: Options, warn: Warn
+    scan: FitScan, fitter: Fitter, parameters: Sequence[str], options: Options, warn: Warn
 ) -> None:
-    """Judges `outcome.trials` and fills in the result, or raises `NoResult`."""
-    chosen, fit = _choose(outcome, options.L_min)
-    others = [t.fit for t in outcome.trials if t.status == "acceptable" and t.fit]
+    """Judges `scan.variants` and fills in the result, or raises `NoResult`."""
+    chosen, fit = _choose(scan, options.L_min)
+    others = [t.fit for t in scan.variants if t.status == "acceptable" and t.fit]
 
     widening = 1.0
     if fit.p_value < _ACCEPTABLE_P:
@@ -129,40 +129,40 @@ def conclude(
     checks = []
     if not others or chosen.spare_sizes == 0:
         warn("too few sizes to compare fits with one another; the systematic error is a guess")
-        checks.append(run_trial(fitter, fit.data, ()))
+        checks.append(run_variant(fitter, fit.data, ()))
     shifted = []
     if {"b1", "e"} & set(chosen.terms) and options.y1_uncertainty != 0:
-        shifted = [run_trial(fitter, fit.data, chosen.terms, shift) for shift in (-1, 1)]
-    for trial in checks + shifted:
-        trial.status = trial.status or "check"
-    outcome.trials += checks + shifted
+        shifted = [run_variant(fitter, fit.data, chosen.terms, shift) for shift in (-1, 1)]
+    for variant in checks + shifted:
+        variant.status = variant.status or "check"
+    scan.variants += checks + shifted
 
-    outcome.fit = fit
+    scan.fit = fit
     weights = [1.0, *(_weight(fit, other, parameters) for other in others)]
     for name in parameters:
         value, stat = fit.values[name], profile_error(fit, name) * widening
         spread = [other.values[name] - value for other in (fit, *others)]
         variance = float(np.average(np.square(spread), weights=weights))
-        moves = [trial.fit.values[name] - value for trial in shifted if trial.fit]
+        moves = [variant.fit.values[name] - value for variant in shifted if variant.fit]
         variance += float(np.mean(np.square(moves))) if moves else 0.0
         for check in checks:
             variance += max(stat, abs(check.fit.values[name] - value) if check.fit else 0.0) ** 2
-        outcome.estimates[name] = Estimate(value, stat, math.sqrt(variance))
+        scan.estimates[name] = Estimate(value, stat, math.sqrt(variance))
 
 
-def _choose(outcome: Outcome, cutoffs: Sequence[int]) -> tuple[Trial, Fit]:
-    fitted = [(trial, trial.fit) for trial in outcome.trials if trial.fit]
-    sizes = outcome.data.sizes
+def _choose(scan: FitScan, cutoffs: Sequence[int]) -> tuple[Variant, Fit]:
+    fitted = [(variant, variant.fit) for variant in scan.variants if variant.fit]
+    sizes = scan.data.sizes
     wanted = {min((L for L in sizes if cutoff <= L), default=0) for cutoff in cutoffs}
     candidates = [pair for pair in fitted if not cutoffs or pair[0].L_min in wanted]
     _judge(fitted, _ACCEPTABLE_P)
     if not candidates:
-        reasons = sorted({trial.status for trial in outcome.trials if not trial.fit})
+        reasons = sorted({variant.status for variant in scan.variants if not variant.fit})
         raise NoResult(f"no fit succeeds ({'; '.join(reasons)}); add sizes or values of x")
 
     tolerable = [pair for pair in candidates if pair[1].p_value >= _TOLERABLE_P]
     # A fit without a spare size absorbs any dependence on L, so it may not rescue the others.
-    if any(trial.spare_sizes for trial, _ in candidates):
+    if any(variant.spare_sizes for variant, _ in candidates):
         candidates = [pair for pair in candidates if pair[0].spare_sizes]
         tolerable = [pair for pair in tolerable if pair[0].spare_sizes]
     if not tolerable:
@@ -179,13 +179,13 @@ def _choose(outcome: Outcome, cutoffs: Sequence[int]) -> tuple[Trial, Fit]:
     return chosen, fit
 
 
-def _judge(fitted: list[tuple[Trial, Fit]], lowest_p: float) -> None:
-    for trial, fit in fitted:
-        best = min(_akaike(other) for rival, other in fitted if rival.L_min == trial.L_min)
+def _judge(fitted: list[tuple[Variant, Fit]], lowest_p: float) -> None:
+    for variant, fit in fitted:
+        best = min(_akaike(other) for rival, other in fitted if rival.L_min == variant.L_min)
         if fit.p_value < lowest_p:
-            trial.status = "poor χ²"
+            variant.status = "poor χ²"
         else:
-            trial.status = "outscored" if _akaike(fit) > best + _OUTSCORED else "acceptable"
+            variant.status = "outscored" if _akaike(fit) > best + _OUTSCORED else "acceptable"
 
 
 def _weight(chosen: Fit, other: Fit, parameters: Sequence[str]) -> float:

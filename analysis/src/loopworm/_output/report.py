@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import resources
 
-from loopworm._analysis import Study
+from loopworm._analysis import Analysis
 from loopworm._figures.canvas import Picture
-from loopworm._fitting.scan import Outcome
+from loopworm._fitting.scan import FitScan
 from loopworm._output.text import distance, printable, total, with_errors
 
 _SOURCES = {"paper": "Paper", "today": "Today", "exact": "Exact"}
@@ -50,7 +50,7 @@ def _table(header: Sequence[str], rows: Iterable[tuple[bool, Sequence[str]]]) ->
     return f'<div class="scroll"><table><tr>{head}</tr>\n{body}</table></div>'
 
 
-def report_html(studies: list[Study], pictures: dict[str, list[Picture]], command: str) -> str:
+def report_html(analyses: list[Analysis], pictures: dict[str, list[Picture]], command: str) -> str:
     style = resources.files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
@@ -61,7 +61,7 @@ def report_html(studies: list[Study], pictures: dict[str, list[Picture]], comman
         '<nav><a href="#results">Results</a><a href="#figures">Figures</a>'
         '<a href="#diagnostics">Diagnostics</a></nav>',
         f'<h2 id="results">Results</h2><p class="note">{_RESULTS_NOTE}</p>',
-        *map(_results, studies),
+        *map(_results, analyses),
         '<h2 id="figures">Figures</h2>',
     ]
     for heading, group in pictures.items():
@@ -70,22 +70,26 @@ def report_html(studies: list[Study], pictures: dict[str, list[Picture]], comman
     if not any(pictures.values()):
         parts.append("<p>None were drawn.</p>")
     parts.append(f'<h2 id="diagnostics">Diagnostics</h2><p class="note">{_RULE_NOTE}</p>')
-    for study in studies:
-        details = [_figures(pictures.get(str(study.group), []), diagnostic=True)]
-        details += [_trials(outcome) for outcome in study.outcomes if outcome.trials]
-        details.append(_relaxations(study))
+    for analysis in analyses:
+        details = [_figures(pictures.get(str(analysis.group), []), diagnostic=True)]
+        details += [_variants(scan) for scan in analysis.scans if scan.variants]
+        details.append(_relaxations(analysis))
         if any(details):
-            parts += [f"<h3>{_text(str(study.group))}</h3>", *details]
+            parts += [f"<h3>{_text(str(analysis.group))}</h3>", *details]
     return "\n".join([*parts, "</body></html>\n"])
 
 
-def _results(study: Study) -> str:
-    cited = {reference.source for result in study.results for reference in result.references}
+def _results(analysis: Analysis) -> str:
+    cited = {reference.source for result in analysis.results for reference in result.references}
     sources = [source for source in _SOURCES if source in cited]
-    header = ["", "Result", *(cell for source in sources for cell in (_SOURCES[source], "Δ"))]
+    header = [
+        "",
+        "Result",
+        *(cell for source in sources for cell in (_SOURCES[source], "Δ")),
+    ]
     header += ["From", "Statistical", "Systematic", "<i>L</i><sub>min</sub>", "χ²/dof"]
-    rows, headline = [], study.headline
-    for result in study.results:
+    rows, headline = [], analysis.headline
+    for result in analysis.results:
         estimate = result.estimate
         cells = [_SYMBOLS[result.parameter], total(estimate)]
         references = {reference.source: reference for reference in result.references}
@@ -98,9 +102,9 @@ def _results(study: Study) -> str:
                 cells += ["", ""]
         cells += [_text(result.observable), f"{estimate.stat:.1e}", f"{estimate.sys:.1e}"]
         rows.append((result in headline, [*cells, str(result.L_min), f"{result.chi2_dof:.2f}"]))
-    warnings = "".join(f"<li>{_text(warning)}</li>" for warning in study.warnings)
+    warnings = "".join(f"<li>{_text(warning)}</li>" for warning in analysis.warnings)
     return (
-        f"<h3>{_text(str(study.group))}</h3>"
+        f"<h3>{_text(str(analysis.group))}</h3>"
         + (_table(header, rows) if rows else "")
         + (f'<ul class="warnings">{warnings}</ul>' if warnings else "")
     )
@@ -117,33 +121,33 @@ def _figures(pictures: list[Picture], diagnostic: bool) -> str:
     return f'<div class="figures">{figures}</div>' if figures else ""
 
 
-def _trials(outcome: Outcome) -> str:
-    fitted = {name for trial in outcome.trials if trial.fit for name in trial.fit.values}
+def _variants(scan: FitScan) -> str:
+    fitted = {name for variant in scan.variants if variant.fit for name in variant.fit.values}
     names = [name for name in _SYMBOLS if name in fitted]
     names = names[-1:] if len(names) > 2 else [*names, "a0"]
     header = ["<i>L</i><sub>min</sub>", "Terms", "Status", "χ²/dof", "<i>p</i>"]
     rows = []
-    for trial in outcome.trials:
-        cells = [str(trial.L_min), " ".join(trial.terms), _text(trial.status)]
-        if fit := trial.fit:
+    for variant in scan.variants:
+        cells = [str(variant.L_min), " ".join(variant.terms), _text(variant.status)]
+        if fit := variant.fit:
             cells[1] = " ".join(fit.ansatz.terms)
-            if trial.y1_shift:
+            if variant.y1_shift:
                 cells[1] += f"; y<sub>1</sub> = {fit.ansatz.correction_exponents[0]:.3f}"
             cells += [f"{fit.chi2:.1f}/{fit.dof:.1f}", f"{fit.p_value:.2g}"]
             cells += [with_errors(fit.values[name], fit.error(name)) for name in names]
-        rows.append((trial.status == "chosen", cells))
+        rows.append((variant.status == "chosen", cells))
     table = _table(header + [_SYMBOLS.get(name, name) for name in names], rows)
-    subject = _text(outcome.observable) + ("'s τ<sub>int</sub>" if "z" in names else "")
+    subject = _text(scan.observable) + ("'s τ<sub>int</sub>" if "z" in names else "")
     return f"<details><summary>All {len(rows)} fits of {subject}</summary>{table}</details>"
 
 
-def _relaxations(study: Study) -> str:
-    if not study.relaxations:
+def _relaxations(analysis: Analysis) -> str:
+    if not analysis.relaxations:
         return ""
     header = ["<i>L</i>", "<i>x</i>", "Observable", "τ<sub>int</sub>", "Window", "Unit"]
     header += ["Samples", "spacing", "recolor_every"]
     rows = []
-    for one in study.relaxations:
+    for one in analysis.relaxations:
         cells = [one.L, f"{one.x:.12g}", one.observable, with_errors(one.tau, one.error)]
         cells += [one.in_samples.window * one.spacing, one.unit, one.in_samples.samples]
         cells += [one.spacing, one.recolor_every]

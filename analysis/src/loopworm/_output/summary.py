@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from loopworm._analysis import Study
+from loopworm._analysis import Analysis
 from loopworm._output.text import distance, printable, total
 
 _SOURCES = ("paper", "today", "exact")
 
 
-def summary(studies: list[Study], directory: Path) -> str:
-    blocks = [_block(study) for study in studies]
-    if any(study.results for study in studies):
+def summary(analyses: list[Analysis], directory: Path) -> str:
+    blocks = [_block(analysis) for analysis in analyses]
+    if any(analysis.results for analysis in analyses):
         blocks.append(
             "Errors are statistical and systematic together. In [ ]: ours minus that value, in "
             "error bars."
@@ -22,8 +22,8 @@ def summary(studies: list[Study], directory: Path) -> str:
     return "\n\n".join(blocks)
 
 
-def _block(study: Study) -> str:
-    results = study.headline
+def _block(analysis: Analysis) -> str:
+    results = analysis.headline
     cited = {reference.source for result in results for reference in result.references}
     sources = [source for source in _SOURCES if source in cited]
     rows = [["", "result", *sources, "from", "L_min", "chi2/dof"]] if results else []
@@ -38,7 +38,7 @@ def _block(study: Study) -> str:
             + [result.observable, str(result.L_min), f"{result.chi2_dof:.2f}"]
         )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [str(study.group)]
+    lines = [str(analysis.group)]
     lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    lines += [f"  warning: {warning}" for warning in study.warnings]
+    lines += [f"  warning: {warning}" for warning in analysis.warnings]
     return "\n".join(map(printable, lines))

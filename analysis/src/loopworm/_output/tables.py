@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 
-from loopworm._analysis import Study
+from loopworm._analysis import Analysis
 from loopworm._fitting.ansatz import TERMS
 from loopworm._output.text import printable, with_errors
 
@@ -44,49 +44,49 @@ def _csv_cell(cell: Cell) -> str:
     return "'" * cell.startswith(("=", "+", "-", "@")) + printable(cell)
 
 
-def fits_csv(studies: list[Study]) -> str:
+def fits_csv(analyses: list[Analysis]) -> str:
     header = "observable,parameter,value,stat_error,sys_error,chi2_dof,L_min"
     rows: list[Sequence[Cell]] = [
         (*r.group, r.observable, r.parameter, *astuple(r.estimate), r.chi2_dof, r.L_min)
-        for study in studies
-        for r in study.results
+        for analysis in analyses
+        for r in analysis.results
     ]
     return _csv((*_GROUP, *header.split(",")), rows)
 
 
-def all_fits_csv(studies: list[Study]) -> str:
+def all_fits_csv(analyses: list[Analysis]) -> str:
     header = [*_GROUP, "observable", "L_min", "terms", "y_1", "status", "chi2", "dof", "p_value"]
     header += [name + suffix for name in _PARAMETERS for suffix in ("", "_error")]
     rows: list[Sequence[Cell]] = []
-    for study in studies:
-        for outcome in study.outcomes:
-            for trial in outcome.trials:
-                row: list[Cell] = [*study.group, outcome.observable, trial.L_min]
-                if fit := trial.fit:
+    for analysis in analyses:
+        for scan in analysis.scans:
+            for variant in scan.variants:
+                row: list[Cell] = [*analysis.group, scan.observable, variant.L_min]
+                if fit := variant.fit:
                     row += [" ".join(fit.ansatz.terms), fit.ansatz.correction_exponents[0] or ""]
-                    row += [trial.status, fit.chi2, fit.dof, fit.p_value]
+                    row += [variant.status, fit.chi2, fit.dof, fit.p_value]
                     for name in _PARAMETERS:
                         row += (
                             [fit.values[name], fit.error(name)] if name in fit.values else ["", ""]
                         )
                 else:
-                    row += [" ".join(trial.terms), "", trial.status]
+                    row += [" ".join(variant.terms), "", variant.status]
                 rows.append(row + [""] * (len(header) - len(row)))
     return _csv(header, rows)
 
 
-def dynamics_csv(studies: list[Study]) -> str:
+def dynamics_csv(analyses: list[Analysis]) -> str:
     header = "x,L,observable,tau_int,error,unit,window,samples,spacing,recolor_every"
     rows: list[Sequence[Cell]] = []
-    for study in studies:
-        for one in study.relaxations:
+    for analysis in analyses:
+        for one in analysis.relaxations:
             time = (one.tau, one.error, one.unit, one.in_samples.window * one.spacing)
             chain = (one.in_samples.samples, one.spacing, one.recolor_every)
-            rows.append((*study.group, one.x, one.L, one.observable, *time, *chain))
+            rows.append((*analysis.group, one.x, one.L, one.observable, *time, *chain))
     return _csv((*_GROUP, *header.split(",")), rows)
 
 
-def fits_latex(studies: list[Study]) -> str:
+def fits_latex(analyses: list[Analysis]) -> str:
     lines = [
         "% The brackets hold the statistical and the systematic error.",
         r"\begin{tabular}{lllllrr}",
@@ -95,10 +95,10 @@ def fits_latex(studies: list[Study]) -> str:
         r" & $L_\mathrm{min}$ \\",
         r"\hline",
     ]
-    for study in studies:
-        group = study.group
+    for analysis in analyses:
+        group = analysis.group
         names = [_latex(f"{group.lattice}, {group.algorithm}"), f"{group.n:g}"]
-        for result in study.results:
+        for result in analysis.results:
             estimate = result.estimate
             cells = [
                 SYMBOLS.get(name, _latex(name)) for name in (result.observable, result.parameter)
@@ -107,7 +107,7 @@ def fits_latex(studies: list[Study]) -> str:
             cells += [f"{result.chi2_dof:.2f}", str(result.L_min)]
             lines.append(" & ".join(names + cells) + r" \\")
             names = ["", ""]
-        if study.results:
+        if analysis.results:
             lines.append(r"\hline")
     return "\n".join([*lines, r"\end{tabular}", ""])
 

@@ -12,7 +12,7 @@ from loopworm._fitting.ansatz import Evaluator
 from loopworm._fitting.least_squares import Fit
 from loopworm._fitting.measurements import Mask
 from loopworm._fitting.options import Options
-from loopworm._fitting.scan import Outcome
+from loopworm._fitting.scan import FitScan
 from loopworm._input.columns import Columns, Floats
 from loopworm._scaling.ratios import distance_bound, steepness
 
@@ -42,11 +42,11 @@ class Design:
     error_ratio: float
 
 
-def design(outcome: Outcome, columns: Columns, dimension: int, options: Options) -> Design:
-    fit = outcome.fit
+def design(scan: FitScan, columns: Columns, dimension: int, options: Options) -> Design:
+    fit = scan.fit
     assert fit
     old = fit.data.where(~fit.data.is_slope)
-    largest = outcome.data.sizes[-1]
+    largest = scan.data.sizes[-1]
     larger = {min(2 * round(largest * factor / 2), MAX_L) for factor in (1.5, 2)}
     sizes = sorted({L for L in {*fit.data.sizes, *larger} if L % 2 == 0 and L <= MAX_L})
 

@@ -14,7 +14,7 @@ from loopworm._fitting.ansatz import TERMS, Ansatz, Power
 from loopworm._fitting.least_squares import Constraints, Fit, fit
 from loopworm._fitting.measurements import Measurements, Warn
 from loopworm._fitting.options import Options
-from loopworm._fitting.scan import Outcome, conclude, require_sizes, run_scan
+from loopworm._fitting.scan import FitScan, conclude, require_sizes, run_scan
 from loopworm._input.columns import Floats
 from loopworm._lattices import Exponents, Lattice
 from loopworm._scaling.ratios import (
@@ -35,8 +35,8 @@ _MIN_JACKKNIFE_BLOCKS = 16
 
 
 def fit_power_law(
-    outcome: Outcome,
-    ratio: Outcome,
+    scan: FitScan,
+    ratio: FitScan,
     jackknife: Floats | None,
     lattice: Lattice,
     n: float,
@@ -44,15 +44,15 @@ def fit_power_law(
     warn: Warn,
 ) -> None:
     assert ratio.fit
-    require_sizes(outcome.data)
+    require_sizes(scan.data)
     critical = ratio.fit.values
-    data = keep_near(outcome.data, critical, options, warn)
-    exponent = POWER_LAWS[outcome.observable]
+    data = keep_near(scan.data, critical, options, warn)
+    exponent = POWER_LAWS[scan.observable]
     power, amplitude = _rough_power_law(data, critical)
     start = {**critical, exponent: (power + lattice.dimension) / 2}
 
     constraints = Constraints(
-        _natural(amplitude, critical, options.exponents(lattice, n)),
+        _priors(amplitude, critical, options.exponents(lattice, n)),
         {name: start[name] for name in ("y_t", exponent)},
         critical_constraint(ratio),
     )
@@ -71,14 +71,14 @@ def fit_power_law(
         require_small_corrections(result, slope=False)
         return result
 
-    default_sets = _TERM_SETS + (_BACKGROUND_SETS if outcome.observable == "L2" else ())
-    outcome.trials = run_scan(fitter, data, options.term_sets or default_sets, options.L_min)
-    conclude(outcome, fitter, (exponent,), options, warn)
-    _split_inherited_error(outcome, ratio, jackknife)
+    default_sets = _TERM_SETS + (_BACKGROUND_SETS if scan.observable == "L2" else ())
+    scan.variants = run_scan(fitter, data, options.term_sets or default_sets, options.L_min)
+    conclude(scan, fitter, (exponent,), options, warn)
+    _split_inherited_error(scan, ratio, jackknife)
 
-    assert outcome.fit
-    used = outcome.fit.data
-    if len(used) == len(used.sizes) or outcome.fit.error("a1") > constraints.natural["a1"][1] / 2:
+    assert scan.fit
+    used = scan.fit.data
+    if len(used) == len(used.sizes) or scan.fit.error("a1") > constraints.priors["a1"][1] / 2:
         warn(
             f"the dependence on x is not measured, and its bound widens the error of {exponent}; "
             "run a second x at a few sizes"
@@ -96,7 +96,7 @@ def _rough_power_law(data: Measurements, critical: Mapping[str, float]) -> tuple
     return float(power), math.exp(log_amplitude)
 
 
-def _natural(
+def _priors(
     amplitude: float, critical: Mapping[str, float], exponents: Exponents
 ) -> dict[str, tuple[float, float]]:
     """The observable grows through the transition on the same scale of x as the ratio."""
@@ -109,20 +109,20 @@ def _natural(
     }
 
 
-def _split_inherited_error(outcome: Outcome, ratio: Outcome, jackknife: Floats | None) -> None:
+def _split_inherited_error(scan: FitScan, ratio: FitScan, jackknife: Floats | None) -> None:
     """Books the ratio's systematic error as such, and counts the noise that both fits share."""
-    assert outcome.fit and ratio.fit
-    ((exponent, estimate),) = outcome.estimates.items()
-    index, own_error = outcome.fit.index(exponent), outcome.fit.error(exponent)
+    assert scan.fit and ratio.fit
+    ((exponent, estimate),) = scan.estimates.items()
+    index, own_error = scan.fit.index(exponent), scan.fit.error(exponent)
     statistical, systematic = critical_covariances(ratio)
-    sensitivity = np.linalg.solve(statistical + systematic, outcome.fit.covariance[:2, index])
+    sensitivity = np.linalg.solve(statistical + systematic, scan.fit.covariance[:2, index])
     inherited = float(sensitivity @ systematic @ sensitivity)
 
     shared = 0.0
     if jackknife is not None:
-        correlation = _correlations(outcome.fit.data, ratio.fit.data, jackknife)
+        correlation = _correlations(scan.fit.data, ratio.fit.data, jackknife)
         through_ratio = sensitivity @ ratio.fit.response[:2]
-        shared = 2 * float(outcome.fit.response[index] @ correlation @ through_ratio)
+        shared = 2 * float(scan.fit.response[index] @ correlation @ through_ratio)
     variance = own_error**2 - inherited
     # The correlations are estimates themselves, so they may not cancel most of the error.
     estimate.stat *= math.sqrt(max(variance + shared, variance / 4)) / own_error

@@ -11,8 +11,8 @@ from loopworm._fitting.measurements import Measurements, Warn, describe_points
 from loopworm._fitting.options import Options
 from loopworm._fitting.scan import (
     MIN_SIZES,
+    FitScan,
     Fitter,
-    Outcome,
     conclude,
     penalised_chi2,
     require_sizes,
@@ -47,7 +47,7 @@ def steepness(values: Mapping[str, float]) -> float:
 
 
 def slope_corrections(slope: float, exponents: Exponents) -> dict[str, tuple[float, float]]:
-    """The natural sizes of e and e2: as large as the leading term at a small size."""
+    """The prior widths of e and e2: as large as the leading term at a small size."""
     return {
         name: (0.0, slope * _SMALL_SIZE**-exponent)
         for name, exponent in zip(("e", "e2"), exponents, strict=False)
@@ -91,7 +91,7 @@ def term_sets(options: Options) -> list[tuple[str, ...]]:
     return list(dict.fromkeys(without_background))
 
 
-def critical_covariances(ratio: Outcome) -> tuple[Floats, Floats]:
+def critical_covariances(ratio: FitScan) -> tuple[Floats, Floats]:
     """Of (x_c, y_t): the statistical and the systematic part."""
     assert ratio.fit
     x_c, y_t = ratio.estimates["x_c"], ratio.estimates["y_t"]
@@ -100,15 +100,15 @@ def critical_covariances(ratio: Outcome) -> tuple[Floats, Floats]:
     return statistical, np.diag([x_c.sys**2, y_t.sys**2])
 
 
-def critical_constraint(ratio: Outcome) -> tuple[Floats, Floats]:
+def critical_constraint(ratio: FitScan) -> tuple[Floats, Floats]:
     """(x_c, y_t) and their whole covariance, to hold another fit by."""
     statistical, systematic = critical_covariances(ratio)
     centre = np.array([ratio.estimates[name].value for name in ("x_c", "y_t")])
     return centre, statistical + systematic
 
 
-def fit_ratio(outcome: Outcome, lattice: Lattice, n: float, options: Options, warn: Warn) -> None:
-    data = outcome.data
+def fit_ratio(scan: FitScan, lattice: Lattice, n: float, options: Options, warn: Warn) -> None:
+    data = scan.data
     if n >= lattice.n_limit:
         raise NoResult(f"this lattice has no transition with y_t > 0 for n ≥ {lattice.n_limit:g}")
     require_sizes(data)
@@ -117,9 +117,9 @@ def fit_ratio(outcome: Outcome, lattice: Lattice, n: float, options: Options, wa
     start = _pilot(data, lattice, n, options)
     near = keep_near(data, start, options, warn)
     fitter = ratio_fitter(start, lattice, n, options)
-    outcome.trials = run_scan(fitter, near, term_sets(options), options.L_min)
-    conclude(outcome, fitter, ("x_c", "y_t", "a0"), options, warn)
-    _check_result(outcome, distance_bound(start, options))
+    scan.variants = run_scan(fitter, near, term_sets(options), options.L_min)
+    conclude(scan, fitter, ("x_c", "y_t", "a0"), options, warn)
+    _check_result(scan, distance_bound(start, options))
 
 
 def _pilot(data: Measurements, lattice: Lattice, n: float, options: Options) -> dict[str, float]:
@@ -129,8 +129,8 @@ def _pilot(data: Measurements, lattice: Lattice, n: float, options: Options) -> 
         near = keep_near(data, values, options, warn=lambda _: None)
         if previous is not None and np.array_equal(near.row, previous.row):
             break
-        trials = run_scan(ratio_fitter(values, lattice, n, options), near, _TERM_SETS[:1], ())
-        if fits := [t.fit for t in trials if t.fit and t.fit.error("y_t") < _PILOT_ERROR]:
+        variants = run_scan(ratio_fitter(values, lattice, n, options), near, _TERM_SETS[:1], ())
+        if fits := [t.fit for t in variants if t.fit and t.fit.error("y_t") < _PILOT_ERROR]:
             values = min(fits, key=penalised_chi2).values
         previous = near
     return values
@@ -144,10 +144,10 @@ def ratio_fitter(
     critical: tuple[Floats, Floats] | None = None,
 ) -> Fitter:
     slope, scale = abs(start["a1"]), steepness(start)
-    natural = {f"a{k}": (0.0, slope * (scale / 2) ** (k - 1)) for k in (2, 3, 4)}
-    natural |= {"c": (0.0, 5 * slope / abs(start["x_c"]))}
-    natural |= slope_corrections(slope, options.exponents(lattice, n))
-    constraints = Constraints(natural, {"y_t": start["y_t"]}, critical)
+    priors = {f"a{k}": (0.0, slope * (scale / 2) ** (k - 1)) for k in (2, 3, 4)}
+    priors |= {"c": (0.0, 5 * slope / abs(start["x_c"]))}
+    priors |= slope_corrections(slope, options.exponents(lattice, n))
+    constraints = Constraints(priors, {"y_t": start["y_t"]}, critical)
     shape = [
         name
         for name in ("a0", "a1", "a2", "a3", "a4", "c")
@@ -177,10 +177,10 @@ def require_small_corrections(result: Fit, slope: bool) -> None:
         raise NoResult("corrections dominate")
 
 
-def _check_result(outcome: Outcome, bound: float) -> None:
-    assert outcome.fit
-    x_c, y_t, used = outcome.estimates["x_c"], outcome.estimates["y_t"], outcome.fit.data
+def _check_result(scan: FitScan, bound: float) -> None:
+    assert scan.fit
+    x_c, y_t, used = scan.estimates["x_c"], scan.estimates["y_t"], scan.fit.data
     if y_t.total > y_t.value / 4 or x_c.total * used.sizes[-1] ** y_t.value > bound:
         raise NoResult("the data do not fix x_c and y_t; run longer, or add sizes or values of x")
-    if _distances(used, outcome.fit.values).max() > 1.5 * bound:
+    if _distances(used, scan.fit.values).max() > 1.5 * bound:
         raise NoResult(f"the data are {_too_far(bound)}; run next.toml")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from loopworm._analysis import Result, Study, analyze
+from loopworm._analysis import Analysis, FittedParameter, analyze
 from loopworm._errors import InputError
 from loopworm._fitting.options import Options
 from loopworm._input.reading import load
@@ -13,27 +13,27 @@ from loopworm._published import Reference
 
 
 @dataclass(frozen=True)
-class Finding:
+class Fugacity:
     """What the data say about one n."""
 
-    study: Study
+    analysis: Analysis
     core_hours: float
 
     @property
     def n(self) -> float:
-        return self.study.group.n
+        return self.analysis.group.n
 
-    def result(self, parameter: str, observable: str = "") -> Result | None:
+    def result(self, parameter: str, observable: str = "") -> FittedParameter | None:
         """From the preferred observable, unless one is named."""
-        for result in self.study.results:
+        for result in self.analysis.results:
             if result.parameter == parameter and observable in ("", result.observable):
                 return result
         return None
 
-    def required(self, parameter: str) -> Result:
+    def required(self, parameter: str) -> FittedParameter:
         if result := self.result(parameter):
             return result
-        reasons = "; ".join(self.study.warnings)
+        reasons = "; ".join(self.analysis.warnings)
         raise InputError(f"the data give no {parameter} at n = {self.n:g} ({reasons})")
 
     @property
@@ -50,16 +50,16 @@ class Finding:
         return self.core_hours * self.error_ratio**2
 
 
-def reference(result: Result, source: str) -> Reference | None:
+def reference(result: FittedParameter, source: str) -> Reference | None:
     return next((known for known in result.references if known.source == source), None)
 
 
-def findings_in(data: Path) -> list[Finding]:
+def fugacities_in(data: Path) -> list[Fugacity]:
     merged = load(data)
     columns = merged.columns
     # Every row of a point repeats its time, and every point has Nb.
     hours = np.where(columns["observable"] == "Nb", columns["cpu_seconds"] / 3600, 0)
     return [
-        Finding(study, float(hours[study.group.rows(columns)].sum()))
-        for study in analyze(merged, Options())
+        Fugacity(analysis, float(hours[analysis.group.rows(columns)].sum()))
+        for analysis in analyze(merged, Options())
     ]

@@ -1,6 +1,7 @@
 import csv
 import os
 import subprocess
+from pathlib import Path
 
 # The matrices are tiny, so more threads only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -10,10 +11,10 @@ import pytest
 
 @pytest.fixture(scope="session")
 def program():
-    """Runs the C++ program that $LOOPWORM names, and returns its standard output."""
-    binary = os.environ.get("LOOPWORM")
-    if not binary:
-        pytest.skip("set LOOPWORM to the loopworm program")
+    """Runs the C++ program ($LOOPWORM, or build/loopworm), and returns its standard output."""
+    binary = os.environ.setdefault("LOOPWORM", str(Path(__file__).parents[2] / "build/loopworm"))
+    if not os.access(binary, os.X_OK):
+        pytest.fail(f"there is no program at {binary}; run tests/run.sh analysis, or set LOOPWORM")
 
     def run(*arguments):
         done = subprocess.run(

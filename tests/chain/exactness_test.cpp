@@ -96,14 +96,15 @@ TEST_P(SlowExact, MatchesTheEnumeration) {
   const exact::Graph graph = exact::graph_of(trial.lattice, trial.L);
   const Measurements found = run_trial(trial);
   if (trial.n == 0) {
-    expect_agreement(found, exact::walks(exact::count_walks(graph), trial.x, graph.sites));
+    expect_agreement(found, exact::walks(graph, trial.x));
   } else if (trial.L == 2) {
     const bool even_sector = trial.algorithm == "plaquette-local";
     expect_agreement(found, exact::loops(graph, trial.n, trial.x, even_sector));
   } else {
-    // The table holds closed configurations only.
-    expect_agreement(without(found, {"T", "chi", "chi_face", "chi_corner"}),
-                     exact::tabulated_loops(trial.n, trial.x));
+    // The table holds neither open configurations nor squared windings.
+    expect_agreement(
+        without(found, {"T", "chi", "chi_face", "chi_corner", "W2", "Wopen", "Lp", "xi_L"}),
+        exact::tabulated_loops(trial.n, trial.x));
   }
 }
 
@@ -113,8 +114,9 @@ TEST(SlowWalks, MatchTheCountsOfOeisA046944) {
   // Longer walks carry 10⁻⁴ of the weight, so their rough number is enough.
   while (counts.size() < 80) counts.push_back(counts.back() * 1.973);
   for (const char* algorithm : {"directed", "worm"}) {
-    expect_agreement(simulate({peroxide_name, algorithm, 0, 0.27, 30}, 3e7),
-                     exact::walks(counts, 0.27, 27000));
+    expect_agreement(
+        without(simulate({peroxide_name, algorithm, 0, 0.27, 30}, 3e7), {"Wopen", "xi_L"}),
+        exact::walks(counts, 0.27, 27000));
   }
 }
 

@@ -28,6 +28,7 @@ constexpr std::array verbs = {
     Verb{"run", run_verb},
     Verb{"status", status_verb},
     Verb{"merge", merge_verb},
+    Verb{"lattices", lattices_verb},
 };
 
 constexpr std::string_view program_help = R"(Usage: loopworm VERB [ARGUMENTS]
@@ -35,9 +36,10 @@ constexpr std::string_view program_help = R"(Usage: loopworm VERB [ARGUMENTS]
 Worm Monte Carlo for the O(n) loop model.
 
 Verbs:
-  run      Simulate a campaign into a store, or continue one; with or without mpirun
-  status   Show how far a store has come, and the core-hours left
-  merge    Pool the replicas of stores into observables with error bars
+  run       Simulate a campaign into a store, or continue one; with or without mpirun
+  status    Show how far a store has come, and the core-hours left
+  merge     Pool the replicas of stores into observables with error bars
+  lattices  List the built-in lattices, or check and describe a lattice file
 
 `loopworm VERB --help` explains a verb, and `loopworm --version` names this build.
 

@@ -39,7 +39,11 @@ CellListing listing_of_bytes(std::string_view bytes, std::string_view file,
                          "the file is empty. `loopworm lattices star --format toml` prints an "
                          "example."};
   }
-  if (const std::string plain = plain_punctuation(*text); is_systre_text(plain)) {
+  // A file that is in neither format gets the advice that fits its ending.
+  const std::string plain = plain_punctuation(*text);
+  const bool is_meant_for_systre =
+      (file.ends_with(".cgd") || file.ends_with(".arc")) && plain.find('=') == std::string::npos;
+  if (is_meant_for_systre || is_systre_text(plain)) {
     return read_systre_cell(plain, file, entry);
   }
   check_size(*text, max_lattice_toml_bytes, "a lattice in TOML");

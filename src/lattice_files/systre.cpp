@@ -38,8 +38,10 @@ class SystreLines {
     return find_name(words_.front(), keywords).has_value();
   }
 
-  [[nodiscard]] bool opens_block() const {
-    return words_.size() == 1 && begins_with({"PERIODIC_GRAPH", "CRYSTAL", "NET", "TILING"});
+  [[nodiscard]] bool opens_block() const { return opens_graph() || opens_symmetric_net(); }
+  [[nodiscard]] bool opens_graph() const { return begins_with({"PERIODIC_GRAPH"}); }
+  [[nodiscard]] bool opens_symmetric_net() const {
+    return words_.size() == 1 && begins_with({"CRYSTAL", "NET", "TILING"});
   }
   [[nodiscard]] bool gives_key() const {
     return words_.size() > 1 && begins_with({"key"}) && !words_[1].starts_with('=');
@@ -73,6 +75,7 @@ class SystreLines {
 struct SystreEntry {
   std::size_t first_byte = 0;
   std::size_t first_line = 0;
+  bool needs_space_group = false;
   std::string name = {};
   std::size_t name_line = 0;
 };
@@ -95,7 +98,8 @@ std::vector<SystreEntry> systre_entries(std::string_view text) {
                         "with #.",
                         lines.cited())};
       }
-      entries.push_back({static_cast<std::size_t>(lines.start() - text.data()), lines.number()});
+      entries.push_back({static_cast<std::size_t>(lines.start() - text.data()), lines.number(),
+                         lines.opens_symmetric_net()});
     }
     is_open = !lines.is_end();
     if (SystreEntry& entry = entries.back(); lines.gives_name() && entry.name.empty()) {
@@ -105,44 +109,52 @@ std::vector<SystreEntry> systre_entries(std::string_view text) {
     }
   }
   if (is_open) throw unclosed();
+  if (entries.empty()) throw LatticeMistake{1, "the file holds only comments, and no net."};
   return entries;
 }
 
-const SystreEntry& chosen_entry(const std::vector<SystreEntry>& entries, std::string_view file,
-                                std::string_view wanted) {
-  if (wanted.empty() && entries.size() == 1) return entries.front();
+/// Those of exactly this name, or else of this name in another spelling.
+std::vector<SystreEntry> entries_named(const std::vector<SystreEntry>& entries,
+                                       std::string_view wanted) {
+  std::vector<SystreEntry> exact;
+  std::vector<SystreEntry> alike;
   Words names;
   for (const SystreEntry& entry : entries) {
-    if (!entry.name.empty()) names.emplace_back(entry.name);
+    if (same_name(entry.name, wanted)) (entry.name == wanted ? exact : alike).push_back(entry);
+    if (!entry.name.empty()) names.push_back(std::string_view(entry.name).substr(0, 200));
   }
-  if (names.empty()) {
-    throw LatticeMistake{0,
-                         "no net in the file has a name to pick it by. Give each a line ID NAME."};
-  }
-  const auto example = [&](std::string_view name) {
-    return shell_word(fmt::format("{}#{}", file, name.substr(0, 200)));
-  };
-  if (wanted.empty()) {
-    throw LatticeMistake{0, fmt::format("the file holds {} nets. Pick one by its name, as in {}",
-                                        entries.size(), example(names.front()))};
-  }
+  if (!exact.empty() || !alike.empty()) return exact.empty() ? alike : exact;
 
-  const bool has_exact = std::find(names.begin(), names.end(), wanted) != names.end();
-  const SystreEntry* found = nullptr;
-  for (const SystreEntry& entry : entries) {
-    if (has_exact ? entry.name != wanted : !same_name(entry.name, wanted)) continue;
-    if (found != nullptr) {
-      throw LatticeMistake{entry.name_line,
-                           fmt::format("{} also names the net on line {}. Rename one.",
-                                       quote(wanted), found->name_line)};
-    }
-    found = &entry;
+  std::string remedy = "Its nets have no names: give each a line ID NAME.";
+  if (const auto near = nearest_name(wanted, names)) {
+    remedy = fmt::format("Did you mean {}?", quote(*near));
+  } else if (!names.empty()) {
+    remedy = fmt::format("Its first is {}.", quote(names.front()));
   }
-  if (found != nullptr) return *found;
-  const std::optional<std::string_view> near = nearest_name(wanted, names);
-  throw LatticeMistake{0, fmt::format("the file has no entry {}. {}", quote(wanted),
-                                      near ? fmt::format("Did you mean {}?", quote(*near))
-                                           : fmt::format("Its first is {}.", quote(names[0])))};
+  throw LatticeMistake{0, fmt::format("the file has no entry {}. {}", quote(wanted), remedy)};
+}
+
+SystreEntry chosen_entry(std::vector<SystreEntry> entries, std::string_view file,
+                         std::string_view wanted) {
+  if (!wanted.empty()) entries = entries_named(entries, wanted);
+  // EPINET's files follow a graph with its embeddings, as CRYSTAL blocks.
+  SystreEntry first = entries.front();
+  std::erase_if(entries, [](const SystreEntry& entry) { return entry.needs_space_group; });
+  if (entries.empty()) return first;
+  if (entries.size() == 1) return entries.front();
+
+  if (!wanted.empty()) {
+    throw LatticeMistake{entries[1].name_line,
+                         fmt::format("{} also names the net on line {}. Rename one.", quote(wanted),
+                                     entries[0].name_line)};
+  }
+  const std::string& name = entries.front().name;
+  throw LatticeMistake{
+      0, fmt::format(
+             "the file holds {} nets. {} {}", entries.size(),
+             name.empty() ? "Give each a line ID NAME, and pick one as in"
+                          : "Pick one by its name, as in",
+             shell_word(fmt::format("{}#{}", file, name.empty() ? "NAME" : name.substr(0, 200))))};
 }
 
 /// Collects edges between labels, and numbers the sites in the order of their labels, so that the
@@ -183,7 +195,7 @@ class LabelledCell {
 
 /// `lines` stands on the block's first line.
 CellListing read_block(SystreLines& lines) {
-  if (!lines.begins_with({"PERIODIC_GRAPH"})) {
+  if (!lines.opens_graph()) {
     throw LatticeMistake{
         lines.number(),
         fmt::format("a {} block needs space groups, which loopworm does not know. Systre converts "
@@ -193,7 +205,8 @@ CellListing read_block(SystreLines& lines) {
   LabelledCell cell;
   while (lines.next() && !lines.is_end()) {
     const Words& words = lines.words();
-    const auto first = words.begin() + (lines.begins_with({"EDGES", "EDGE"}) ? 1 : 0);
+    const auto first =
+        words.begin() + (lines.begins_with({"EDGES", "EDGE", "BONDS", "BOND"}) ? 1 : 0);
     if (lines.gives_name() || first == words.end()) continue;
     if (words.end() - first < 3) {
       throw LatticeMistake{lines.number(),
@@ -250,8 +263,7 @@ bool is_systre_text(std::string_view text) {
 }
 
 CellListing read_systre_cell(std::string_view text, std::string_view file, std::string_view entry) {
-  const std::vector<SystreEntry> entries = systre_entries(text);
-  const SystreEntry& chosen = chosen_entry(entries, file, plain_punctuation(entry));
+  const SystreEntry chosen = chosen_entry(systre_entries(text), file, plain_punctuation(entry));
   SystreLines lines(text.substr(chosen.first_byte), chosen.first_line);
   lines.next();
   CellListing listing = lines.opens_block() ? read_block(lines) : read_archived(lines);

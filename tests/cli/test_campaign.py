@@ -251,7 +251,7 @@ def test_the_papers_protocol_has_its_algorithms_sizes_and_cost(loopworm):
     assert float(totals["core-hours"].split()[-1]) > 1000
 
 
-@pytest.mark.parametrize("verb", [[], ["run"], ["status"], ["merge"]])
+@pytest.mark.parametrize("verb", [[], ["run"], ["status"], ["merge"], ["lattices"]])
 def test_help_has_an_example(loopworm, verb):
     text = loopworm(*verb, "--help", env=BROKEN_MPI).stdout
     assert " ".join(["loopworm", *verb]) in text.split("Example")[1]

@@ -60,7 +60,7 @@ std::string name_from_file(std::string_view file) {
   std::string name(trimmed(printable(std::filesystem::path(file).stem().string())));
   std::size_t size = std::min(name.size(), max_lattice_name_bytes);
   while (size < name.size() && !first_character(name.substr(size))) --size;
-  return name.empty() ? "lattice" : name.substr(0, size);
+  return name.empty() ? "lattice" : std::string(trimmed(name.substr(0, size)));
 }
 
 UnitCell cell_of_listing(CellListing listing, std::string_view file) {

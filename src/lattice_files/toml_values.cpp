@@ -1,19 +1,46 @@
 #include "lattice_files/toml_values.hpp"
 
 #include <spdlog/fmt/fmt.h>
-#include <toml++/toml.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cstdint>
 
 #include "lattice_files/listing.hpp"
 #include "text/text.hpp"
 #include "text/unicode.hpp"
 
-// toml++ gets one string at a time, since whole files can crash it: a key of many dotted parts
-// overflows its stack.
+// Not toml++, whose version 3.3 is unsafe on arbitrary text: a key of many dotted parts overflows
+// its stack, and a letter such as ÿ in the wrong place is undefined behaviour.
 
 namespace loopworm {
 namespace {
+
+/// A character follows each backslash. Empty for an escape that TOML lacks.
+std::optional<std::string> unescaped(std::string_view text) {
+  constexpr std::string_view letters = "btnfr\"\\";
+  constexpr std::string_view meanings = "\b\t\n\f\r\"\\";
+  std::string result;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] != '\\') {
+      result += text[at];
+    } else if (const char letter = text[++at]; letters.find(letter) != std::string_view::npos) {
+      result += meanings[letters.find(letter)];
+    } else {
+      const std::size_t size = letter == 'u' ? 4 : 8;
+      if ((letter != 'u' && letter != 'U') || at + size >= text.size()) return std::nullopt;
+      const char* digits = &text[at + 1];
+      std::uint32_t code = 0;
+      if (std::from_chars(digits, digits + size, code, 16).ptr != digits + size)
+        return std::nullopt;
+      const std::optional<std::string> character = utf8_of(code);
+      if (!character) return std::nullopt;
+      result += *character;
+      at += size;
+    }
+  }
+  return result;
+}
 
 class TomlScanner {
  public:
@@ -111,12 +138,9 @@ class TomlScanner {
     }
     const std::string_view whole = advance(end + closer.size());
     const std::string_view inside = whole.substr(closer.size(), end - closer.size());
-    if (mark == '\'' || inside.find('\\') == std::string_view::npos) return std::string(inside);
-    try {
-      return toml::parse(fmt::format("text = \"{}\"", inside))["text"].value_or(std::string());
-    } catch (const toml::parse_error&) {
-      fail(fmt::format("{} is no TOML string. Write a backslash as \\\\.", quote(whole)));
-    }
+    if (mark == '\'') return std::string(inside);
+    if (const std::optional<std::string> text = unescaped(inside)) return *text;
+    fail(fmt::format("{} is no TOML string. Write a backslash as \\\\.", quote(whole)));
   }
 
   std::string_view rest_;

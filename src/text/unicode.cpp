@@ -101,6 +101,13 @@ std::optional<Character> first_character(std::string_view text) {
   return Character{code, size};
 }
 
+std::optional<std::string> utf8_of(char32_t code) {
+  if (is_surrogate(code) || code > last_code) return std::nullopt;
+  std::string text;
+  append_utf8(text, code);
+  return text;
+}
+
 bool is_control(char32_t code) {
   return code < 0x20 || (code >= 0x7F && code < 0xA0) || (code >= 0x2028 && code <= 0x202E) ||
          (code >= 0x2066 && code <= 0x2069);

@@ -16,6 +16,9 @@ struct Character {
 /// Empty when `text` does not begin with valid UTF-8.
 std::optional<Character> first_character(std::string_view text);
 
+/// Empty for a surrogate, and for a code beyond Unicode.
+std::optional<std::string> utf8_of(char32_t code);
+
 /// Includes the marks that break a line or reverse its direction.
 bool is_control(char32_t code);
 

@@ -34,8 +34,7 @@ std::string edge_lines(const std::vector<std::string>& edges) {
 TEST(LatticeFile, EveryWayToWriteTheHoneycombGivesOneGraph) {
   for (const std::string& text : std::vector<std::string>{
            hex_edges, "edges=[[1,0,[0,-1]],[1,0,[0,0]],[0,1,[+1,0.0]],]",
-           "# hex\n\"Edges\"\t= [ # all\n [0, 1, [0, 0]], # one\n [0, 1, [1, 0]],\n[0,1,[0,1]]\n] "
-           "#",
+           "# hex\n\"Edges\"\t= [ # all\n [0, 1, [0, 0]], # one\n[0,1,[1,0]],\n[0,1,[0,1]]\n] #",
            "```toml\n" + hex_edges + "```\n",
            "name = “hex”\nedges = [[0, 1, [0, 0]],\u00a0[1, 0, [−1, 0]], [1, 0, [0, –1]]]",
            edge_lines({"0, 1, [0, 0]", "0, 1, [1, 0]", "0, 1, [0, 1]", "1, 0, [0, 0]",
@@ -66,6 +65,7 @@ TEST(LatticeFile, NamesComeFromTheFileAndStayText) {
   EXPECT_EQ(name_of("name = ''", "a\x1b\xff.toml"), "a\\x1b\\xff");
   EXPECT_EQ(name_of("", "a" + std::string(98, 'b') + "é.toml"), "a" + std::string(98, 'b'));
   EXPECT_EQ(name_of("name = hex two # bare"), "hex two");
+  EXPECT_EQ(name_of(R"(name = """a"ÿ\U0001F600""")"), "a\"ÿ\U0001F600");
   EXPECT_EQ(name_of("name = “hex”"), "hex");
   EXPECT_EQ(name_of("name = \"“a” – #é\""), "“a” – #é");
   EXPECT_EQ(name_of(R"(name = "\"\\\u00e9\n\u001b[2J\u202e")"), "\"\\é\\n\\x1b[2J\\xe2\\x80\\xae");
@@ -146,6 +146,8 @@ TEST(LatticeFile, WrongTomlGivesTheLineAndTheCause) {
       {"edges =\n", "f:1: a value is missing"},
       {hex_edges + "name = \"a", "f:2: the closing \" is missing"},
       {hex_edges + "name = \"a\\q\"", "f:2: `\"a\\q\"` is no TOML string"},
+      {hex_edges + R"(name = "\ud800")", R"(f:2: `"\ud800"` is no TOML string)"},
+      {hex_edges + R"(name = "\u00e")", R"(f:2: `"\u00e"` is no TOML string)"},
       {hex_edges + "name = " + std::string(101, 'a'), "f:2: the name is longer than the limit"},
       {hex_edges + "vectors = [[1, 0]]", "f:2: `vectors` has 1 row, but needs"},
       {hex_edges + "vectors = [[1, 2], [2, 4]]", "f:2: the vectors span a flat cell"},

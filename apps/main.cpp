@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <csignal>
 #include <cstdio>
 #include <iostream>
 
@@ -94,6 +95,7 @@ int dispatch(std::vector<std::string> words) {
 }  // namespace loopworm::cli
 
 int main(int argc, char** argv) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size then fails the write, with a message.
   try {
     loopworm::cli::log_to_standard_error();
     const int code = loopworm::cli::dispatch({argv + std::min(argc, 1), argv + argc});

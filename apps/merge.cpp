@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <chrono>
 #include <condition_variable>
+#include <csignal>
 #include <iostream>
 #include <mutex>
 #include <thread>
@@ -14,7 +15,10 @@
 #include "flags.hpp"
 #include "loopworm/error.hpp"
 #include "merge/records.hpp"
+#include "merge/records_file.hpp"
 #include "merge/table.hpp"
+#include "run/limits/stop.hpp"
+#include "store/directory.hpp"
 #include "verbs.hpp"
 
 namespace loopworm::cli {
@@ -27,12 +31,13 @@ Usage merge_usage() {
       .summary =
           "Pool the replicas of each point, and print the observables with their errors. "
           "The stores are only read, and may be unfinished or in use.",
-      .flags = {{"output,o", "MERGED.h5",
-                 "Also write the results, with jackknife samples and time "
-                 "series, for loopworm-analyze"},
-                {"format", "FORMAT", "table (default), csv or json"},
-                {"campaign", "CAMPAIGN.toml",
-                 "Take only the replicas that this file names, and say which are missing"}},
+      .flags =
+          {{"output,o", "MERGED.h5",
+            "Also write the results, with jackknife samples and time "
+            "series, for loopworm-analyze. A name that ends in .csv or .json gets that format"},
+           {"format", "FORMAT", "table (default), csv or json"},
+           {"campaign", "CAMPAIGN.toml",
+            "Take only the replicas that this file names, and say which are missing"}},
       .examples = {"loopworm merge ising.store",
                    "loopworm merge a.store b.store -o merged.h5 --format csv > merged.csv"}};
 }
@@ -62,10 +67,38 @@ class MergeProgress {
   std::jthread thread_{[this](const std::stop_token& stop) { log_until(stop); }};
 };
 
+struct MergeInterrupted {};
+
 MergeReport merge_with_progress(MergeRequest request) {
   MergeProgress progress;
-  request.progress = [&](std::size_t done, std::size_t points) { progress.set(done, points); };
+  request.progress = [&](std::size_t done, std::size_t points) {
+    if (signalled_stop() == Stop::termination) throw MergeInterrupted();
+    progress.set(done, points);
+  };
   return merge_stores(request);
+}
+
+/// Neither a closed pipe nor a signal leaves the output's temporary file behind.
+MergeReport merge_into(const std::filesystem::path& output, MergeRequest request) {
+  const bool is_text = is_records_file_name(output);
+  if (is_text) require_room_for_records(output);
+  if (!is_text) request.output = output;
+  MergeReport report;
+  keep_signals_through([&] {
+    std::signal(SIGPIPE, SIG_IGN);
+    catch_termination();
+    try {
+      report = merge_with_progress(std::move(request));
+      if (is_text) write_records_file(output, report.results);
+    } catch (const MergeInterrupted&) {
+      spdlog::error("interrupted; {} was not written.", shown(output));
+    }
+  });
+  if (signalled_stop() == Stop::termination) {
+    std::signal(stopping_signal(), SIG_DFL);
+    std::raise(stopping_signal());
+  }
+  return report;
 }
 
 /// Remarks go under the table, or to the log where programs read the output.
@@ -99,10 +132,14 @@ int merge_verb(const std::vector<std::string>& arguments) {
   }
 
   MergeRequest request{.stores = {parsed->operands.begin(), parsed->operands.end()}};
-  if (const auto output = parsed->value("output")) request.output = *output;
   if (const auto file = parsed->value("campaign"))
     request.only = read_campaign_file(*file).replicas;
-  print_merge_report(merge_with_progress(std::move(request)), format);
+  const std::vector<std::string> nested = nested_store_notes(request.stores);
+  const std::optional<std::string> output = parsed->value("output");
+  MergeReport report =
+      output ? merge_into(*output, std::move(request)) : merge_with_progress(std::move(request));
+  report.notes.insert(report.notes.end(), nested.begin(), nested.end());
+  print_merge_report(report, format);
   return 0;
 }
 

@@ -11,6 +11,7 @@
 #include "campaign/replica.hpp"
 #include "flags.hpp"
 #include "loopworm/error.hpp"
+#include "store/directory.hpp"
 #include "text/text.hpp"
 #include "verbs.hpp"
 
@@ -106,7 +107,9 @@ int status_verb(const std::vector<std::string>& arguments) {
     throw InputError("status needs a store, as in `loopworm status ising.store`.");
   }
 
-  const StoreStatus status = store_status({parsed->operands.begin(), parsed->operands.end()});
+  const std::vector<std::filesystem::path> stores(parsed->operands.begin(), parsed->operands.end());
+  const StoreStatus status = store_status(stores);
+  for (const std::string& note : nested_store_notes(stores)) spdlog::warn("{}", note);
   for (const std::string& sentence : status.damage) spdlog::warn("{}", sentence);
   std::cout << (format == "json" ? status_json(status) : status_table(status));
   return 0;

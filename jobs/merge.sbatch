@@ -10,7 +10,7 @@
 #SBATCH --time=01:00:00
 set -u
 # A --signal meant for the array's tasks reaches this job too.
-trap '' USR1
+trap '' USR1 USR2 XCPU ALRM
 program=$1 shards=$2 array=$3 store=$4
 results=$(dirname "$array")
 

@@ -29,11 +29,12 @@ patiently() {
   done
   return 1
 }
-ask() { SLURM_TIME_FORMAT=%s patiently squeue --noheader --jobs="$job" --format="$1"; }
+ask() { SLURM_TIME_FORMAT=%s patiently squeue --noheader --jobs="$job" "$1"; }
 
 job=${SLURM_JOB_ID:?submit this script with sbatch}
-# One task of an array shares its plain id with the whole array.
-[[ -z ${SLURM_ARRAY_JOB_ID:-} ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+# One task of an array shares its plain id with the whole array. Only then do the array's variables
+# count, since a job that was submitted from an array task inherits that task's.
+[[ $job != "${SLURM_ARRAY_JOB_ID:-}" ]] || job+=_$SLURM_ARRAY_TASK_ID
 
 # submit-array.sh puts these in front. The number of shards cannot come from SLURM, whose count
 # shrinks when only some indices are resubmitted.
@@ -61,25 +62,56 @@ export SLURM_KILL_BAD_EXIT=0 SLURM_WAIT=60 SLURM_EXPORT_ENV=ALL
 # The user's own squeue filters could hide this job.
 unset "${!SQUEUE_@}"
 
-restarts=${SLURM_RESTART_COUNT:-0}
-say "job $job, launch $((restarts + 1)), $(date)"
-warned=0
-child=
-trap 'warned=1 interrupted=1; [[ -z $child ]] || kill -USR1 "$child"' USR1
+warned=0 terminated=0 child=
+trap 'warned=1 interrupted=1; [[ -z $child ]] || kill -USR1 "$child"' USR1 USR2 XCPU ALRM URG
 # SLURM sends the ranks their own SIGTERM. Stay until they have saved their work.
-trap 'interrupted=1' TERM
-# `run` falls back on this if squeue fails it. SLURM sets it from 23.02 on.
-[[ -n ${SLURM_JOB_END_TIME:-} ]] || SLURM_JOB_END_TIME=$(ask %e)
-export SLURM_JOB_END_TIME
-"${launcher[@]}" "$program" run "$1" -o "$2" "${shard[@]}" "${@:3}" &
+trap 'terminated=1 interrupted=1' TERM
+
+# The variables may be those of the job that submitted this one, so they are only a fallback.
+read -r restarts end_time _ < <(ask --Format=RestartCnt,EndTime)
+restarts=${restarts:-${SLURM_RESTART_COUNT:-0}}
+# `run` falls back on this if squeue fails it.
+export SLURM_JOB_END_TIME=${end_time:-${SLURM_JOB_END_TIME:-}}
+say "job $job, launch $((restarts + 1)), $(date)"
+
+# After a lost node, mpirun outlives the ranks until TCP gives up. `run` notes its outcome here.
+exit_file=$(mktemp) || exit_file=/dev/null
+end_lingering_launcher() {
+  trap '' USR1 USR2 XCPU ALRM TERM
+  until [[ -s $exit_file ]]; do
+    kill -0 $$ || return
+    sleep 1
+  done
+  sleep 10
+  echo lingered >>"$exit_file"
+  kill -TERM "$child"
+  sleep 3
+  kill -KILL "$child"
+}
+
+LOOPWORM_EXIT_FILE=$exit_file "${launcher[@]}" "$program" run "$1" -o "$2" "${shard[@]}" "${@:3}" &
 child=$!
 ((!warned)) || kill -USR1 "$child"
+end_lingering_launcher >/dev/null 2>&1 &
+watcher=$!
 interrupted=1
 while ((interrupted)); do
   interrupted=0
   wait "$child"
   status=$?
 done
+child=
+{ kill -KILL "$watcher" && wait "$watcher"; } 2>/dev/null
+
+outcome=$(head -n 1 "$exit_file")
+if grep -qx lingered "$exit_file"; then
+  say "the launcher outlived its ranks, and was ended"
+  status=1
+  [[ ! $outcome =~ ^[0-9]+$ ]] || status=$outcome
+fi
+# A rank that fell silent may still write, but only to its own part, and each bin counts once.
+[[ $outcome != silent ]] || status=75
+[[ $exit_file == /dev/null ]] || rm -f -- "$exit_file"
 
 # A warning that comes before the launcher can catch it ends the launcher, and loses nothing.
 if ((warned && status == 128 + $(kill -l USR1))); then status=75; fi
@@ -87,10 +119,11 @@ if ((warned && status == 128 + $(kill -l USR1))); then status=75; fi
 if ((status == 0)); then
   [[ -z $done_file ]] || touch -- "$done_file"
   say "done"
-elif state=$(ask %T) && [[ $state != RUNNING ]]; then
-  say "the job was ended from outside; not requeued. Submit it again to continue."
+elif ((terminated && status != 75)) || { state=$(ask --format=%T) && [[ $state != RUNNING ]]; }; then
+  say "the job was ended from outside. After preemption or a node's failure SLURM requeues it," \
+    "if the site allows; otherwise submit it again to continue."
 elif ((status != 75)); then
-  say "failed with exit code $status; not requeued. Finished bins are kept."
+  say "failed with exit code $status, so this script does not requeue it. Finished bins are kept."
 elif ((restarts >= max_restarts)); then
   say "requeued $restarts times already (LOOPWORM_MAX_RESTARTS). Submit it again to continue."
 else

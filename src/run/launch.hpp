@@ -3,14 +3,15 @@
 // need not be able to read the campaign file.
 #pragma once
 
-#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
-#include <string_view>
 
 #include "campaign/campaign.hpp"
 #include "campaign/shard.hpp"
+#include "run/limits/resources.hpp"
+#include "run/limits/stop.hpp"
+#include "run/mpi/launcher.hpp"
 
 namespace loopworm {
 
@@ -24,9 +25,6 @@ struct LaunchOptions {
   std::string command;
 };
 
-/// From here on SIGUSR1 is noted for `launch`, and no longer ends the process.
-void catch_stop_request();
-
 /// Returns the exit code: 0 done, 1 failure, 2 bad input, 75 stopped with work left.
 /// Logs the campaign's notes, and any error, once however many ranks run. After a failure or
 /// SIGTERM it ends the process itself, since neither MPI nor HDF5 can be trusted to shut down.
@@ -34,14 +32,5 @@ int launch(const Campaign& campaign, const LaunchOptions& options);
 
 /// Logs a bad-input message once however many ranks run, and returns 2.
 int refuse(const std::string& message);
-
-/// False in all ranks but one of an MPI job, for --help and --dry-run. Does not start MPI.
-bool is_first_process();
-
-/// Seconds, from SLURM's spellings: M, M:S, H:M:S, D-H, D-H:M and D-H:M:S. Throws InputError.
-double parse_time_limit(std::string_view text);
-
-/// The memory that a rank needs to run the replica.
-std::uint64_t rank_memory_bytes(const Replica& replica);
 
 }  // namespace loopworm

@@ -2,11 +2,13 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include <numeric>
 
 #include "chain/engines.hpp"
 #include "run/limits/clock.hpp"
 #include "store/directory.hpp"
+#include "store/file_system.hpp"
 #include "store/format/part_creation.hpp"
 #include "store/history/resume.hpp"
 
@@ -18,7 +20,7 @@ struct SearchStopped {};
 std::vector<Task> find_work(const std::vector<Replica>& share, const std::filesystem::path& store,
                             Master& master) {
   const auto stay_responsive = [&] {
-    if (master.should_stop()) throw SearchStopped();
+    if (master.current_stop() != Stop::none) throw SearchStopped();
   };
   StoreIndex index(is_store(store) ? std::vector{store} : std::vector<std::filesystem::path>{},
                    stay_responsive);
@@ -51,6 +53,34 @@ Workload workload_of(const std::vector<Replica>& share, const std::vector<Task>&
   return workload;
 }
 
+/// Says what a store without locks means for this launch. True on NFS, where MPI-IO needs them too.
+bool cope_without_locks(Claim claim, const std::filesystem::path& store,
+                        const std::vector<Placement>& placements) {
+  const FileSystem file_system = file_system_of(store);
+  const bool is_lockless_nfs =
+      file_system.is_nfs && (claim == Claim::no_locks || file_system.has_only_local_locks);
+  const bool spans_nodes = std::any_of(placements.begin(), placements.end(), [&](const auto& at) {
+    return at.node != placements.front().node;
+  });
+  if (is_lockless_nfs && spans_nodes) {
+    throw std::runtime_error(fmt::format(
+        "{} is on NFS without locks between nodes, where ranks on different nodes can overwrite "
+        "each other's bins. Keep each launch on one node and share the campaign with --shard, as "
+        "submit-array.sh does, or put the store on another file system.",
+        shown(store)));
+  }
+  if (claim != Claim::held || is_lockless_nfs) {
+    spdlog::warn(
+        "{} cannot be locked{}. A second launch on the same work would not be refused; it would "
+        "waste time, and each bin would count once.",
+        shown(store),
+        is_lockless_nfs ? ": it is on NFS without locks, so a launch must keep to one node"
+        : claim == Claim::no_locks ? ": its file system has no locks"
+                                   : ": its lock file belongs to another user");
+  }
+  return is_lockless_nfs;
+}
+
 }  // namespace
 
 std::optional<Preparation> prepare(const Campaign& campaign, const LaunchOptions& options,
@@ -59,15 +89,22 @@ std::optional<Preparation> prepare(const Campaign& campaign, const LaunchOptions
   const std::vector<Replica> share = share_of(campaign.replicas, options.shard);
   lock.refuse_rivals(share);
 
+  Preparation preparation;
+  if (is_store(options.store)) {
+    preparation.earlier_parts = list_parts(options.store);
+    for (const std::string& note : nested_store_notes({options.store})) spdlog::warn("{}", note);
+  }
   std::vector<Task> tasks;
   try {
     tasks = find_work(share, options.store, master);
   } catch (const SearchStopped&) {
     return std::nullopt;
   }
-  Preparation preparation;
-  preparation.task_seconds = sort_by_cost(tasks);
-  preparation.workload = workload_of(share, tasks, preparation.task_seconds);
+  Assignment& assignment = preparation.assignment;
+  assignment.task_seconds = sort_by_cost(tasks);
+  assignment.workload = workload_of(share, tasks, assignment.task_seconds);
+  preparation.points_without_bins = points_without_bins(share, tasks);
+  assignment.probes = probes_of(preparation.points_without_bins, tasks);
   if (tasks.empty()) {
     // A shard without replicas still leaves a store, for the merge that names it.
     if (!is_store(options.store)) lock.create_store();
@@ -80,16 +117,11 @@ std::optional<Preparation> prepare(const Campaign& campaign, const LaunchOptions
 
   lock.create_store();
   const std::string name = new_part_name();
-  if (!lock.claim(name)) {
-    spdlog::warn(
-        "{} cannot be locked. A second launch on the same work would waste time, but do no "
-        "harm.",
-        shown(options.store));
-  }
+  assignment.is_lockless_nfs =
+      cope_without_locks(lock.claim(name), options.store, master.placements());
   lock.refuse_rivals(share);  // Those that have begun in the meantime.
-  preparation.part = std::filesystem::absolute(options.store) / name;
-  create_part(preparation.part, campaign, {options.shard, ranks, options.command},
-              std::move(tasks));
+  assignment.part = std::filesystem::absolute(options.store) / name;
+  create_part(assignment.part, campaign, {options.shard, ranks, options.command}, std::move(tasks));
   lock.admit_others();
   remove_old_drafts(options.store);
   return preparation;

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "run/launch.hpp"
@@ -13,9 +14,10 @@
 namespace loopworm {
 
 struct Preparation {
-  Workload workload;
-  std::vector<double> task_seconds;
-  std::filesystem::path part;  ///< Empty when there is no work.
+  Assignment assignment;  ///< Its part is empty when there is no work.
+  std::set<Point> points_without_bins;
+  /// The parts that the plan relies on.
+  std::vector<std::filesystem::path> earlier_parts;
 };
 
 /// Empty when the master was stopped first. Throws InputError before it has made any file.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <memory>
 #include <optional>
 #include <thread>
@@ -26,14 +27,22 @@ constexpr double seconds_worth_a_sync = 1;
 constexpr double snapshot_share = 1.0 / 500;
 /// How long a stop waits for the bin's end when the snapshot is not from the bin's start.
 constexpr double stop_grace_seconds = 0.1;
+/// Open MPI 5 kills 0.25 s after SIGTERM.
+constexpr double termination_grace_seconds = 0.02;
+/// A turn that has given a bin goes on this long, so that short segments need no pause.
+constexpr double least_paused_turn = 1;
+/// How often the time spent within a long bin is stored, for `status`.
+constexpr double long_bin_flush_period = 10;
 
 struct BinAbandoned {};
 
 }  // namespace
 
 struct Runner::RunningSegment {
-  explicit RunningSegment(const Task& its_task)
+  RunningSegment(const Task& its_task, std::uint64_t its_position, double its_turn)
       : task(its_task),
+        position(its_position),
+        turn_seconds(its_turn),
         replica(task.replica()),
         key(stream_key(task.identity)),
         sample_seconds(seconds_per_sample(replica.settings())),
@@ -41,7 +50,19 @@ struct Runner::RunningSegment {
         progress{task.segment.first_bin, 0},
         checkpoint_bin(task.segment.first_bin) {}
 
+  /// How far the chain had been saved when this turn began.
+  [[nodiscard]] std::int64_t saved_before() const {
+    return paused_at ? paused_at->next_bin : task.segment.first_bin;
+  }
+
+  /// With the time since the last bin, which is spent even if this one is abandoned.
+  [[nodiscard]] ProgressRecord progress_now() const {
+    return {progress.next_bin, progress.cpu_seconds + cpu_seconds() - cpu_mark};
+  }
+
   const Task& task;
+  std::uint64_t position;
+  double turn_seconds;
   Replica replica;
   StreamKey key;
   double sample_seconds;
@@ -62,26 +83,37 @@ struct Runner::RunningSegment {
   /// The number that a kill would set the chain back to, and when the chain was there.
   std::int64_t checkpoint_bin;
   double checkpoint_at = started;
+  /// The state that an earlier turn has saved.
+  std::optional<CheckpointRecord> paused_at;
 
   std::optional<double> stop_seen_at;
+  bool has_abandoned_bin = false;
 };
 
 Runner::Runner(PartWriter& writer, double checkpoint_every, Tally& tally,
-               std::function<bool()> should_stop)
+               std::function<Stop()> current_stop)
     : writer_(writer),
       checkpoint_every_(checkpoint_every),
       tally_(tally),
-      should_stop_(std::move(should_stop)),
+      current_stop_(std::move(current_stop)),
       last_sync_(wall_seconds()),
       flush_period_(least_flush_period) {}
 
-void Runner::run(std::uint64_t position) {
-  const Task& task = writer_.begin(position);
+std::optional<Pause> Runner::run(const Batch& batch) {
+  for (std::uint64_t position = batch.begin; position < batch.end; ++position) {
+    if (current_stop_() != Stop::none) break;
+    if (const std::optional<Pause> pause = run_segment(position, batch)) return pause;
+  }
+  return std::nullopt;
+}
+
+std::optional<Pause> Runner::run_segment(std::uint64_t position, const Batch& batch) {
+  const Task& task = writer_.begin(position, batch.pause ? batch.pause->progress.next_bin : 0);
   try {
-    RunningSegment running(task);
-    restore(running);
+    RunningSegment running(task, position, batch.turn_seconds);
+    if (!batch.pause || !restore_pause(running, *batch.pause)) restore(running);
     advance(running);
-    conclude(running);
+    return conclude(running);
   } catch (const std::bad_alloc&) {
     throw std::runtime_error(
         fmt::format("{}: out of memory. Ask for more memory or run fewer ranks on a node.",
@@ -89,6 +121,21 @@ void Runner::run(std::uint64_t position) {
   } catch (const std::exception& error) {
     throw std::runtime_error(fmt::format("{}: {}", describe(task.identity), error.what()));
   }
+}
+
+bool Runner::restore_pause(RunningSegment& running, const Pause& pause) {
+  running.progress = pause.progress;
+  running.paused_at = pause.checkpoint;
+  if (!pause.checkpoint) return false;
+  running.checkpoint_bin = pause.checkpoint->next_bin;
+  // If this node cannot read the state, the chain reaches it again from the segment's start.
+  const std::optional<Snapshot> saved = writer_.load(*pause.checkpoint);
+  if (!saved) return false;
+  running.chain = make_chain(running.replica.settings());
+  running.chain->restore(saved->configuration);
+  running.bin_index = saved->next_bin;
+  running.burn_in_seconds = saved->burn_in_seconds;
+  return true;
 }
 
 void Runner::restore(RunningSegment& running) {
@@ -135,14 +182,19 @@ void Runner::advance(RunningSegment& running) {
       bin = running.chain->run_bin(running.key, running.bin_index,
                                    running.replica.samples_in(running.bin_index), heartbeat);
     } catch (const BinAbandoned&) {
+      running.has_abandoned_bin = true;
       return;
     }
     record(running, std::move(bin));
-    if (running.bin_index == segment.end_bin || should_stop_()) {
+    const double now = wall_seconds();
+    const bool has_surveyed = std::isfinite(running.turn_seconds) && running.bin_index > 0;
+    const bool is_turn_over =
+        now - running.started >=
+        (has_surveyed ? std::min(least_paused_turn, running.turn_seconds) : running.turn_seconds);
+    if (running.bin_index == segment.end_bin || is_turn_over || current_stop_() != Stop::none) {
       take_snapshot(running);
       return;
     }
-    const double now = wall_seconds();
     if ((now - running.snapshot_at) * snapshot_share >= running.snapshot_cost ||
         now - running.checkpoint_at >= checkpoint_every_) {
       take_snapshot(running);
@@ -158,7 +210,7 @@ void Runner::record(RunningSegment& running, Bin bin) {
   running.progress.cpu_seconds += own_seconds;
   if (bin_index < 0) running.burn_in_seconds += own_seconds;
   const double burn_in_seconds = bin_index >= 0 ? std::exchange(running.burn_in_seconds, 0) : 0;
-  if (bin_index < running.task.segment.first_bin) return;
+  if (bin_index < running.progress.next_bin) return;
 
   if (bin_index >= 0) {
     writer_.add(
@@ -172,7 +224,7 @@ void Runner::record(RunningSegment& running, Bin bin) {
 }
 
 void Runner::take_snapshot(RunningSegment& running) {
-  if (running.bin_index <= running.task.segment.first_bin) return;
+  if (running.bin_index <= running.saved_before()) return;
   const double before = cpu_seconds();
   running.snapshot = {running.bin_index, running.burn_in_seconds, running.chain->save()};
   running.snapshot_cost = cpu_seconds() - before;
@@ -193,6 +245,8 @@ void Runner::write_what_is_due(RunningSegment& running, double now) {
     const double usual_cost = std::min(cost, std::exchange(last_flush_cost_, cost));
     flush_period_ =
         std::max(least_flush_period, std::min(usual_cost / flush_share, checkpoint_every_));
+  } else if (now - running.flushed_at >= std::max(long_bin_flush_period, flush_period_)) {
+    writer_.flush(running.progress_now());
   } else {
     return;
   }
@@ -203,25 +257,36 @@ void Runner::write_what_is_due(RunningSegment& running, double now) {
 void Runner::on_heartbeat(RunningSegment& running) {
   const double now = wall_seconds();
   write_what_is_due(running, now);
-  if (!should_stop_()) return;
+  const Stop stop = current_stop_();
+  if (stop == Stop::none && now - running.started < running.turn_seconds) return;
   if (!running.stop_seen_at) running.stop_seen_at = now;
   const bool loses_only_this_bin =
       !running.snapshot || running.snapshot->next_bin == running.bin_index;
-  if (loses_only_this_bin || now - *running.stop_seen_at >= stop_grace_seconds)
-    throw BinAbandoned();
+  const double grace = stop == Stop::termination ? termination_grace_seconds : stop_grace_seconds;
+  if (loses_only_this_bin || now - *running.stop_seen_at >= grace) throw BinAbandoned();
 }
 
-void Runner::conclude(RunningSegment& running) {
+std::optional<Pause> Runner::conclude(RunningSegment& running) {
   running.chain.reset();
+  const bool is_finished =
+      running.snapshot && running.snapshot->next_bin == running.task.segment.end_bin;
+  const Stop stop = current_stop_();
   const double now = wall_seconds();
+  // Another node may go on from a pause. After SIGTERM a sync could outlast the process, so all is
+  // written first, and `PartWriter::finish` syncs it.
   const bool synced =
-      now - running.started >= seconds_worth_a_sync || now - last_sync_ >= checkpoint_every_;
-  writer_.end(running.progress, running.snapshot, synced);
-  if (!running.snapshot) return;
-  if (synced) last_sync_ = now;
-  const Segment& segment = running.task.segment;
-  tally_.saved_pieces += static_cast<std::uint64_t>(running.snapshot->next_bin - segment.first_bin);
-  if (running.snapshot->next_bin == segment.end_bin) ++tally_.segments;
+      stop != Stop::termination && (!is_finished || now - running.started >= seconds_worth_a_sync ||
+                                    now - last_sync_ >= checkpoint_every_);
+  if (running.has_abandoned_bin) running.progress = running.progress_now();
+  const std::optional<CheckpointRecord> saved =
+      writer_.end(running.progress, running.snapshot, synced);
+  if (saved) {
+    if (synced) last_sync_ = now;
+    tally_.saved_pieces += static_cast<std::uint64_t>(saved->next_bin - running.saved_before());
+  }
+  if (is_finished) ++tally_.segments;
+  if (is_finished || stop != Stop::none) return std::nullopt;
+  return Pause{running.position, running.progress, saved ? saved : running.paused_at};
 }
 
 }  // namespace loopworm

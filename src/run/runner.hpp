@@ -3,7 +3,10 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 
+#include "run/limits/stop.hpp"
+#include "run/work_queue.hpp"
 #include "store/part_writer.hpp"
 
 namespace loopworm {
@@ -28,30 +31,32 @@ struct Tally {
 
 class Runner {
  public:
-  /// `should_stop` is called between bins, and about once a millisecond within them.
+  /// `current_stop` is called between bins, and about once a millisecond within them.
   Runner(PartWriter& writer, double checkpoint_every, Tally& tally,
-         std::function<bool()> should_stop);
+         std::function<Stop()> current_stop);
 
-  /// Runs the segment at this position of the part, to its end or until told to stop. Failures
-  /// throw std::runtime_error, which names the replica.
-  void run(std::uint64_t position);
+  /// Runs the segments to their ends, or until told to stop. Returns where one was paused at the
+  /// end of its turn. Failures throw std::runtime_error, which names the replica.
+  std::optional<Pause> run(const Batch& batch);
 
  private:
   /// The segment that is being run.
   struct RunningSegment;
 
+  std::optional<Pause> run_segment(std::uint64_t position, const Batch& batch);
+  bool restore_pause(RunningSegment& running, const Pause& pause);
   void restore(RunningSegment& running);
   void advance(RunningSegment& running);
   void record(RunningSegment& running, Bin bin);
   void take_snapshot(RunningSegment& running);
   void write_what_is_due(RunningSegment& running, double now);
   void on_heartbeat(RunningSegment& running);
-  void conclude(RunningSegment& running);
+  std::optional<Pause> conclude(RunningSegment& running);
 
   PartWriter& writer_;
   double checkpoint_every_;
   Tally& tally_;
-  std::function<bool()> should_stop_;
+  std::function<Stop()> current_stop_;
   double last_sync_;
   double flush_period_;
   double last_flush_cost_ = 0;

@@ -1,6 +1,7 @@
 #include "store/directory.hpp"
 
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
@@ -42,6 +43,57 @@ bool marks_store(const std::string& name) {
   return name == lock_file_name || (name.starts_with("part-") && name.ends_with(".h5"));
 }
 
+/// What a shell, a scheduler or a file manager puts in a directory unasked.
+bool is_litter(const fs::path& path) {
+  constexpr std::array patterns = {".*",       "lost+found", "Thumbs.db",   "desktop.ini", "Icon\r",
+                                   "__MACOSX", "@eaDir",     "*~",          "log",         "logs",
+                                   "log.*",    "*.log",      "*.log.*",     "*.out",       "*.err",
+                                   "stdout*",  "stderr*",    "*.[oe][0-9]*"};
+  const std::string name = path.filename();
+  const auto matches = [&](const char* pattern) {
+    return ::fnmatch(pattern, name.c_str(), FNM_CASEFOLD) == 0;
+  };
+  // A log of any other name is this process's own output, or has just been created by the shell.
+  std::error_code error;
+  return std::any_of(patterns.begin(), patterns.end(), matches) ||
+         fs::equivalent(path, "/proc/self/fd/1", error) ||
+         fs::equivalent(path, "/proc/self/fd/2", error) || fs::file_size(path, error) == 0;
+}
+
+std::vector<fs::path> stores_inside(const fs::path& directory) {
+  std::vector<fs::path> stores;
+  std::error_code error;
+  for (fs::directory_iterator entry(directory, error), end; !error && entry != end;
+       entry.increment(error)) {
+    std::error_code closed;
+    if (!entry->is_directory(closed) || entry->path().filename().string().starts_with('.'))
+      continue;
+    for (fs::directory_iterator inner(*entry, closed); !closed && inner != end;
+         inner.increment(closed)) {
+      const std::string name = inner->path().filename();
+      if (name == lock_file_name || !marks_store(name)) continue;
+      stores.push_back(*entry);
+      break;
+    }
+  }
+  std::sort(stores.begin(), stores.end());
+  return stores;
+}
+
+void refuse_dangling_link(const fs::path& path) {
+  fs::path place;
+  for (const fs::path& name : path) {
+    place /= name;
+    std::error_code error;
+    const fs::path target = fs::read_symlink(place, error);
+    if (error || fs::exists(place, error)) continue;
+    throw InputError(fmt::format(
+        "{} is a link to {}, which does not exist. Create or mount that directory, or remove the "
+        "link.",
+        shown(place), shown(target)));
+  }
+}
+
 fs::file_type type_at(const fs::path& path) {
   std::error_code error;
   const fs::file_type type = fs::status(path, error).type();
@@ -64,6 +116,11 @@ bool is_store(const fs::path& path) {
 
 void require_store(const fs::path& path) {
   if (is_store(path)) return;
+  refuse_dangling_link(path);
+  if (const std::vector<fs::path> inside = stores_inside(path); !inside.empty()) {
+    throw InputError(fmt::format("{} is not a loopworm store, but {} is. Name that one.",
+                                 shown(path), shown(inside.front())));
+  }
   throw InputError(fmt::format("{} {}. Name the directory that `loopworm run -o` wrote.",
                                shown(path),
                                fs::exists(path) ? "is not a loopworm store" : "does not exist"));
@@ -72,18 +129,42 @@ void require_store(const fs::path& path) {
 void require_room_for_store(const fs::path& path) {
   if (path.empty()) throw InputError("the store's name is empty. Name a directory after -o.");
   const fs::file_type type = type_at(path);
-  if (type == fs::file_type::not_found) return;
+  if (type == fs::file_type::not_found) return refuse_dangling_link(path);
+  std::string obstacle = "it is a file";
   if (type == fs::file_type::directory) {
     // One listing answers both questions, since another shard may be creating the store just now.
     const std::vector<std::string> names = names_in(path);
-    const auto harmless = [](const std::string& name) { return name == "lost+found"; };
     if (std::any_of(names.begin(), names.end(), marks_store)) return;
-    if (std::all_of(names.begin(), names.end(), harmless)) return;
+    const auto other = std::find_if_not(names.begin(), names.end(), [&](const std::string& name) {
+      return is_litter(path / name);
+    });
+    if (other == names.end()) return;
+    const std::vector<fs::path> inside = stores_inside(path);
+    obstacle = inside.empty() ? "it holds " + shown(*other)
+                              : "it holds the store " + shown(inside.front());
   }
   throw InputError(
-      fmt::format("{} exists and is not a loopworm store, so it is left alone. Give -o a new name, "
-                  "an empty directory or a store.",
-                  shown(path)));
+      fmt::format("{} exists and is not a loopworm store, so it is left alone: {}. Give -o a new "
+                  "name, an empty directory or a store.",
+                  shown(path), obstacle));
+}
+
+std::vector<std::string> nested_store_notes(const std::vector<fs::path>& stores) {
+  std::vector<std::string> notes;
+  for (const fs::path& store : stores) {
+    for (const fs::path& inner : stores_inside(store)) {
+      std::error_code error;
+      const auto is_inner = [&](const fs::path& named) {
+        return fs::equivalent(named, inner, error);
+      };
+      if (std::any_of(stores.begin(), stores.end(), is_inner)) continue;
+      const std::string from = shell_word(inner.string());
+      notes.push_back(fmt::format(
+          "{} is a store inside the store {}, and is not read. To join them: mv -n -- {}/part-* {}",
+          shown(inner), shown(store), from, shell_word(store.string())));
+    }
+  }
+  return notes;
 }
 
 std::vector<fs::path> list_parts(const fs::path& store) {

@@ -17,8 +17,13 @@ bool is_store(const std::filesystem::path& path);
 /// Throws InputError unless the path is a store that can be listed.
 void require_store(const std::filesystem::path& path);
 
-/// Throws InputError unless the path is a store, an empty directory or not yet there.
+/// Throws InputError unless the path is a store, not yet there, or a directory that holds nothing
+/// but logs and what desktops leave behind.
 void require_room_for_store(const std::filesystem::path& path);
+
+/// A sentence for each store directly inside one of these that is not itself among them, as
+/// `cp -r` leaves it.
+std::vector<std::string> nested_store_notes(const std::vector<std::filesystem::path>& stores);
 
 /// The files that may be parts, sorted.
 std::vector<std::filesystem::path> list_parts(const std::filesystem::path& store);

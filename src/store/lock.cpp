@@ -93,7 +93,7 @@ void StoreLock::refuse_rivals(std::span<const Replica> replicas) {
     }
     const std::optional<Identity> shared = shared_work(part, wanted);
     if (!shared || wait_while([&] { return is_running(part); }, time_to_die)) continue;
-    throw std::runtime_error(fmt::format(
+    throw RivalLaunch(fmt::format(
         "another launch is already running this work: it holds the lock of {}, which includes {}. "
         "Wait for it to end, or stop it; `loopworm status` shows its progress. To share a campaign "
         "between launches, give each its own --shard I/N. If its node has crashed and left the "
@@ -118,14 +118,15 @@ void StoreLock::create_store() {
                   shown(store_), error.message()));
 }
 
-bool StoreLock::claim(const std::string& part_name) {
+Claim StoreLock::claim(const std::string& part_name) {
+  if (!file_.is_open()) return Claim::lock_file_is_foreign;
   if (const int error = set_lock(file_, F_WRLCK, byte_of(part_name));
       error != 0 && !is_taken(error)) {
-    return false;
+    return Claim::no_locks;
   }
   wait_while([&] { return is_taken(set_lock(file_, F_WRLCK, doorway_byte)); },
              longest_wait_in_doorway);
-  return true;
+  return Claim::held;
 }
 
 void StoreLock::admit_others() { set_lock(file_, F_UNLCK, doorway_byte); }

@@ -3,10 +3,12 @@
 // where the file system has none, every launch runs.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <set>
 #include <span>
+#include <stdexcept>
 #include <string>
 
 #include "campaign/replica.hpp"
@@ -14,13 +16,24 @@
 
 namespace loopworm {
 
+class RivalLaunch : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+enum class Claim : std::uint8_t {
+  held,
+  lock_file_is_foreign,  ///< This user may not write to it.
+  no_locks,              ///< The file system has none.
+};
+
 /// A process may have one at a time, since closing any descriptor of a file drops all its locks.
 class StoreLock {
  public:
   /// Changes nothing on disk.
   explicit StoreLock(std::filesystem::path store);
 
-  /// Throws std::runtime_error if a running launch has yet to finish one of these replicas. A
+  /// Throws RivalLaunch if a running launch has yet to finish one of these replicas. A
   /// launch that is dying gets a moment to do so.
   void refuse_rivals(std::span<const Replica> replicas);
 
@@ -28,8 +41,7 @@ class StoreLock {
   void create_store();
 
   /// Marks the part's launch as running, and holds other launches back until `admit_others`.
-  /// False where the file system cannot lock.
-  bool claim(const std::string& part_name);
+  Claim claim(const std::string& part_name);
   void admit_others();
 
  private:

@@ -60,7 +60,7 @@ PartWriter::PartWriter(std::filesystem::path path, MPI_Comm ranks)
   }
 }
 
-const Task& PartWriter::begin(std::uint64_t position) {
+const Task& PartWriter::begin(std::uint64_t position, std::int64_t next_bin) {
   const std::optional<Task> task = tables_->task(position);
   if (!task) {
     throw std::runtime_error(fmt::format("segment {} of {} is damaged. Run the same command again.",
@@ -72,9 +72,16 @@ const Task& PartWriter::begin(std::uint64_t position) {
   rows_.clear();
   series_.clear();
   const Segment& segment = task->segment;
+  open_->rows_written = segment.rows_before(next_bin);
   reserve(tables_->bins, segment.first_row, segment.rows());
   reserve(tables_->series, segment.first_sample, segment.rows() * series_length(task->identity));
   return open_->task;
+}
+
+std::optional<Snapshot> PartWriter::load(const CheckpointRecord& record) const {
+  std::optional<Configuration> configuration = read_configuration(path_, record);
+  if (!configuration) return std::nullopt;
+  return Snapshot{record.next_bin, record.burn_in_seconds, std::move(*configuration)};
 }
 
 std::optional<Snapshot> PartWriter::load_source() {
@@ -129,16 +136,18 @@ void PartWriter::checkpoint(const ProgressRecord& progress, const Snapshot& snap
   });
 }
 
-void PartWriter::end(const ProgressRecord& progress, const std::optional<Snapshot>& snapshot,
-                     bool synced) {
+std::optional<CheckpointRecord> PartWriter::end(const ProgressRecord& progress,
+                                                const std::optional<Snapshot>& snapshot,
+                                                bool synced) {
+  std::optional<CheckpointRecord> record;
   if (snapshot) {
     write_guarded([&] {
       write_rows();
-      write_checkpoint(last_states_slot, *snapshot, synced);
+      record = write_checkpoint(last_states_slot, *snapshot, synced);
     });
-    flush(progress);  // Last, so that a segment that counts as complete has its checkpoint.
-    if (synced) sync();
   }
+  flush(progress);  // Last, so that a segment that counts as complete has its checkpoint.
+  if (synced) sync();
 
   const Segment& segment = open_->task.segment;
   const std::uint64_t written = open_->rows_written;
@@ -146,6 +155,7 @@ void PartWriter::end(const ProgressRecord& progress, const std::optional<Snapsho
   release(tables_->bins, segment.first_row + written, segment.rows() - written);
   release(tables_->series, segment.first_sample + written * samples,
           (segment.rows() - written) * samples);
+  return record;
 }
 
 void PartWriter::finish() {
@@ -201,7 +211,8 @@ std::uint64_t PartWriter::position_of(std::uint64_t slot) const {
   return tables_->segments.size() + rank_ * running_slots_per_rank + slot - 1;
 }
 
-void PartWriter::write_checkpoint(std::uint64_t slot, const Snapshot& snapshot, bool synced) {
+CheckpointRecord PartWriter::write_checkpoint(std::uint64_t slot, const Snapshot& snapshot,
+                                              bool synced) {
   CheckpointRecord record = checkpoint_files_.write(slot, snapshot.configuration);
   record.segment = open_->position;
   record.next_bin = snapshot.next_bin;
@@ -212,6 +223,7 @@ void PartWriter::write_checkpoint(std::uint64_t slot, const Snapshot& snapshot, 
     checkpoint_files_.sync(slot);
   }
   write_records(tables_->checkpoints, position_of(slot), std::vector{record});
+  return record;
 }
 
 void PartWriter::erase_checkpoint(std::uint64_t slot) {

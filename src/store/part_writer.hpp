@@ -26,8 +26,12 @@ class PartWriter {
  public:
   PartWriter(std::filesystem::path path, MPI_Comm ranks);
 
-  /// Takes up the segment at this position, and reserves its disk space.
-  const Task& begin(std::uint64_t position);
+  /// Takes up the segment at this position, and reserves its disk space. After a pause, the rows
+  /// before `next_bin` are there already.
+  const Task& begin(std::uint64_t position, std::int64_t next_bin = 0);
+
+  /// A state that `end` has stored, in any rank. Empty if it cannot be read.
+  [[nodiscard]] std::optional<Snapshot> load(const CheckpointRecord& record) const;
 
   /// The checkpoint that the segment continues. Empty if it can no longer be read.
   std::optional<Snapshot> load_source();
@@ -41,9 +45,10 @@ class PartWriter {
   /// Replaces the older of this rank's two running checkpoints, once the rows are on disk.
   void checkpoint(const ProgressRecord& progress, const Snapshot& snapshot);
 
-  /// Stores the segment's last state, if it has come anywhere, and frees the space it left unused.
+  /// Stores the segment's progress and any last state, and frees the space it left unused.
   /// Without `synced`, a power cut may lose the segment, which readers notice.
-  void end(const ProgressRecord& progress, const std::optional<Snapshot>& snapshot, bool synced);
+  std::optional<CheckpointRecord> end(const ProgressRecord& progress,
+                                      const std::optional<Snapshot>& snapshot, bool synced);
 
   /// Syncs, and removes the running checkpoints, which the segments' last states have superseded.
   void finish();
@@ -63,7 +68,7 @@ class PartWriter {
   [[noreturn]] void fail(const std::string& cause) const;
   void write_guarded(const std::function<void()>& writes) const;
   void write_rows();
-  void write_checkpoint(std::uint64_t slot, const Snapshot& snapshot, bool synced);
+  CheckpointRecord write_checkpoint(std::uint64_t slot, const Snapshot& snapshot, bool synced);
   [[nodiscard]] std::uint64_t position_of(std::uint64_t slot) const;
   void erase_checkpoint(std::uint64_t slot);
   void sync() const;

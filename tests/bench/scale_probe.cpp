@@ -35,14 +35,14 @@ void run_bare(const Campaign& campaign, Shard shard) {
 }
 
 /// Spins, so that the time measured is the master's alone.
-Message await(const World& world, Say say) {
+Message await(World& world, Say say) {
   while (true) {
     if (const auto message = world.receive(); message && message->say == say) return *message;
   }
 }
 
 /// Sorted seconds. The requests come one at a time, at uneven intervals.
-std::vector<double> waits_for_an_answer(const World& world) {
+std::vector<double> waits_for_an_answer(World& world) {
   std::vector<double> waits;
   for (int request = 0; request < 500; ++request) {
     std::this_thread::sleep_for(std::chrono::microseconds(request * 379 % 3000));
@@ -56,7 +56,7 @@ std::vector<double> waits_for_an_answer(const World& world) {
 }
 
 /// Keeps as many requests under way as 1,000 idle workers would, until the work runs out.
-double replicas_per_second(const World& world) {
+double replicas_per_second(World& world) {
   int under_way = 1000;
   const double start = wall_seconds();
   for (int i = 0; i < under_way; ++i) world.send(master_rank, {Say::want_work});
@@ -74,22 +74,17 @@ double replicas_per_second(const World& world) {
 }
 
 void ask_the_master() {
-  const World world;
+  World world;
   const Placement placement = own_placement();
-  world.send(master_rank, {Say::hello,
-                           {.tally = {},
-                            .batch = {},
-                            .node_memory = placement.node_memory,
-                            .rank_memory = placement.rank_memory},
-                           placement.node});
-  const auto part = world.open_part(await(world, Say::start).text);
+  world.send(master_rank, {Say::hello, {.limits = placement.limits}, placement.node});
+  const auto part = world.open_part(await(world, Say::start));
   await(world, Say::batch);
 
   const std::vector<double> waits = waits_for_an_answer(world);
   fmt::print("{} {} {}\n", waits[waits.size() / 2], waits.back(), replicas_per_second(world));
   std::fflush(stdout);
 
-  world.send(master_rank, {Say::done, {.tally = {}, .batch = {}, .stop = Stop::request}});
+  world.send(master_rank, {Say::done, {.stop = Stop::request}});
   await(world, Say::verdict);
   world.finish(part.get());
 }

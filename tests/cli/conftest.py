@@ -7,6 +7,9 @@
     job.finish(expect=75)
 """  # fmt: skip
 
+import subprocess
+from pathlib import Path
+
 import pytest
 
 from launcher import Launcher
@@ -24,3 +27,17 @@ def module_loopworm(tmp_path_factory):
     """The same for results that a module's tests share; they land in its `.directory`."""
     with Launcher(tmp_path_factory.mktemp("module")) as launcher:
         yield launcher
+
+
+@pytest.fixture(scope="session")
+def preload(tmp_path_factory):
+    """preload("mock_site", "no_locks") is the environment that loads those C files."""
+    directory = tmp_path_factory.mktemp("preload")
+
+    def library(name):
+        target, source = directory / f"{name}.so", Path(__file__).with_name(f"{name}.c")
+        if not target.exists():
+            subprocess.run(["cc", "-shared", "-fPIC", "-o", target, source, "-ldl"], check=True)
+        return str(target)
+
+    return lambda *names: {"LD_PRELOAD": ":".join(map(library, names))}

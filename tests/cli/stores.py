@@ -103,6 +103,14 @@ def furthest_bin(store):
     return max(max(written(part, "progress")["next_number"], default=0) for part in parts(store))
 
 
+def nfs_mounts(directory, options):
+    """The environment under which mock_site.c shows the directory as mounted from NFS."""
+    mounts = directory / "mounts"
+    point = str(directory.resolve()).replace(" ", "\\040")
+    mounts.write_text(f"/dev/a / ext4 rw 0 0\nserver:/home {point} nfs {options} 0 0\n")
+    return {"MOCK_MOUNTS": mounts}
+
+
 def contents(directory):
     return {path: path.read_bytes() for path in directory.rglob("*") if path.is_file()}
 

@@ -169,11 +169,8 @@ def test_of_simultaneous_launches_exactly_one_runs(loopworm):
     assert len(parts(loopworm.directory / "s")) == 1
 
 
-def test_without_locks_both_launches_run_and_the_result_is_right(loopworm):
-    library = loopworm.directory / "no_locks.so"
-    source = Path(__file__).with_name("no_locks.c")
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source, "-ldl"], check=True)
-    store, env = loopworm.directory / "s", {"LD_PRELOAD": library}
+def test_without_locks_both_launches_run_and_the_result_is_right(loopworm, preload):
+    store, env = loopworm.directory / "s", preload("no_locks")
     flags = [*campaign(ENDLESS, replicas=2), "-o", store, "--checkpoint-every", 0.02]
     first = loopworm.start("run", *flags, env=env)
     wait_for_bins(store, reach=6, name="checkpoints")

@@ -220,7 +220,7 @@ def test_the_output_replaces_nothing_but_a_merged_file(loopworm, store, tmp_path
 def test_a_failed_write_keeps_the_old_merged_file(loopworm, store, tmp_path):
     loopworm("merge", store, "-o", "merged.h5")
     before = contents(tmp_path)
-    small_files = ["bash", "-c", 'trap "" XFSZ; ulimit -f 8; exec "$@"', "-"]
+    small_files = ["prlimit", "--fsize=8192"]
     done = loopworm("merge", store, "-o", "merged.h5", prefix=small_files, expect=1)
     assert "merged.h5` was not written" in done.stderr
     assert contents(tmp_path) == before

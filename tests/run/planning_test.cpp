@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <cmath>
+
 #include "loopworm/error.hpp"
 #include "run/launch.hpp"
 #include "run/limits/resources.hpp"
@@ -30,12 +32,39 @@ TEST(WorkQueue, HandsOutLongTasksSinglyAndShortOnesInShrinkingBatches) {
   EXPECT_THAT((std::vector{sizes[0], sizes[1], sizes.back()}), testing::Each(1));
 }
 
+TEST(WorkQueue, SurveysCheapPointsFirstAndReturnsPausedTasksToTheirPlace) {
+  WorkQueue queue({900, 800, 700, 600, 500}, 1);
+  queue.survey({{4, 0.1}, {2, 1}, {0, 500}}, 0, 100);
+  const Batch cheapest = queue.take(0);
+  EXPECT_EQ(cheapest.begin, 4);
+  EXPECT_LT(cheapest.turn_seconds, 25);
+  EXPECT_EQ(queue.take(1).begin, 2);
+  queue.put_back({2, {7, 1}, std::nullopt});
+
+  std::vector<std::uint64_t> order;
+  for (Batch batch = queue.take(2); !batch.empty(); batch = queue.take(2)) {
+    order.push_back(batch.begin);
+    EXPECT_EQ(batch.end, batch.begin + 1);
+    EXPECT_TRUE(std::isinf(batch.turn_seconds));
+    EXPECT_EQ(batch.pause.has_value(), batch.begin == 2);
+  }
+  EXPECT_THAT(order, testing::ElementsAre(0, 1, 2, 3));
+}
+
+TEST(WorkQueue, EndsTheSurveyAfterHalfTheTime) {
+  WorkQueue queue({900, 800, 700}, 1);
+  queue.survey({{2, 0.1}, {1, 0.2}}, 0, 100);
+  EXPECT_EQ(queue.take(0).begin, 2);
+  EXPECT_EQ(queue.take(51).begin, 0);
+  EXPECT_EQ(queue.take(52).begin, 1);
+}
+
 TEST(Memory, CountsOnlyTheTasksThatANodeCanHoldAtOnce) {
   const Task large = task_of_size(512);
   const Task small = task_of_size(4);
   const std::uint64_t memory = 3 * rank_memory_bytes(large.replica()) / 2;
-  const Placement first{"first", memory, memory};
-  const Placement second{"second", memory, memory};
+  const Placement first{"first", {memory, memory}};
+  const Placement second{"second", {memory, memory}};
   EXPECT_NO_THROW(require_memory(std::vector{small, large, small}, std::vector{first, first}));
   EXPECT_NO_THROW(require_memory(std::vector{large, large}, std::vector{first, second}));
   EXPECT_THAT(

@@ -46,6 +46,16 @@ TEST(Silence, LastsOnlyWhileThisProcessRuns) {
   }
 }
 
+TEST(Silence, IsShortNearTheTimeLimit) {
+  const double limit = 14400;
+  Silence silence;
+  double now = stopping_time(limit, true) - 60;
+  silence.is_too_long(now);
+  while (!silence.is_too_long(now, hurrying_time(limit))) now += 0.01;
+  EXPECT_GT(now, stopping_time(limit, true) + 60) << "time to save on a slow file system";
+  EXPECT_LT(now, limit - 20) << "time for the job script";
+}
+
 TEST(Durations, ShowTwoUnits) {
   EXPECT_EQ(format_duration(0.26), "0.3 s");
   EXPECT_EQ(format_duration(59.7), "1 min 0 s");

@@ -2,8 +2,10 @@
 
 import csv
 import functools
+import os
 import shlex
 import shutil
+import signal
 import time
 from dataclasses import dataclass
 
@@ -183,7 +185,8 @@ def test_warned_task_continues_by_itself_and_the_merge_waits(slurm, site, length
     env = {"LOOPWORM": program, "LOOPWORM_LAUNCHER": LAUNCHERS[launcher]}
     array, merge = site.submit_array(2, env=env)
     site.wait_for_samples()
-    slurm("scancel", "--batch", "--signal=USR1", f"{array}_1")
+    warning = {"mpirun": "USR1", "srun": "USR2"}[launcher]
+    slurm("scancel", "--batch", f"--signal={warning}", f"{array}_1")
     slurm.wait_for(f"{array}_1", lambda fields: fields["JobState"] not in ("RUNNING", "COMPLETING"))
     (site.directory / "go").touch()
     assert slurm.wait_for_end(f"{array}_0")["Restarts"] == "0"
@@ -209,6 +212,39 @@ def test_cancelled_job_stays_cancelled_and_a_new_one_continues(slurm, site, leng
 
     job = site.submit_job("--ntasks=2", launcher=launcher)
     assert slurm.wait_for_end(job)["JobState"] == "COMPLETED", site.log()
+    assert site.merged() == lengthy.expected
+
+
+def test_job_submitted_from_an_array_task_requeues_itself_and_not_its_parent(slurm, site, brief):
+    site = site(brief.campaign)
+    array = slurm("sbatch", "--parsable", "-p", "main", "--array=4", "--wrap=sleep 600").strip()
+    slurm.wait_for(f"{array}_4", lambda fields: fields["JobState"] == "RUNNING")
+    inherited = {"SLURM_ARRAY_JOB_ID": array, "SLURM_ARRAY_TASK_ID": 4, "SLURM_RESTART_COUNT": 200}
+    program = site.program_after("[[ -e again ]] || { touch again; exit 75; }")
+    job = site.submit_job("--time=90", launcher="srun", env=inherited | {"LOOPWORM": program})
+    wait_until((site.directory / "again").exists, "the first launch")
+    slurm.release(job)
+    assert slurm.wait_for_end(job)["JobState"] == "COMPLETED", site.log()
+    assert "the SLURM job has 1 h" in site.log()
+    parent = slurm.job(f"{array}_4")
+    assert (parent["JobState"], parent["Restarts"]) == ("RUNNING", "0")
+    slurm("scancel", array)
+
+
+def test_job_continues_after_slurm_requeues_it_and_after_a_rank_stalls(slurm, site, lengthy):
+    site = site(lengthy.campaign)
+    program = site.program_after('echo $$ >"pid $PMIX_RANK"')
+    job = site.submit_job("--ntasks=2", env={"LOOPWORM": program, "LOOPWORM_PATIENCE": 3})
+    site.wait_for_samples()
+    slurm("scontrol", "requeue", job)  # As preemption does.
+    slurm.release(job)
+    assert "SLURM requeues it" in site.log() and "not requeue" not in site.log()
+
+    site.wait_for_samples(more_than=site.samples())
+    os.kill(int((site.directory / "pid 0").read_text()), signal.SIGSTOP)
+    slurm.release(job)
+    assert slurm.wait_for_end(job)["JobState"] == "COMPLETED", site.log()
+    assert "rank 0 has been silent" in site.log() and "launch 3," in site.log()
     assert site.merged() == lengthy.expected
 
 

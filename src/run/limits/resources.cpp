@@ -12,7 +12,6 @@
 
 #include "chain/engines.hpp"
 #include "loopworm/error.hpp"
-#include "run/launch.hpp"
 #include "store/directory.hpp"
 #include "store/size.hpp"
 #include "text/text.hpp"
@@ -23,6 +22,8 @@ namespace {
 constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
 /// The program with MPI and HDF5, before it has a chain.
 constexpr std::uint64_t idle_rank_bytes = 25'000'000;
+/// What a rank maps between MPI_Init and its first chain: MPI-IO, and HDF5's buffers.
+constexpr std::uint64_t open_part_bytes = 8'000'000;
 
 /// The tightest memory limit of this process's control groups, which is how SLURM and containers
 /// impose theirs.
@@ -48,6 +49,15 @@ std::uint64_t soft_limit(decltype(RLIMIT_AS) resource) {
   return getrlimit(resource, &limit) == 0 ? limit.rlim_cur : unlimited;
 }
 
+/// A line of /proc/self/status, such as "VmSize:".
+std::uint64_t bytes_in_use(std::string_view label) {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (std::uint64_t kibibytes = 0; word == label && status >> kibibytes) return 1024 * kibibytes;
+  }
+  return idle_rank_bytes;
+}
+
 }  // namespace
 
 std::uint64_t rank_memory_bytes(const Replica& replica) {
@@ -62,8 +72,13 @@ Placement own_placement() {
   gethostname(name.data(), name.size() - 1);
   const auto physical = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) *
                         static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
-  return {name.data(), std::min(physical, control_group_memory()),
-          std::min(soft_limit(RLIMIT_AS), soft_limit(RLIMIT_DATA))};
+  const std::uint64_t node_memory = std::min(physical, control_group_memory());
+  const MemoryLimits mapped{node_memory, soft_limit(RLIMIT_AS), bytes_in_use("VmSize:")};
+  const MemoryLimits data{node_memory, soft_limit(RLIMIT_DATA), bytes_in_use("VmData:")};
+  const auto room = [](const MemoryLimits& limits) {
+    return limits.rank_memory - std::min(limits.rank_memory, limits.rank_memory_used);
+  };
+  return {name.data(), room(data) < room(mapped) ? data : mapped};
 }
 
 void require_memory(std::span<const Task> tasks, std::span<const Placement> placements) {
@@ -80,14 +95,19 @@ void require_memory(std::span<const Task> tasks, std::span<const Placement> plac
   };
   std::map<std::string, Node> nodes;
   for (const Placement& placement : placements) {
-    if (needs.front().first > placement.rank_memory) {
+    const MemoryLimits& limits = placement.limits;
+    const std::uint64_t need =
+        limits.rank_memory_used + open_part_bytes + (needs.front().first - idle_rank_bytes);
+    if (need > limits.rank_memory) {
       throw InputError(fmt::format(
-          "{} needs {} of memory in one rank, but ulimit allows {}. Raise the limit, or lower L.",
-          largest, format_bytes(needs.front().first), format_bytes(placement.rank_memory)));
+          "{} needs {} of memory in one rank, {} of it for the program and its libraries, but "
+          "ulimit allows {}. Raise the limit, or lower L.",
+          largest, format_bytes(need), format_bytes(limits.rank_memory_used + open_part_bytes),
+          format_bytes(limits.rank_memory)));
     }
     Node& node = nodes[placement.node];
     if (node.ranks < needs.size()) node.need += needs[node.ranks].first;
-    node.memory = std::max(node.memory, placement.node_memory);
+    node.memory = std::max(node.memory, limits.node_memory);
     ++node.ranks;
   }
   for (const auto& [name, node] : nodes) {

@@ -10,14 +10,23 @@
 
 namespace loopworm {
 
-/// Where one rank runs.
-struct Placement {
-  std::string node;
+struct MemoryLimits {
   /// What all the node's ranks share: its memory, or the job's allowance if that is less.
   std::uint64_t node_memory = 0;
   /// The rank's own limit (ulimit -v or -d).
   std::uint64_t rank_memory = 0;
+  /// What counts against that limit before the rank has a chain: mostly MPI's libraries.
+  std::uint64_t rank_memory_used = 0;
 };
+
+/// Where one rank runs.
+struct Placement {
+  std::string node;
+  MemoryLimits limits;
+};
+
+/// The memory that a rank needs to run the replica.
+std::uint64_t rank_memory_bytes(const Replica& replica);
 
 Placement own_placement();
 

@@ -28,11 +28,13 @@ std::string variable(const char* name) {
   return value != nullptr ? value : "";
 }
 
-/// The last task of an array shares its plain job id with the whole array.
+/// The last task of an array shares its plain id with the whole array. Only then do the array's
+/// variables count, since a job that was submitted from an array task inherits that task's.
 std::string job_id() {
-  const std::string array = variable("SLURM_ARRAY_JOB_ID");
+  const std::string job = variable("SLURM_JOB_ID");
   const std::string task = variable("SLURM_ARRAY_TASK_ID");
-  return array.empty() || task.empty() ? variable("SLURM_JOB_ID") : array + "_" + task;
+  return task.empty() || job.empty() || job != variable("SLURM_ARRAY_JOB_ID") ? job
+                                                                              : job + "_" + task;
 }
 
 /// Its process id, or 0.

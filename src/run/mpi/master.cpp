@@ -2,7 +2,10 @@
 
 #include <spdlog/fmt/fmt.h>
 
+#include <algorithm>
+
 #include "run/limits/clock.hpp"
+#include "run/mpi/launcher.hpp"
 #include "text/text.hpp"
 
 namespace loopworm {
@@ -10,12 +13,16 @@ namespace {
 
 /// Shorter than a heartbeat, so that none passes unused.
 constexpr double serving_period = 2e-4;
+/// How often the peers and the part are looked after.
+constexpr double watching_period = 0.5;
 
 }  // namespace
 
-Master::Master(const World& world, double stop_at)
+Master::Master(World& world, double limit)
     : world_(world),
-      stop_at_(stop_at),
+      has_launcher_(world.size() > 1 || is_under_launcher()),
+      stop_at_(stopping_time(limit, has_launcher_)),
+      hurry_at_(hurrying_time(limit)),
       placements_(static_cast<std::size_t>(world.size())),
       peers_(placements_.size()) {
   placements_.front() = own_placement();
@@ -23,8 +30,7 @@ Master::Master(const World& world, double stop_at)
   Silence silence;
   for (int greeted = 1; greeted < world.size();) {
     if (const std::optional<Message> hello = world.receive()) {
-      placements_[static_cast<std::size_t>(hello->sender)] = {
-          hello->text, hello->figures.node_memory, hello->figures.rank_memory};
+      placements_[static_cast<std::size_t>(hello->sender)] = {hello->text, hello->figures.limits};
       ++greeted;
     } else if (silence.is_too_long(wall_seconds())) {
       world.abort("some ranks never reported for work. Check the nodes, then run it again.");
@@ -34,40 +40,51 @@ Master::Master(const World& world, double stop_at)
   }
 }
 
-bool Master::should_stop() {
+Stop Master::current_stop() {
   if (wall_seconds() - served_at_ >= serving_period) serve();
-  return stop_ != Stop::none;
+  return stop_;
 }
 
-void Master::run(const std::filesystem::path& part, WorkQueue queue, const Workload& workload,
-                 double checkpoint_every) {
-  queue_ = std::move(queue);
-  Message start{Say::start, {}, part};
-  start.figures.checkpoint_every = checkpoint_every;
-  start.figures.seconds_to_stop = stop_at_ - wall_seconds();
+void Master::run(const Assignment& assignment, double checkpoint_every) {
+  part_watch_.emplace(assignment.part);
+  const Message start{Say::start,
+                      {.checkpoint_every = checkpoint_every,
+                       .seconds_to_stop = stop_at_ - wall_seconds(),
+                       .seconds_to_hurry = hurry_at_ - wall_seconds(),
+                       .is_lockless_nfs = assignment.is_lockless_nfs},
+                      assignment.part};
+  world_.hurry_at(hurry_at_);
   tell_workers(start);
-  part_ = world_.open_part(part);
-  display_.emplace(workload);
+  part_ = world_.open_part(start);
+  display_.emplace(assignment.workload);
 
-  Batch batch = queue_.take();
+  queue_ = WorkQueue(assignment.task_seconds, static_cast<std::uint64_t>(world_.size()));
+  queue_.survey(assignment.probes, wall_seconds(), stop_at_);
+  // The master answers more slowly between bins than within one, so short turns go to others first.
+  std::optional<Batch> own;
+  if (!queue_.is_surveying()) own = queue_.take();
   for (int rank = 1; rank < world_.size(); ++rank) {
     peers_[static_cast<std::size_t>(rank)].is_busy = true;
     ++busy_workers_;
     hand_out(rank);
   }
+  work(own ? *own : queue_.take(wall_seconds()), checkpoint_every);
+  serve();
+  for (Nap nap; busy_workers_ > 0; serve()) nap.take();
+  watch_part();
+  display_->clear();
+}
+
+void Master::work(Batch batch, double checkpoint_every) {
   try {
-    Runner runner(*part_, checkpoint_every, peers_.front().tally, [&] { return should_stop(); });
-    while (!batch.empty() && !should_stop()) {
-      runner.run(batch.begin++);
-      if (batch.empty()) batch = queue_.take();
+    Runner runner(*part_, checkpoint_every, peers_.front().tally, [&] { return current_stop(); });
+    for (; !batch.empty() && current_stop() == Stop::none; batch = queue_.take(wall_seconds())) {
+      if (const std::optional<Pause> pause = runner.run(batch)) queue_.put_back(*pause);
     }
     part_->finish();
   } catch (const std::exception& error) {
     fail(master_rank, error.what());
   }
-  serve();
-  for (Nap nap; busy_workers_ > 0; serve()) nap.take();
-  display_->clear();
 }
 
 Tally Master::tally() const {
@@ -78,21 +95,27 @@ Tally Master::tally() const {
 
 void Master::conclude(int exit_code) {
   // A lone process has nobody to kill it after SIGTERM, and can take its time.
-  const bool is_hurried =
-      stop_ == Stop::failure || (stop_ == Stop::termination && is_under_launcher());
-  Message verdict{Say::verdict};
-  verdict.figures.stop = is_hurried ? stop_ : Stop::none;
-  tell_workers(verdict);
-  if (is_hurried) World::leave(exit_code);
+  const bool is_hurried = stop_ == Stop::failure || (stop_ == Stop::termination && has_launcher_);
+  const bool may_continue = has_silent_rank_ && tally().saved_pieces > 0;
+  tell_job_script(may_continue ? "silent" : std::to_string(exit_code));
+  tell_workers({Say::verdict, {.stop = is_hurried ? stop_ : Stop::none}});
+  if (is_hurried) {
+    world_.flush(0.1);
+    World::leave(exit_code);
+  }
   world_.finish(part_.get());
 }
 
 void Master::serve() {
   const double now = served_at_ = wall_seconds();
-  raise_stop(signalled_stop());
+  raise_stop(signalled_stop(), stopping_signal());
   if (now >= stop_at_) raise_stop(Stop::time_limit);
   while (const std::optional<Message> message = world_.receive()) take_in(*message);
-  if (now - watched_at_ >= Silence::speaking_period() / 2) watch_peers(now);
+  if (now - watched_at_ >= std::min(watching_period, Silence::speaking_period() / 2)) {
+    watched_at_ = now;
+    watch_peers(now);
+    watch_part();
+  }
   if (display_ && display_->is_due(now)) display_->show(tally(), now);
 }
 
@@ -101,40 +124,52 @@ void Master::take_in(const Message& message) {
   peer.silence.broken();
   peer.tally = message.figures.tally;
   if (message.say == Say::failed) fail(message.sender, message.text);
-  raise_stop(message.figures.stop);
+  raise_stop(message.figures.stop, message.figures.signal);
+  if (message.figures.batch.pause) queue_.put_back(*message.figures.batch.pause);
   if (message.say == Say::want_work) hand_out(message.sender);
   if (message.say == Say::done && std::exchange(peer.is_busy, false)) --busy_workers_;
 }
 
 void Master::hand_out(int rank) {
   Message message{Say::batch};
-  if (stop_ == Stop::none) message.figures.batch = queue_.take();
+  if (stop_ == Stop::none) message.figures.batch = queue_.take(wall_seconds());
   world_.send(rank, message);
 }
 
 void Master::watch_peers(double now) {
-  watched_at_ = now;
-  if (now - spoke_at_ >= Silence::speaking_period()) {
+  // Near the time limit the workers lose their patience within seconds.
+  if (now - spoke_at_ >= Silence::speaking_period() || now >= stop_at_) {
     spoke_at_ = now;
     tell_workers({Say::alive});
   }
   for (std::size_t rank = 1; rank < peers_.size(); ++rank) {
     Peer& peer = peers_[rank];
-    if (!peer.is_busy || !peer.silence.is_too_long(now)) continue;
+    if (!peer.is_busy || !peer.silence.is_too_long(now, hurry_at_)) continue;
     peer.is_busy = false;
     --busy_workers_;
+    has_silent_rank_ |= failure_.empty();
     fail(static_cast<int>(rank),
          fmt::format("silent for {}. Check the node {} and the file system.",
-                     format_duration(Silence::patience()), printable(placements_[rank].node)));
+                     peer.silence.duration(), printable(placements_[rank].node)));
   }
 }
 
-void Master::raise_stop(Stop stop) {
+void Master::watch_part() {
+  if (!part_watch_ || has_lost_part_) return;
+  const std::optional<std::string> loss = part_watch_->loss();
+  if (!loss) return;
+  // It replaces any failure so far, which is likely to be a mere consequence.
+  failure_ = *loss;
+  has_lost_part_ = true;
+  has_silent_rank_ = false;
+  raise_stop(Stop::failure);
+}
+
+void Master::raise_stop(Stop stop, int signal) {
   if (stop <= stop_) return;
   stop_ = stop;
-  Message message{Say::stop};
-  message.figures.stop = stop;
-  tell_workers(message);
+  signal_ = signal;
+  tell_workers({Say::stop, {.stop = stop}});
 }
 
 void Master::fail(int rank, const std::string& what) {
@@ -143,7 +178,7 @@ void Master::fail(int rank, const std::string& what) {
   raise_stop(Stop::failure);
 }
 
-void Master::tell_workers(const Message& message) const {
+void Master::tell_workers(const Message& message) {
   for (int rank = 1; rank < world_.size(); ++rank) world_.send(rank, message);
 }
 

@@ -1,73 +1,95 @@
 #include "run/mpi/messages.hpp"
 
-#include <mpi.h>
+#include <malloc.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
-#include <thread>
 #include <type_traits>
 
-#include "run/launch.hpp"
+#include "run/limits/clock.hpp"
+#include "run/mpi/launcher.hpp"
 
 namespace loopworm {
 namespace {
 
 static_assert(std::is_trivially_copyable_v<Figures>);
 
-const char* launcher_rank() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
-    if (const char* rank = std::getenv(name)) return rank;
-  }
-  return nullptr;
-}
-
 void set_unless_set(const char* name, const char* value) { setenv(name, value, 0); }
 
 }  // namespace
 
-bool is_under_launcher() { return launcher_rank() != nullptr; }
-
-int launched_processes() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* count = std::getenv(name)) return std::atoi(count);
-  }
-  return 1;
-}
-
-bool is_first_process() {
-  const char* rank = launcher_rank();
-  return rank == nullptr || std::string_view(rank) == "0";
-}
-
 World::World() {
   // OMPIO's shared file pointers, unused here, leave lock files and hang on a stale semaphore.
   set_unless_set("OMPI_MCA_sharedfp", "^sm,lockedfile");
-  if (!is_under_launcher()) {
-    // A lone process needs neither ssh nor a network, and starts much sooner without them.
-    set_unless_set("OMPI_MCA_ess_singleton_isolated", "1");
+  const bool has_company = launched_processes() > 1;
+  // A lone process needs neither ssh nor a network, and starts much sooner without them.
+  if (!is_under_launcher()) set_unless_set("OMPI_MCA_ess_singleton_isolated", "1");
+  if (!is_under_launcher() && !has_company) {
     set_unless_set("OMPI_MCA_pml", "ob1");
     set_unless_set("OMPI_MCA_btl", "self");
   }
   hdf5::initialize();  // Before MPI, or MPI_Finalize would shut HDF5 down, even after a full disk.
-  MPI_Init(nullptr, nullptr);
+#ifdef M_ARENA_MAX
+  mallopt(M_ARENA_MAX, 1);  // Each thread's own heap would take 64 MB of what `ulimit -v` allows.
+#endif
+  if (has_company) watchdog_.emplace();
+  keep_signals_through([] {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  });
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  unsent_to_.resize(static_cast<std::size_t>(size_));
+  // A lone process keeps nobody waiting, and can sit out a file server's absence.
+  if (size_ == 1) watchdog_.reset();
+  if (size_ > 1 && !watchdog_) watchdog_.emplace();
 }
 
-void World::send(int receiver, const Message& message) const {
-  std::string bytes(sizeof(Figures), '\0');
+void World::send(int receiver, const Message& message) {
+  int& unsent = unsent_to_[static_cast<std::size_t>(receiver)];
+  if (unsent > 0 && (message.say == Say::report || message.say == Say::alive)) return;
+  std::vector<char> bytes(sizeof(Figures) + message.text.size());
   std::memcpy(bytes.data(), &message.figures, sizeof(Figures));
-  bytes += message.text;
-  MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, receiver,
-           static_cast<int>(message.say), MPI_COMM_WORLD);
+  message.text.copy(bytes.data() + sizeof(Figures), message.text.size());
+  MPI_Isend(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, receiver,
+            static_cast<int>(message.say), MPI_COMM_WORLD, &requests_.emplace_back());
+  outbox_.push_back({receiver, std::move(bytes)});
+  ++unsent;
 }
 
-std::optional<Message> World::receive() const {
+void World::forget_sent_messages() {
+  if (requests_.empty()) return;
+  std::vector<int> sent(requests_.size());
+  int count = 0;
+  MPI_Testsome(static_cast<int>(requests_.size()), requests_.data(), &count, sent.data(),
+               MPI_STATUSES_IGNORE);
+  for (std::size_t i = requests_.size(); i-- > 0;) {
+    if (requests_[i] != MPI_REQUEST_NULL) continue;
+    --unsent_to_[static_cast<std::size_t>(outbox_[i].receiver)];
+    std::swap(requests_[i], requests_.back());
+    std::swap(outbox_[i], outbox_.back());
+    requests_.pop_back();
+    outbox_.pop_back();
+  }
+}
+
+void World::flush(double seconds) {
+  const double deadline = wall_seconds() + seconds;
+  forget_sent_messages();
+  for (Nap nap; !requests_.empty() && wall_seconds() < deadline; forget_sent_messages()) nap.take();
+}
+
+void World::hurry_at(double time) {
+  if (watchdog_) watchdog_->hurry_at(time);
+}
+
+std::optional<Message> World::receive() {
   if (size_ == 1) return std::nullopt;
+  watchdog_->pulse();
+  forget_sent_messages();
   MPI_Status status;
   int found = 0;
   // The first probe may only fetch the message from the network.
@@ -87,15 +109,18 @@ std::optional<Message> World::receive() const {
   return message;
 }
 
-std::unique_ptr<PartWriter> World::open_part(const std::filesystem::path& path) const {
+std::unique_ptr<PartWriter> World::open_part(const Message& start) const {
+  // ROMIO's driver for NFS aborts where it cannot lock. On one node its plain driver is as safe.
+  if (start.figures.is_lockless_nfs) set_unless_set("ROMIO_FSTYPE_FORCE", "ufs:");
   try {
-    return std::make_unique<PartWriter>(path, MPI_COMM_WORLD);
+    return std::make_unique<PartWriter>(start.text, MPI_COMM_WORLD);
   } catch (const std::exception& error) {
     abort(error.what());
   }
 }
 
-void World::finish(PartWriter* part) const {
+void World::finish(PartWriter* part) {
+  flush(never);
   try {
     if (part != nullptr) part->close();
   } catch (const std::exception& error) {
@@ -117,27 +142,6 @@ void World::abort(const std::string& message) const {
     MPI_Abort(MPI_COMM_WORLD, 1);
   }
   leave(1);
-}
-
-void Nap::take() {
-  std::this_thread::sleep_for(std::chrono::microseconds(microseconds_));
-  microseconds_ = std::min(microseconds_ * 3 / 2, 2000);
-}
-
-double Silence::patience() {
-  static const double seconds = [] {
-    const char* text = std::getenv("LOOPWORM_PATIENCE");
-    const double given = text != nullptr ? std::atof(text) : 0;
-    return given > 0 ? given : 600;
-  }();
-  return seconds;
-}
-
-double Silence::speaking_period() { return std::min(patience() / 10, 60.0); }
-
-bool Silence::is_too_long(double now) {
-  seconds_ += std::min(now - std::exchange(last_look_, now), speaking_period());
-  return seconds_ > patience();
 }
 
 }  // namespace loopworm

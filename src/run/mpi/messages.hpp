@@ -1,22 +1,28 @@
-// All that the ranks of a launch say to each other. Bins never travel here, and no wait spins.
+// All that the ranks of a launch say to each other. Bins never travel here. No send waits
+// for its receiver, no wait spins, and every wait has an end.
 //
 //   worker                              master
 //   hello (its node)               ->
 //                                  <-   start (the part), or at once the verdict
 //                                  <-   batch; an empty one means that no work is left
-//   want_work, report, failed      ->
+//   want_work, report, failed      ->   (want_work returns a paused segment)
 //                                  <-   stop, alive
 //   done                           ->
 //                                  <-   verdict
 #pragma once
+
+#include <mpi.h>
 
 #include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "run/limits/resources.hpp"
 #include "run/limits/stop.hpp"
+#include "run/mpi/patience.hpp"
 #include "run/runner.hpp"
 #include "run/work_queue.hpp"
 
@@ -43,13 +49,15 @@ enum class Say : std::uint8_t {
 
 /// The numbers of a message. Each kind uses those it needs.
 struct Figures {
-  Tally tally;
-  Batch batch;
+  Tally tally = {};
+  Batch batch = {};
   Stop stop = Stop::none;
-  std::uint64_t node_memory = 0;
-  std::uint64_t rank_memory = 0;
+  int signal = 0;  ///< The one that asked for the stop.
+  MemoryLimits limits = {};
   double checkpoint_every = 0;
   double seconds_to_stop = 0;
+  double seconds_to_hurry = 0;
+  bool is_lockless_nfs = false;
 };
 
 struct Message {
@@ -67,15 +75,23 @@ class World {
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }
 
-  void send(int receiver, const Message& message) const;
-  /// Does not wait. Messages of one sender arrive in order.
-  [[nodiscard]] std::optional<Message> receive() const;
+  /// Does not wait. A `report` or `alive` is dropped while the receiver is not taking messages.
+  void send(int receiver, const Message& message);
+  /// Does not wait. Messages of one sender arrive in order. A rank that neither calls this nor
+  /// ends is stuck, and its watchdog ends it.
+  [[nodiscard]] std::optional<Message> receive();
+
+  /// From this `wall_seconds` on, the watchdog's patience is short.
+  void hurry_at(double time);
+
+  /// Waits until all messages have left, or for that long.
+  void flush(double seconds);
 
   /// Collective. A rank that fails in it ends the job, since the others would wait for ever.
-  [[nodiscard]] std::unique_ptr<PartWriter> open_part(const std::filesystem::path& path) const;
+  [[nodiscard]] std::unique_ptr<PartWriter> open_part(const Message& start) const;
 
   /// Collective: closes the part, if there is one, and ends MPI.
-  void finish(PartWriter* part) const;
+  void finish(PartWriter* part);
 
   /// Ends this process without a collective call and without exit handlers.
   [[noreturn]] static void leave(int exit_code);
@@ -84,41 +100,20 @@ class World {
   [[noreturn]] void abort(const std::string& message) const;
 
  private:
+  void forget_sent_messages();
+
+  struct Outgoing {
+    int receiver;
+    std::vector<char> bytes;
+  };
+
   int rank_ = 0;
   int size_ = 1;
-};
-
-/// True when mpirun or srun started this process as part of an MPI job.
-bool is_under_launcher();
-
-/// How many processes the launcher says it has started, whether or not MPI joined them.
-int launched_processes();
-
-/// Sleeps between looks for a message: briefly at first, then up to 2 ms.
-class Nap {
- public:
-  void take();
-
- private:
-  int microseconds_ = 20;
-};
-
-/// Notices that a peer has hung or vanished, which not every launcher does. The patience is ten
-/// minutes, or $LOOPWORM_PATIENCE seconds.
-class Silence {
- public:
-  static double patience();
-  /// How often a rank should speak when it has nothing to say.
-  static double speaking_period();
-
-  void broken() { seconds_ = 0; }
-
-  /// Time in which this process did not run either, as in a suspended job, does not count.
-  bool is_too_long(double now);
-
- private:
-  double seconds_ = 0;
-  double last_look_ = 0;
+  /// The messages that MPI has yet to send, and their requests.
+  std::vector<Outgoing> outbox_;
+  std::vector<MPI_Request> requests_;
+  std::vector<int> unsent_to_;  ///< How many, by receiver.
+  std::optional<Watchdog> watchdog_;
 };
 
 }  // namespace loopworm

@@ -1,0 +1,27 @@
+// What mpirun, srun and the job script tell a process through its environment. Nothing here starts
+// MPI.
+#pragma once
+
+#include <string_view>
+
+namespace loopworm {
+
+/// True when mpirun or srun surely started this process as part of an MPI job. Under plain srun
+/// only MPI_Init can tell, since a library with PMI-1 joins without such a sign.
+bool is_under_launcher();
+
+/// How many processes the launcher says it has started, whether or not MPI joins them.
+int launched_processes();
+
+/// This process's place among them.
+int launched_rank();
+
+/// False in all processes but one of a job, for --help and --dry-run.
+bool is_first_process();
+
+/// Appends a line to $LOOPWORM_EXIT_FILE, if that is set: the exit code, or "silent" when a silent
+/// rank ended a launch that got somewhere. After a lost node mpirun waits a quarter of an hour for
+/// TCP, and the job script learns from this file that the launch is over.
+void tell_job_script(std::string_view outcome);
+
+}  // namespace loopworm

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <nlohmann/json.hpp>
 #include <span>
 
 #include "store/size.hpp"
@@ -50,8 +51,8 @@ std::vector<std::span<const Replica>> groups_of_alike(std::span<const Replica> r
 
 PlanRow plan_row(std::span<const Replica> group) {
   const Replica& replica = group.front();
-  const Point& point = replica.identity.point;
-  return {point.lattice,
+  const ChainPoint& point = replica.identity.point;
+  return {point.lattice.name(),
           point.algorithm,
           fmt::format("{:.12g}", point.n),
           fmt::format("{:.12g}", point.x),
@@ -60,7 +61,7 @@ PlanRow plan_row(std::span<const Replica> group) {
           std::to_string(replica.bins * replica.identity.samples_per_bin),
           std::to_string(replica.bins),
           std::to_string(replica.burn_in),
-          std::to_string(replica.spacing),
+          spacing_text(replica.spacing),
           rough_number(core_hours_of(group))};
 }
 
@@ -87,7 +88,7 @@ std::string dry_run_report(const Campaign& campaign, const LaunchOptions& option
   std::size_t points = 0;
   std::uint64_t memory = 0;
   double longest_hours = 0;
-  const Point* previous = nullptr;
+  const ChainPoint* previous = nullptr;
   for (const std::span<const Replica> group : groups_of_alike(share)) {
     const Replica& replica = group.front();
     rows.push_back(plan_row(group));
@@ -114,6 +115,38 @@ std::string dry_run_report(const Campaign& campaign, const LaunchOptions& option
   add_line("longest replica:",
            fmt::format("roughly {}; more ranks cannot finish sooner", rough_time(longest_hours)));
   return text;
+}
+
+std::string dry_run_json(const Campaign& campaign, const LaunchOptions& options) {
+  const std::vector<Replica> share = share_of(campaign.replicas, options.shard);
+  auto points = nlohmann::ordered_json::array();
+  std::uint64_t memory = 0;
+  double longest_hours = 0;
+  for (const std::span<const Replica> group : groups_of_alike(share)) {
+    const Replica& replica = group.front();
+    const ChainPoint& point = replica.identity.point;
+    points.push_back({{"lattice", point.lattice.name()},
+                      {"algorithm", point.algorithm},
+                      {"n", point.n},
+                      {"x", point.x},
+                      {"L", point.L},
+                      {"sites", static_cast<std::uint64_t>(point.sites())},
+                      {"replicas", group.size()},
+                      {"samples", replica.bins * replica.identity.samples_per_bin},
+                      {"bins", replica.bins},
+                      {"burn_in", replica.burn_in},
+                      {"spacing", replica.spacing},
+                      {"memory_bytes", rank_memory_bytes(replica)},
+                      {"core_hours", core_hours_of(group)}});
+    if (replica.spacing == automatic) points.back()["spacing"] = nullptr;
+    memory = std::max(memory, rank_memory_bytes(replica));
+    longest_hours = std::max(longest_hours, core_hours_of(group.first(1)));
+  }
+  const nlohmann::ordered_json plan = {
+      {"core_hours", core_hours_of(share)}, {"longest_replica_hours", longest_hours},
+      {"replicas", share.size()},           {"memory_bytes_per_rank", memory},
+      {"store_bytes", store_bytes(share)},  {"points", points}};
+  return plan.dump(2) + '\n';
 }
 
 }  // namespace loopworm::cli

@@ -9,5 +9,6 @@
 namespace loopworm::cli {
 
 std::string dry_run_report(const Campaign& campaign, const LaunchOptions& options);
+std::string dry_run_json(const Campaign& campaign, const LaunchOptions& options);
 
 }  // namespace loopworm::cli

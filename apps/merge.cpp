@@ -37,7 +37,10 @@ Usage merge_usage() {
             "series, for loopworm-analyze. A name that ends in .csv or .json gets that format"},
            {"format", "FORMAT", "table (default), csv or json"},
            {"campaign", "CAMPAIGN.toml",
-            "Take only the replicas that this file names, and say which are missing"}},
+            "Take only the replicas that this file names, and say which are missing"},
+           {"no-controls", "",
+            "Give plain means, without the controls that reduce the errors of `directed`",
+            Takes::no_value}},
       .examples = {"loopworm merge ising.store",
                    "loopworm merge a.store b.store -o merged.h5 --format csv > merged.csv"}};
 }
@@ -134,6 +137,7 @@ int merge_verb(const std::vector<std::string>& arguments) {
   MergeRequest request{.stores = {parsed->operands.begin(), parsed->operands.end()}};
   if (const auto file = parsed->value("campaign"))
     request.only = read_campaign_file(*file).replicas;
+  if (parsed->has("no-controls")) request.controls = UseControls::never;
   const std::vector<std::string> nested = nested_store_notes(request.stores);
   const std::optional<std::string> output = parsed->value("output");
   MergeReport report =

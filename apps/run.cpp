@@ -28,7 +28,11 @@ Flag flag_of_key(const Key& key) {
     help += ": " + in_words(key.name == "lattice" ? lattice_names() : algorithm_names(), "or");
   }
   if (!key.default_value.empty()) help += fmt::format(" (default {})", key.default_value);
-  return {key.flag(), key.type == KeyType::name ? "NAME" : "COUNT", help};
+  return {key.flag(),
+          key.type != KeyType::name ? "COUNT"
+          : key.name == "lattice"   ? "NAME|FILE"
+                                    : "NAME",
+          help};
 }
 
 Usage run_usage() {
@@ -40,6 +44,9 @@ Usage run_usage() {
       {{"output,o", "STORE", "The store, a directory (default: CAMPAIGN.store or loopworm.store)"},
        {"dry-run", "", "Print the points, memory, store size and cost, and run nothing",
         Takes::no_value},
+       {"format", "FORMAT", "Of --dry-run: table (default) or json"},
+       {"save-campaign", "DIRECTORY",
+        "Write the campaign there, flags applied, with its lattice files"},
        {"only-n", "A,B,...", "Run only the campaign's points with these n", Takes::numbers},
        {"only-L", "A,B,...", "Run only the campaign's points with these L", Takes::numbers},
        {"shard", "I/N", "Run only share I of N, with 0 <= I < N"},
@@ -111,12 +118,19 @@ int run_verb(const std::vector<std::string>& arguments) {
   Campaign campaign;
   LaunchOptions options;
   bool is_dry_run = false;
+  bool wants_json = false;
   try {
     const std::optional<Arguments> parsed = parse_arguments(run_usage(), arguments);
     if (!parsed) return 0;
     options = requested_options(*parsed, arguments);
     campaign = requested_campaign(*parsed);
     is_dry_run = parsed->has("dry-run");
+    wants_json = parsed->choice("format", {"table", "json"}) == "json";
+    if (parsed->has("format") && !is_dry_run) {
+      throw InputError("--format needs --dry-run. The results are printed by `loopworm merge`.");
+    }
+    const std::optional<std::string> directory = parsed->value("save-campaign");
+    if (directory && is_first_process()) save_campaign(campaign, *directory);
   } catch (const InputError& error) {
     return refuse(error.what());
   }
@@ -124,7 +138,7 @@ int run_verb(const std::vector<std::string>& arguments) {
 
   if (is_first_process()) {
     for (const std::string& note : campaign.notes) spdlog::info("{}", note);
-    std::cout << dry_run_report(campaign, options);
+    std::cout << (wants_json ? dry_run_json : dry_run_report)(campaign, options);
   }
   return 0;
 }

@@ -31,6 +31,7 @@ class PlannedReplica {
 
   explicit PlannedReplica(std::shared_ptr<const Replica> replica);
   std::shared_ptr<const Replica> replica_;
+  Point point_;
 };
 
 struct Merged {

@@ -21,9 +21,9 @@ double calling_thread_seconds() {
 }  // namespace
 
 PlannedReplica::PlannedReplica(std::shared_ptr<const Replica> replica)
-    : replica_(std::move(replica)) {}
+    : replica_(std::move(replica)), point_(replica_->identity.point.named()) {}
 
-const Point& PlannedReplica::point() const { return replica_->identity.point; }
+const Point& PlannedReplica::point() const { return point_; }
 
 std::uint64_t PlannedReplica::index() const { return replica_->identity.index; }
 
@@ -42,12 +42,11 @@ std::vector<PlannedReplica> read_campaign(const std::filesystem::path& file) {
 std::vector<Result> run_replica(const PlannedReplica& replica) {
   StoredReplica done{*replica.replica_, {}};
   const Replica& plan = done.replica;
-  const StreamKey key = stream_key(plan.identity);
   double counted_seconds = calling_thread_seconds();
   const std::unique_ptr<Chain> chain = make_chain(plan.settings());
   Heartbeat heartbeat;
   for (std::int64_t bin_index = plan.first_bin(); done.bins.size() < plan.bins; ++bin_index) {
-    const Sums sums = chain->run_bin(key, bin_index, plan.samples_in(bin_index), heartbeat).sums;
+    const Sums sums = run_bin_of(plan, *chain, bin_index, heartbeat).sums;
     if (bin_index < 0) continue;
     const double seconds = calling_thread_seconds() - counted_seconds;
     counted_seconds += seconds;

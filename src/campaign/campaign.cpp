@@ -2,12 +2,15 @@
 
 #include <spdlog/fmt/fmt.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
+#include <iterator>
 #include <system_error>
 
 #include "campaign/input/draft.hpp"
 #include "campaign/scan.hpp"
+#include "lattice_files/lattice_file.hpp"
 #include "loopworm/error.hpp"
 #include "text/text.hpp"
 #include "text/unicode.hpp"
@@ -43,12 +46,27 @@ Settings settings_of(const Section& section, const KeyFlags& overriding) {
   return settings;
 }
 
+/// A lattice's path is taken as it is. A built-in name may be spelled as any other value.
+TypedValue flag_value(const Key& key, const std::vector<std::string>& words) {
+  if (key.name != "lattice" || words.size() != 1) return value_of_flag(key, words);
+  TypedValue path = {TypedValue::Form::bare, {}, {{words.front(), {}}}};
+  try {
+    TypedValue typed = value_of_flag(key, words);
+    const auto is_built_in = [](const Word& word) {
+      return find_name(word.text, lattice_names()).has_value();
+    };
+    return std::ranges::all_of(typed.words, is_built_in) ? typed : path;
+  } catch (const InputError&) {
+    return path;
+  }
+}
+
 /// What every scan starts from: a flag, or else the top of the file, or else the default.
 Settings shared_settings(const Section& top, const KeyFlags& flags) {
   Settings settings = settings_of(top, flags);
   for (const Key& key : campaign_keys) {
     if (const auto flag = flags.find(key.name); flag != flags.end()) {
-      settings[key.name] = read_setting(key, value_of_flag(key, flag->second));
+      settings[key.name] = read_setting(key, flag_value(key, flag->second));
     } else if (!settings.contains(key.name) && !key.default_value.empty()) {
       Setting& setting = settings[key.name];
       setting = read_setting(key, value_of_flag(key, {std::string(key.default_value)}));
@@ -78,8 +96,15 @@ void record_settings(const Settings& settings, Campaign& campaign) {
   for (const Key& key : campaign_keys) {
     const auto found = settings.find(key.name);
     if (found == settings.end()) continue;
-    campaign.resolved_text += fmt::format("{} = {}\n", key.name, found->second.toml);
-    if (!found->second.note.empty()) campaign.notes.push_back(found->second.note);
+    const Setting& setting = found->second;
+    std::string value = setting.toml;
+    if (setting.lattice && setting.name.empty()) {
+      const std::string file = fmt::format("lattice-{}.toml", campaign.lattice_files.size() + 1);
+      campaign.lattice_files.emplace(file, *setting.lattice);
+      value = '"' + file + '"';
+    }
+    campaign.resolved_text += fmt::format("{} = {}\n", key.name, value);
+    if (!setting.note.empty()) campaign.notes.push_back(setting.note);
   }
 }
 
@@ -150,5 +175,30 @@ Campaign read_campaign_file(const std::filesystem::path& path, const KeyFlags& f
 }
 
 Campaign read_campaign_flags(const KeyFlags& flags) { return campaign_of({}, flags); }
+
+void save_campaign(const Campaign& campaign, const std::filesystem::path& directory) {
+  std::map<std::filesystem::path, std::string> files = {
+      {directory / "campaign.toml", campaign.resolved_text}};
+  for (const auto& [name, cell] : campaign.lattice_files)
+    files[directory / name] = lattice_toml(cell);
+  for (const auto& [path, text] : files) {
+    std::ifstream existing(path, std::ios::binary);
+    if (existing.is_open() && std::string(std::istreambuf_iterator(existing), {}) != text) {
+      refuse_campaign_file(
+          path.string(),
+          "another file has this name, and is left alone. Give --save-campaign a new directory.");
+    }
+  }
+  std::error_code ignored;
+  std::filesystem::create_directories(directory, ignored);
+  for (const auto& [path, text] : files) {
+    if (!(std::ofstream(path, std::ios::binary) << text << std::flush)) {
+      refuse_campaign_file(
+          path.string(),
+          fmt::format("cannot write it: {}. Give --save-campaign a writable directory.",
+                      std::generic_category().message(errno)));
+    }
+  }
+}
 
 }  // namespace loopworm

@@ -19,6 +19,8 @@ struct Campaign {
   std::string source_text;
   /// A clean campaign file, flags applied, that reads back to the replicas before `keep_only`.
   std::string resolved_text;
+  /// The lattice files that `resolved_text` names, in place of the user's own.
+  std::map<std::string, UnitCell> lattice_files;
   /// What the reader adjusted or ignored, for the log.
   std::vector<std::string> notes;
 };
@@ -31,5 +33,9 @@ Campaign read_campaign_file(const std::filesystem::path& path, const KeyFlags& f
 Campaign read_campaign_bytes(std::string_view bytes, std::string_view name,
                              const KeyFlags& flags = {});
 Campaign read_campaign_flags(const KeyFlags& flags);
+
+/// Writes campaign.toml and its lattice files, which then need nothing outside the directory.
+/// Throws InputError where another file is in the way.
+void save_campaign(const Campaign& campaign, const std::filesystem::path& directory);
 
 }  // namespace loopworm

@@ -35,13 +35,13 @@ inline constexpr std::uint64_t default_bins = 100;
 inline constexpr std::array campaign_keys = {
     Key{"n", KeyType::numbers, "Weights of a loop"},
     Key{"x", KeyType::numbers, "Weights of a bond"},
-    Key{"L", KeyType::numbers, "Linear sizes, all even"},
+    Key{"L", KeyType::numbers,
+        "Linear sizes: cells along each axis; even on hydrogen-peroxide and honeycomb"},
     Key{"seed", KeyType::count, "Keys the random numbers", "2012", 0, UINT64_MAX},
-    Key{"lattice", KeyType::name, "The lattice", "hydrogen-peroxide"},
+    Key{"lattice", KeyType::name, "A lattice file, or a name", "hydrogen-peroxide"},
     Key{"algorithm", KeyType::name, "The Markov chain", "directed"},
     Key{"replicas", KeyType::count, "Independent chains per point", "8", 1, limits::replicas},
-    Key{"samples", KeyType::count, "Measurements per replica, after burn-in", "1e5", 1,
-        limits::samples},
+    Key{"samples", KeyType::count, "Samples per replica, after burn-in", "1e5", 1, limits::samples},
     Key{"bins", KeyType::count, "Blocks per replica (default 100)", {}, 1, limits::bins},
     Key{"burn_in",
         KeyType::count,
@@ -63,6 +63,7 @@ inline constexpr std::array campaign_keys = {
         limits::updates},
     Key{"lemma", KeyType::truth, "Report the lemma's susceptibilities too", "false"},
     Key{"time_series", KeyType::truth, "Store every sample of Nb, L2 and Nl", "false"},
+    Key{"distributions", KeyType::truth, "Record the distribution of loop lengths", "false"},
 };
 
 }  // namespace loopworm

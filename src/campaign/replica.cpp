@@ -1,33 +1,12 @@
 #include "campaign/replica.hpp"
 
 #include <spdlog/fmt/fmt.h>
-#include <xxhash.h>
 
 #include <algorithm>
 
 #include "chain/engines.hpp"
 
 namespace loopworm {
-
-std::string identity_text(const Identity& identity) {
-  const Point& point = identity.point;
-  std::string text = fmt::format(
-      "seed={} lattice={} algorithm={} n={:.12g} x={:.12g} L={} samples_per_bin={} index={}",
-      identity.seed, point.lattice, point.algorithm, point.n, point.x, point.L,
-      identity.samples_per_bin, identity.index);
-  if (identity.burn_in) text += fmt::format(" burn_in={}", *identity.burn_in);
-  if (identity.spacing) text += fmt::format(" spacing={}", *identity.spacing);
-  if (identity.recolor_every) text += fmt::format(" recolor_every={}", *identity.recolor_every);
-  if (identity.lemma) text += " lemma=true";
-  if (identity.time_series) text += " time_series=true";
-  return text;
-}
-
-StreamKey stream_key(const Identity& identity) {
-  const std::string text = identity_text(identity);
-  const XXH128_hash_t hash = XXH3_128bits(text.data(), text.size());
-  return {hash.high64, hash.low64};
-}
 
 std::int64_t Replica::first_bin() const {
   const std::uint64_t size = identity.samples_per_bin;
@@ -43,9 +22,21 @@ std::uint64_t Replica::samples_in(std::int64_t bin_index) const {
 Replica resolve(const Identity& identity, std::uint64_t bins) {
   Replica replica{identity, bins};
   replica.spacing = identity.spacing.value_or(default_spacing(identity.point));
-  replica.recolor_every = identity.recolor_every.value_or(default_recolor_every(identity.point));
-  replica.burn_in = identity.burn_in.value_or(default_burn_in(replica.settings()));
+  replica.recolor_every = identity.recolor_every
+                              ? *identity.recolor_every
+                              : default_recolor_every(identity.point, replica.spacing);
+  replica.burn_in = identity.burn_in ? *identity.burn_in : default_burn_in(replica.settings());
   return replica;
+}
+
+Bin run_bin_of(const Replica& replica, Chain& chain, std::int64_t bin_index, Heartbeat& heartbeat) {
+  const StreamKey key = stream_key(replica.identity);
+  if (bin_index < 0 && bin_index == replica.first_bin()) chain.warm_start(key, heartbeat);
+  return chain.run_bin(key, bin_index, replica.samples_in(bin_index), heartbeat);
+}
+
+std::string spacing_text(std::uint64_t spacing) {
+  return spacing == automatic ? "auto" : std::to_string(spacing);
 }
 
 double remaining_seconds(const Replica& replica, std::int64_t next) {
@@ -62,6 +53,8 @@ std::string describe(const Point& point) {
   if (point.algorithm != usual.algorithm) text += point.algorithm + " ";
   return text + fmt::format("n={:.12g} x={:.12g} L={}", point.n, point.x, point.L);
 }
+
+std::string describe(const ChainPoint& point) { return describe(point.named()); }
 
 std::string describe(const Identity& identity) {
   return fmt::format("{} replica {}", describe(identity.point), identity.index);

@@ -3,7 +3,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
-#include <tuple>
+#include <cmath>
 
 #include "chain/engines.hpp"
 #include "loopworm/error.hpp"
@@ -37,7 +37,36 @@ std::uint64_t checked_samples_per_bin(const Scan& scan) {
   return divide_up(samples.count, bins != nullptr ? bins->count : default_bins);
 }
 
-void check_algorithm_range(const Scan& scan, const Point& point) {
+/// Empty if the lattice has a torus of this size.
+std::string size_problem(double size, const UnitCell& lattice) {
+  const int step = lattice.step_of_L();
+  const int least = lattice.smallest_L();
+  if (size > lattice.largest_L()) {
+    return fmt::format("L is beyond the limit of {} for {}. Lower it.", lattice.largest_L(),
+                       lattice.name());
+  }
+  if (size < least) {
+    if (step == 2) return fmt::format("L must be even and at least {}.", least);
+    if (least == 1) return "L must be at least 1.";
+    return fmt::format(
+        "L must be at least {} for {}: on a smaller torus an edge would join a site to itself, or "
+        "two edges the same sites.",
+        least, lattice.name());
+  }
+  if (std::fmod(size, step) == 0) return {};
+  const double below = step * std::floor(size / step);
+  return fmt::format("L must be {} whole number. Use {:g} or {:g}.", step == 2 ? "an even" : "a",
+                     below, below + step);
+}
+
+void check_sizes(const Setting& sizes, const UnitCell& lattice) {
+  for (std::size_t i = 0; i < sizes.numbers.size(); ++i) {
+    const std::string problem = size_problem(sizes.numbers[i], lattice);
+    if (!problem.empty()) throw InputError(fmt::format("{}: {}", sizes.citations[i], problem));
+  }
+}
+
+void check_algorithm_range(const Scan& scan, const ChainPoint& point) {
   if (const std::optional<std::string> problem = range_problem(point)) {
     throw InputError(fmt::format("{} cannot run n = {:.12g}, x = {:.12g} ({}; {}): {}",
                                  scan.at("algorithm").citation, point.n, point.x,
@@ -46,17 +75,19 @@ void check_algorithm_range(const Scan& scan, const Point& point) {
 }
 
 void check_hits_per_bin(const Scan& scan, const Identity& identity) {
-  const Point& point = identity.point;
+  const ChainPoint& point = identity.point;
   const std::uint64_t spacing = identity.spacing.value_or(default_spacing(point));
-  const double hits = static_cast<double>(identity.samples_per_bin) * static_cast<double>(spacing) *
-                      (update_unit(point) == "sweep" ? model_of(point).sites : 1);
+  const bool counts_sweeps = spacing == automatic || update_unit(point) == "sweep";
+  const double hits = static_cast<double>(identity.samples_per_bin) *
+                      static_cast<double>(std::max<std::uint64_t>(spacing, 1)) *
+                      (counts_sweeps ? point.sites() : 1);
   if (hits <= limits::hits_per_bin) return;
   throw InputError(
       fmt::format("{}: at {}, a bin of {} samples with a spacing of {} takes at least {:.2g} hits, "
                   "beyond the limit "
                   "of {:g}. Raise bins, or lower samples or spacing.",
                   scan.at(identity.spacing ? "spacing" : "L").citation, describe(point),
-                  identity.samples_per_bin, spacing, hits, limits::hits_per_bin));
+                  identity.samples_per_bin, spacing_text(spacing), hits, limits::hits_per_bin));
 }
 
 }  // namespace
@@ -66,14 +97,6 @@ const Setting* Scan::find(std::string_view key) const {
     if (const auto found = settings->find(key); found != settings->end()) return &found->second;
   }
   return nullptr;
-}
-
-bool ReplicaSet::IdentityOrder::operator()(const Identity& a, const Identity& b) const {
-  const auto fields = [](const Identity& i) {
-    return std::tie(i.seed, i.samples_per_bin, i.burn_in, i.spacing, i.recolor_every, i.lemma,
-                    i.time_series);
-  };
-  return a.point == b.point ? fields(a) < fields(b) : a.point < b.point;
 }
 
 void ReplicaSet::note_once(const Setting& setting, const std::string& text) {
@@ -100,7 +123,8 @@ void ReplicaSet::add(const Scan& scan) {
   count_points(scan);
   Identity identity;
   identity.seed = scan.at("seed").count;
-  identity.point.lattice = scan.at("lattice").name;
+  identity.point.lattice = scan.at("lattice").lattice.value_or(identity.point.lattice);
+  check_sizes(scan.at("L"), identity.point.lattice);
   identity.point.algorithm = scan.at("algorithm").name;
   identity.samples_per_bin = checked_samples_per_bin(scan);
   identity.burn_in = count_if_set(scan, "burn_in");
@@ -108,6 +132,7 @@ void ReplicaSet::add(const Scan& scan) {
   identity.recolor_every = count_if_set(scan, "recolor_every");
   identity.lemma = scan.at("lemma").count == 1;
   identity.time_series = scan.at("time_series").count == 1;
+  identity.distributions = scan.at("distributions").count == 1;
 
   const Setting& samples = scan.at("samples");
   const std::uint64_t bins = divide_up(samples.count, identity.samples_per_bin);
@@ -134,7 +159,7 @@ void ReplicaSet::add(const Scan& scan) {
 }
 
 void ReplicaSet::add_point(const Scan& scan, Identity identity, std::uint64_t bins) {
-  const Point& point = identity.point;
+  const ChainPoint& point = identity.point;
   check_algorithm_range(scan, point);
   check_hits_per_bin(scan, identity);
   const auto note_ignored = [&](std::string_view key) {
@@ -148,6 +173,10 @@ void ReplicaSet::add_point(const Scan& scan, Identity identity, std::uint64_t bi
   if (identity.lemma && !uses_lemma(point)) {
     identity.lemma = false;
     note_ignored("lemma");
+  }
+  if (identity.distributions && !uses_distributions(point)) {
+    identity.distributions = false;
+    note_ignored("distributions");
   }
   if (const std::string_view caveat = caveat_of(point); !caveat.empty()) {
     note_once(scan.at("algorithm"), fmt::format("{}.", caveat));

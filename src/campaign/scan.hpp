@@ -36,16 +36,12 @@ class ReplicaSet {
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
 
  private:
-  struct IdentityOrder {
-    bool operator()(const Identity& a, const Identity& b) const;
-  };
-
   void count_points(const Scan& scan);
   void add_point(const Scan& scan, Identity identity, std::uint64_t bins);
   void note_once(const Setting& setting, const std::string& text);
 
   /// For the identity of each replica 0: the bins that are asked of the first so many replicas.
-  std::map<Identity, std::map<std::uint64_t, std::uint64_t>, IdentityOrder> requests_;
+  std::map<Identity, std::map<std::uint64_t, std::uint64_t>> requests_;
   std::uint64_t listed_points_ = 0;
   std::uint64_t replica_count_ = 0;
   std::set<std::string> noted_;

@@ -29,7 +29,7 @@ Setting selected_values(std::string_view name, const std::vector<std::string>& w
 
 void keep_only(Campaign& campaign, std::string_view key, const std::vector<std::string>& words) {
   const auto value_of = [is_size = key == "L"](const Replica& replica) {
-    const Point& point = replica.identity.point;
+    const ChainPoint& point = replica.identity.point;
     return is_size ? static_cast<double>(point.L) : point.n;
   };
   std::set<double> present;

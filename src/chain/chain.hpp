@@ -8,20 +8,25 @@
 #include <string_view>
 #include <vector>
 
+#include "chain/chain_point.hpp"
 #include "chain/heartbeat.hpp"
-#include "loopworm/point.hpp"
 #include "random/stream_key.hpp"
 #include "stats/sums.hpp"
 
 namespace loopworm {
 
+/// As a spacing: the chain itself finds how many updates make a sample of about one sweep.
+inline constexpr std::uint64_t automatic = 0;
+
 /// A point with every default resolved.
 struct ChainSettings {
-  Point point;
-  std::uint64_t spacing = 1;        ///< Updates per sample.
-  std::uint64_t recolor_every = 0;  ///< Returns between recolourings; 0 where there are no colours.
-  bool lemma = false;               ///< Weigh theta graphs to report the susceptibilities.
-  bool time_series = false;         ///< Keep every sample of `series_names`.
+  ChainPoint point;
+  std::uint64_t spacing = 1;  ///< Updates per sample, or `automatic`.
+  /// Returns between recolourings. 0 means no colours, or for `colored` once a sample.
+  std::uint64_t recolor_every = 0;
+  bool lemma = false;          ///< Weigh theta graphs to report the susceptibilities.
+  bool time_series = false;    ///< Keep every sample of `series_names`.
+  bool distributions = false;  ///< Record the array observables too.
 
   friend bool operator==(const ChainSettings&, const ChainSettings&) = default;
 };
@@ -50,8 +55,12 @@ class Chain {
   Chain& operator=(const Chain&) = delete;
   virtual ~Chain() = default;
 
+  /// Called before the first piece of burn-in. It may replace the empty lattice by a configuration
+  /// closer to equilibrium.
+  virtual void warm_start(const StreamKey& /*key*/, Heartbeat& /*heartbeat*/) {}
+
   /// The result depends only on the settings, the configuration and the first three arguments.
-  /// Pieces of burn-in have negative numbers.
+  /// Pieces of burn-in have negative indices.
   virtual Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
                       Heartbeat& heartbeat) = 0;
 

@@ -7,7 +7,7 @@
 namespace loopworm {
 namespace {
 
-enum SavedForm : std::uint8_t { saved_loops = 1, saved_walk = 2, saved_spins = 3 };
+enum SavedForm : std::uint8_t { saved_loops = 1, saved_walk = 2, saved_spins = 3, saved_count = 4 };
 
 void require_valid(bool condition, const char* problem) {
   if (!condition) throw InvalidConfiguration(std::string("the saved configuration ") + problem);
@@ -18,6 +18,23 @@ void put_number(Configuration& bytes, std::uint64_t number) {
   bytes.push_back(static_cast<std::uint8_t>(number));
 }
 
+std::uint8_t take_byte(std::span<const std::uint8_t>& bytes) {
+  require_valid(!bytes.empty(), "is cut short");
+  const std::uint8_t value = bytes.front();
+  bytes = bytes.subspan(1);
+  return value;
+}
+
+std::uint64_t take_number(std::span<const std::uint8_t>& bytes) {
+  std::uint64_t value = 0;
+  for (unsigned shift = 0;; shift += 7) {
+    require_valid(shift < 56, "holds an overlong number");
+    const std::uint64_t group = take_byte(bytes);
+    value |= (group & 0x7FU) << shift;
+    if (group < 0x80) return value;
+  }
+}
+
 void put_trail(Configuration& bytes, const Lattice& lattice, const Trail& sites) {
   const std::size_t steps = sites.size() - 1;
   Leg leg = steps == 0 ? 0 : lattice.leg_between(sites[0], sites[1]);
@@ -26,7 +43,7 @@ void put_trail(Configuration& bytes, const Lattice& lattice, const Trail& sites)
   for (std::size_t bit = 0; bit + 1 < steps; ++bit) {
     const Leg next = lattice.leg_between(sites[bit + 1], sites[bit + 2]);
     if (bit % 8 == 0) bytes.push_back(0);
-    if (next == turn(leg, 1)) bytes.back() |= 1U << (bit % 8);
+    if (next == turn(lattice.arrival(sites[bit], leg), 1)) bytes.back() |= 1U << (bit % 8);
     leg = next;
   }
 }
@@ -34,22 +51,17 @@ void put_trail(Configuration& bytes, const Lattice& lattice, const Trail& sites)
 class SavedTrails {
  public:
   SavedTrails(const Lattice& lattice, std::span<const std::uint8_t> bytes, SavedForm form)
-      : lattice_(lattice), rest_(bytes), taken_(lattice.cells()) {
+      : lattice_(lattice), rest_(bytes), taken_(lattice.slots()) {
     require_valid(byte() == form, "belongs to another kind of chain");
   }
 
   [[nodiscard]] bool at_end() const { return rest_.empty(); }
 
-  std::uint8_t byte() {
-    require_valid(!at_end(), "is cut short");
-    const std::uint8_t value = rest_.front();
-    rest_ = rest_.subspan(1);
-    return value;
-  }
+  std::uint8_t byte() { return take_byte(rest_); }
 
   Trail trail() {
-    const std::uint64_t start = number();
-    const std::uint64_t steps_and_leg = number();
+    const std::uint64_t start = take_number(rest_);
+    const std::uint64_t steps_and_leg = take_number(rest_);
     const std::uint64_t steps = steps_and_leg / 3;
     require_valid(start < lattice_.sites() && steps <= lattice_.sites(), "exceeds the lattice");
     Trail sites = {lattice_.site_at(static_cast<std::uint32_t>(start))};
@@ -58,7 +70,7 @@ class SavedTrails {
     for (std::uint64_t step = 0; step < steps; ++step) {
       if (step > 0) {
         turns = step % 8 == 1 ? byte() : turns >> 1U;
-        leg = turn(leg, turns & 1U);
+        leg = turn(lattice_.arrival(sites.end()[-2], leg), turns & 1U);
       }
       sites.push_back(lattice_.neighbor(sites.back(), leg));
     }
@@ -73,16 +85,6 @@ class SavedTrails {
   }
 
  private:
-  std::uint64_t number() {
-    std::uint64_t value = 0;
-    for (unsigned shift = 0;; shift += 7) {
-      require_valid(shift < 56, "holds an overlong number");
-      const std::uint64_t group = byte();
-      value |= (group & 0x7FU) << shift;
-      if (group < 0x80) return value;
-    }
-  }
-
   const Lattice& lattice_;
   std::span<const std::uint8_t> rest_;
   std::vector<bool> taken_;
@@ -90,22 +92,42 @@ class SavedTrails {
 
 }  // namespace
 
-Configuration encode_loops(const Lattice& lattice, std::vector<Trail> loops) {
-  const auto has_lower_index = [&](Site a, Site b) {
-    return lattice.index_of(a) < lattice.index_of(b);
-  };
-  std::vector<std::pair<std::uint32_t, const Trail*>> order;
-  for (Trail& loop : loops) {
-    std::rotate(loop.begin(), std::min_element(loop.begin(), loop.end(), has_lower_index),
-                loop.end());
-    if (has_lower_index(loop.back(), loop[1])) std::reverse(loop.begin() + 1, loop.end());
-    loop.push_back(loop.front());
-    order.emplace_back(lattice.index_of(loop.front()), &loop);
+void LoopEncoder::add(std::span<const Site> loop) {
+  std::size_t lowest = 0;
+  std::uint32_t lowest_index = lattice_.sites();
+  for (std::size_t i = 0; i < loop.size(); ++i) {
+    if (const std::uint32_t index = lattice_.index_of(loop[i]); index < lowest_index) {
+      lowest_index = index;
+      lowest = i;
+    }
   }
-  std::sort(order.begin(), order.end());
-  Configuration bytes = {saved_loops};
-  for (const auto& [index, loop] : order) put_trail(bytes, lattice, *loop);
+  closed_.resize(loop.size());
+  std::rotate_copy(loop.begin(), loop.begin() + static_cast<std::ptrdiff_t>(lowest), loop.end(),
+                   closed_.begin());
+  if (lattice_.index_of(closed_.back()) < lattice_.index_of(closed_[1])) {
+    std::reverse(closed_.begin() + 1, closed_.end());
+  }
+  closed_.push_back(closed_.front());
+  const std::size_t first_byte = trails_.size();
+  put_trail(trails_, lattice_, closed_);
+  entries_.push_back(
+      {lowest_index, static_cast<std::uint32_t>(trails_.size() - first_byte), first_byte});
+}
+
+Configuration LoopEncoder::finish() {
+  std::sort(entries_.begin(), entries_.end(),
+            [](const Entry& a, const Entry& b) { return a.lowest_index < b.lowest_index; });
+  Configuration bytes(trails_.size() + 1, saved_loops);
+  std::uint8_t* end = bytes.data() + 1;
+  for (const Entry& entry : entries_)
+    end = std::copy_n(&trails_[entry.first_byte], entry.bytes, end);
   return bytes;
+}
+
+Configuration encode_loops(const Lattice& lattice, const std::vector<Trail>& loops) {
+  LoopEncoder encoder(lattice);
+  for (const Trail& loop : loops) encoder.add(loop);
+  return encoder.finish();
 }
 
 Configuration encode_walk(const Lattice& lattice, const Walk& walk) {
@@ -120,16 +142,36 @@ Configuration encode_spins(std::span<const std::uint8_t> angles) {
   return bytes;
 }
 
-std::vector<Trail> decode_loops(const Lattice& lattice, std::span<const std::uint8_t> bytes) {
-  SavedTrails saved(lattice, bytes, saved_loops);
-  std::vector<Trail> loops;
-  while (!saved.at_end()) {
-    Trail loop = saved.trail();
-    require_valid(loop.size() > 1 && loop.front() == loop.back(), "holds an open loop");
-    loop.pop_back();
-    saved.claim(loop);
-    loops.push_back(std::move(loop));
+Configuration encode_counted(std::uint64_t count, std::span<const std::uint8_t> configuration) {
+  Configuration bytes = {saved_count};
+  put_number(bytes, count);
+  bytes.insert(bytes.end(), configuration.begin(), configuration.end());
+  return bytes;
+}
+
+CountedConfiguration decode_counted(std::span<const std::uint8_t> bytes) {
+  if (bytes.empty() || bytes.front() != saved_count) return {0, bytes};
+  bytes = bytes.subspan(1);
+  const std::uint64_t count = take_number(bytes);
+  return {count, bytes};
+}
+
+void for_each_saved_loop(const Lattice& lattice, std::span<const std::uint8_t> bytes,
+                         const std::function<void(const Trail&)>& visit) {
+  for (const bool is_checked : {false, true}) {
+    SavedTrails saved(lattice, bytes, saved_loops);
+    while (!saved.at_end()) {
+      Trail loop = saved.trail();
+      require_valid(loop.size() > 1 && loop.front() == loop.back(), "holds an open loop");
+      loop.pop_back();
+      is_checked ? visit(loop) : saved.claim(loop);
+    }
   }
+}
+
+std::vector<Trail> decode_loops(const Lattice& lattice, std::span<const std::uint8_t> bytes) {
+  std::vector<Trail> loops;
+  for_each_saved_loop(lattice, bytes, [&](const Trail& loop) { loops.push_back(loop); });
   return loops;
 }
 
@@ -138,7 +180,8 @@ Walk decode_walk(const Lattice& lattice, std::span<const std::uint8_t> bytes) {
   Walk walk;
   walk.shrinking = saved.byte() != 0;
   walk.sites = saved.trail();
-  require_valid(walk.sites.front() == lattice.site_at(0) && saved.at_end(), "is no rooted walk");
+  require_valid(walk.sites.front() - lattice.site_at(0) < root_kinds(lattice) && saved.at_end(),
+                "is no rooted walk");
   saved.claim(walk.sites);
   return walk;
 }

@@ -50,6 +50,15 @@ T read_scalar(hid_t object, const std::string& name, hid_t type) {
   return value;
 }
 
+std::vector<hsize_t> checked_shape(const std::string& name, hsize_t count,
+                                   const std::vector<hsize_t>& shape) {
+  if (shape.empty()) return {count};
+  hsize_t room = 1;
+  for (const hsize_t extent : shape) room *= extent;
+  if (room != count) throw Error("the values of " + name + " do not fill its shape");
+  return shape;
+}
+
 void write_array(hid_t parent, const std::string& name, hid_t type,
                  const std::vector<hsize_t>& shape, const void* values) {
   const std::string action = "write the dataset " + name;
@@ -185,15 +194,14 @@ std::int64_t read_integer_attribute(hid_t object, const std::string& name) {
 
 void write_dataset(hid_t parent, const std::string& name, std::span<const double> values,
                    const std::vector<hsize_t>& shape) {
-  hsize_t count = shape.empty() ? values.size() : 1;
-  for (const hsize_t extent : shape) count *= extent;
-  if (count != values.size()) throw Error("the values of " + name + " do not fill its shape");
-  write_array(parent, name, H5T_NATIVE_DOUBLE, shape.empty() ? std::vector{count} : shape,
+  write_array(parent, name, H5T_NATIVE_DOUBLE, checked_shape(name, values.size(), shape),
               values.data());
 }
 
-void write_dataset(hid_t parent, const std::string& name, std::span<const std::int64_t> values) {
-  write_array(parent, name, H5T_NATIVE_INT64, {values.size()}, values.data());
+void write_dataset(hid_t parent, const std::string& name, std::span<const std::int64_t> values,
+                   const std::vector<hsize_t>& shape) {
+  write_array(parent, name, H5T_NATIVE_INT64, checked_shape(name, values.size(), shape),
+              values.data());
 }
 
 void write_dataset(hid_t parent, const std::string& name, std::span<const std::string> values) {

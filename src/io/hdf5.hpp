@@ -70,7 +70,8 @@ std::int64_t read_integer_attribute(hid_t object, const std::string& name);
 /// One-dimensional, unless a shape is given.
 void write_dataset(hid_t parent, const std::string& name, std::span<const double> values,
                    const std::vector<hsize_t>& shape = {});
-void write_dataset(hid_t parent, const std::string& name, std::span<const std::int64_t> values);
+void write_dataset(hid_t parent, const std::string& name, std::span<const std::int64_t> values,
+                   const std::vector<hsize_t>& shape = {});
 void write_dataset(hid_t parent, const std::string& name, std::span<const std::string> values);
 
 std::vector<hsize_t> shape_of(hid_t dataset);

@@ -124,7 +124,7 @@ std::span<const UnitCell> built_in_lattices() {
 }
 
 // Yields to the list in chain/engines.cpp for as long as the engines serve fewer lattices.
-[[gnu::weak]] std::vector<std::string_view> lattice_names() {
+std::vector<std::string_view> lattice_names() {
   std::vector<std::string_view> names;
   for (const UnitCell& cell : built_in_lattices()) names.emplace_back(cell.name());
   return names;

@@ -1,131 +1,181 @@
 #include "lattice/lattice.hpp"
 
-#include <stdexcept>
-#include <string>
-#include <vector>
+#include <algorithm>
+#include <bit>
+#include <cstdlib>
+#include <utility>
 
 namespace loopworm {
-namespace {
 
-// A loop passes each site of a face at most once, and there are at most 2^20 of those.
-constexpr int winding_bits = 21;
-constexpr std::uint8_t no_leg = 3;
+Lattice::Lattice(UnitCell cell, int L)
+    : cell_(std::move(cell)),
+      dimension_(cell_.dimension()),
+      extent_(cell_.extent(L)),
+      sites_(static_cast<std::uint32_t>(cell_.torus_sites(L))),
+      kinds_(static_cast<unsigned>(cell_.sites())),
+      kind_bits_(std::bit_width(kinds_ - 1)),
+      kind_mask_((1U << kind_bits_) - 1),
+      positions_(cell_.positions()) {
+  const Coordinates& reach = cell_.reach();
+  // Wide enough that unlike offsets give unlike steps. Odd, to spread a column over the cache.
+  const auto padded = [&](int axis) {
+    return static_cast<std::uint32_t>(std::max(extent_[axis], reach[axis] + 1) + reach[axis]) | 1U;
+  };
+  row_ = Divisor(padded(0));
+  plane_ = Divisor(padded(0) * padded(1));
+  first_cell_ = 1 + reach[0] + row_.value() * reach[1] + plane_.value() * reach[2];
+  const Coordinates last_ghost = {extent_[0] - 1 + reach[0], extent_[1] - 1 + reach[1],
+                                  extent_[2] - 1 + reach[2]};
+  slots_ = std::size_t{site_in(last_ghost, kind_mask_)} + 1;
 
-/// Kinds repeat after 4 sites, so these coordinates show every case on an axis.
-std::vector<int> telling_coordinates(int extent) {
-  std::vector<int> chosen;
-  for (int coordinate = 0; coordinate < extent; ++coordinate) {
-    if (coordinate <= 4 || coordinate == extent - 1) chosen.push_back(coordinate);
+  Coordinates block = cell_.tiling().block;
+  if (block[0] == 0) block[0] = cell_.sites();
+  for (int axis = 0; axis < 3; ++axis) {
+    block_[axis] = Divisor(block[axis]);
+    grid_[axis] = Divisor(block[axis] * extent_[axis]);
   }
-  return chosen;
+  tabulate_steps();
+  stride_ = longest_stride();
 }
 
-/// Fills an unset entry; false if it holds something else.
-template <class Value>
-bool agree(Value& entry, Value value, Value unset = 0) {
-  if (entry == unset) entry = value;
-  return entry == value;
-}
-
-}  // namespace
-
-unsigned wrapped_axes(Winding winding) {
-  constexpr Winding unit = Winding{1} << winding_bits;
-  unsigned axes = 0;
-  for (unsigned axis = 0; axis < 3; ++axis) {
-    if (winding % unit != 0) axes |= 1U << axis;
-    winding = (winding + unit / 2) >> winding_bits;
-  }
-  return axes;
-}
-
-Lattice::Lattice(const Geometry& geometry, int L)
-    : geometry_(&geometry),
-      extent_(geometry.extent(L)),
-      sites_(static_cast<std::uint32_t>(geometry.sites(L))),
-      // Opposite faces share their ghosts. Odd strides spread a column over the cache's sets.
-      row_((extent_[0] / 2 + 1) | 1U),
-      plane_(row_ * ((extent_[1] / 2 + 1) | 1U)),
-      first_block_(1 + row_ + (geometry.dimension == 3 ? plane_ : 0)),
-      cells_((2 * first_block_ + std::size_t{plane_} * ((extent_[2] + 1) / 2))
-             << geometry.dimension) {
-  for (auto& legs : legs_) legs.fill(no_leg);
-
-  const std::vector<int> columns = telling_coordinates(extent_[0]);
-  const std::vector<int> rows = telling_coordinates(extent_[1]);
-  for (const int z : telling_coordinates(extent_[2])) {
-    for (const int y : rows) {
-      for (const int x : columns) record_steps({x, y, z});
+void Lattice::tabulate_steps() {
+  constexpr std::uint8_t no_leg = 3;
+  half_edges_.resize(std::size_t{4} * kinds_);
+  legs_by_kinds_.assign(std::size_t{kinds_} << kind_bits_, no_leg);
+  for (unsigned kind = 0; kind < kinds_; ++kind) {
+    for (Leg leg = 0; leg < 3; ++leg) {
+      const Link& link = cell_.link(static_cast<int>(kind), leg);
+      const auto step_to = [&](const Coordinates& offset) {
+        return site_in(offset, link.site) - site_in({}, kind);
+      };
+      Coordinates wrapped = link.offset;
+      int axes = 0;
+      for (int axis = 0; axis < 3; ++axis) {
+        if (wrapped[axis] == 0) continue;
+        axes += std::abs(wrapped[axis]) > extent_[axis] ? 2 : 1;
+        wrapped[axis] -= wrapped[axis] > 0 ? extent_[axis] : -extent_[axis];
+      }
+      half_edges_[4 * kind + leg] = {{step_to(link.offset), axes == 1 ? step_to(wrapped) : varies},
+                                     link.arrival,
+                                     {link.offset}};
+      std::uint8_t& known = legs_by_kinds_[kind << kind_bits_ | link.site];
+      kinds_tell_legs_ = kinds_tell_legs_ && known == no_leg;
+      known = static_cast<std::uint8_t>(leg);
     }
   }
 }
 
-void Lattice::record_steps(const Coordinates& place) {
-  const Site site = site_at(place);
-  const unsigned kind = kind_of(site);
-  for (std::uint8_t leg = 0; leg < 3; ++leg) {
-    Coordinates beyond = geometry_->step(place, leg);
-    Winding winding = 0;
-    for (int axis = 0; axis < 3; ++axis) {
-      beyond[axis] += place[axis];
-      if (beyond[axis] < 0) winding -= Winding{1} << (winding_bits * axis);
-      if (beyond[axis] == extent_[axis]) winding += Winding{1} << (winding_bits * axis);
+std::uint32_t Lattice::longest_stride() const {
+  constexpr std::uint32_t long_enough = 128;
+  // The furthest that so many steps lead from each kind. Routes can be reversed, so one direction
+  // of each axis tells all.
+  std::vector<Coordinates> furthest(kinds_);
+  for (std::uint32_t steps = 0; steps < long_enough; ++steps) {
+    std::vector<Coordinates> next = furthest;
+    for (unsigned kind = 0; kind < kinds_; ++kind) {
+      for (Leg leg = 0; leg < 3; ++leg) {
+        const Link& link = cell_.link(static_cast<int>(kind), leg);
+        for (int axis = 0; axis < 3; ++axis) {
+          const int cells = link.offset[axis] + furthest[link.site][axis];
+          if (2 * cells >= extent_[axis]) return steps;
+          next[kind][axis] = std::max(next[kind][axis], cells);
+        }
+      }
     }
-    const Site straight = site_at(beyond);
-    const Site wrapped = neighbor(site, leg);
-    bool fits = agree(steps_[kind][leg][0], straight - site) &&
-                agree(legs_[kind][kind_of(straight)], leg, no_leg) &&
-                agree(legs_[kind][kind_of(wrapped)], leg, no_leg);
-    if (winding != 0) {
-      fits = fits && agree(steps_[kind][leg][1], wrapped - site) &&
-             agree(crossings_[kind][leg], winding);
-    }
-    if (!fits) {
-      throw std::logic_error(std::string(geometry_->name) + " breaks the rules of a Geometry");
-    }
+    furthest = std::move(next);
   }
+  return long_enough;
+}
+
+Site Lattice::wrapped_site_in(Coordinates cell, unsigned kind) const {
+  for (int axis = 0; axis < 3; ++axis) {
+    while (cell[axis] < 0) cell[axis] += extent_[axis];
+    while (cell[axis] >= extent_[axis]) cell[axis] -= extent_[axis];
+  }
+  return site_in(cell, kind);
 }
 
 Site Lattice::site_at(std::uint32_t index) const {
-  const auto width = static_cast<std::uint32_t>(extent_[0]);
-  const auto depth = static_cast<std::uint32_t>(extent_[1]);
-  const std::uint32_t row = index / width;
-  return site_at({static_cast<int>(index % width), static_cast<int>(row % depth),
-                  static_cast<int>(row / depth)});
-}
-
-Coordinates Lattice::coordinates(Site site) const {
-  const std::uint32_t block = (site >> geometry_->dimension) - first_block_;
-  const std::uint32_t corner = site % (1U << geometry_->dimension);
-  const std::uint32_t in_plane = block % plane_;
-  return {static_cast<int>(2 * (in_plane % row_) + (corner & 1U)),
-          static_cast<int>(2 * (in_plane / row_) + (corner >> 1U & 1U)),
-          static_cast<int>(2 * (block / plane_) + (corner >> 2U))};
+  const auto [line, along_x] = grid_[0].divide(index);
+  const auto [along_z, along_y] = grid_[1].divide(line);
+  const auto [x, kind_x] = block_[0].divide(along_x);
+  const auto [y, kind_y] = block_[1].divide(along_y);
+  const auto [z, kind_z] = block_[2].divide(along_z);
+  return site_in({static_cast<int>(x), static_cast<int>(y), static_cast<int>(z)},
+                 kind_x + block_[0].value() * (kind_y + block_[1].value() * kind_z));
 }
 
 std::uint32_t Lattice::index_of(Site site) const {
-  const auto [x, y, z] = coordinates(site);
-  return x + extent_[0] * (y + extent_[1] * static_cast<std::uint32_t>(z));
+  const Coordinates cell = cell_of(site);
+  const auto [kind_line, kind_x] = block_[0].divide(kind_of(site));
+  const auto [kind_z, kind_y] = block_[1].divide(kind_line);
+  const auto along = [&](int axis, std::uint32_t kind) {
+    return cell[axis] * block_[axis].value() + kind;
+  };
+  return along(0, kind_x) +
+         grid_[0].value() * (along(1, kind_y) + grid_[1].value() * along(2, kind_z));
 }
 
 Site Lattice::neighbor(Site site, Leg leg) const {
-  Coordinates place = coordinates(site);
-  const Coordinates move = geometry_->step(place, leg);
-  for (int axis = 0; axis < 3; ++axis) {
-    place[axis] += move[axis];
-    if (place[axis] < 0) place[axis] += extent_[axis];
-    if (place[axis] == extent_[axis]) place[axis] = 0;
-  }
-  return site_at(place);
+  return wrapped_site_in((Shift{cell_of(site)} + shift(site, leg)).cells,
+                         kind_of(site + step(site, leg)));
 }
 
-bool Lattice::crosses_face(const Coordinates& place, Leg leg) const {
-  const Coordinates move = geometry_->step(place, leg);
+bool Lattice::crosses_face(const Coordinates& cell, unsigned kind, Leg leg) const {
+  const Shift beyond = Shift{cell} + shift(kind, leg);
   for (int axis = 0; axis < 3; ++axis) {
-    const int beyond = place[axis] + move[axis];
-    if (beyond < 0 || beyond == extent_[axis]) return true;
+    if (beyond.cells[axis] < 0 || beyond.cells[axis] >= extent_[axis]) return true;
   }
   return false;
+}
+
+Leg Lattice::leg_across_face(Site from, Site to) const {
+  if (neighbor(from, 0) == to) return 0;
+  return neighbor(from, 1) == to ? 1 : 2;
+}
+
+Shift Lattice::shift_along(std::span<const Site> route) const {
+  Shift total;
+  if (stride_ < 3) {
+    for (std::size_t i = 1; i < route.size(); ++i) total += shift_between(route[i - 1], route[i]);
+    return total;
+  }
+  Coordinates previous = cell_of(route.front());
+  for (std::size_t reached = 0; reached + 1 < route.size();) {
+    reached = std::min(reached + stride_, route.size() - 1);
+    const Coordinates cell = cell_of(route[reached]);
+    for (int axis = 0; axis < 3; ++axis) {
+      const int change = cell[axis] - previous[axis];
+      const int wraps = static_cast<int>(2 * change < -extent_[axis]) -
+                        static_cast<int>(2 * change > extent_[axis]);
+      total.cells[axis] += change + wraps * extent_[axis];
+    }
+    previous = cell;
+  }
+  return total;
+}
+
+Coordinates Lattice::winding_of(const Shift& shift) const {
+  if (shift == Shift{}) return {};
+  return {shift.cells[0] / extent_[0], shift.cells[1] / extent_[1], shift.cells[2] / extent_[2]};
+}
+
+Position Lattice::midpoint(Site site, Leg leg) const {
+  const Position& near = position(site);
+  const Position& far = position(site + step(site, leg));
+  Position middle{};
+  for (int axis = 0; axis < 3; ++axis) {
+    middle[axis] = (near[axis] + far[axis] + shift(site, leg).cells[axis]) / 2;
+  }
+  return middle;
+}
+
+Position Lattice::separation(const Position& from, const Shift& shift, const Position& to) const {
+  Position periods{};
+  for (int axis = 0; axis < 3; ++axis) {
+    periods[axis] = (to[axis] - from[axis] + shift.cells[axis]) / extent_[axis];
+  }
+  return periods;
 }
 
 }  // namespace loopworm

@@ -1,97 +1,191 @@
-// A geometry on a torus of one size, numbered so that a step is one addition from a small table.
+// A unit cell repeated on a torus, numbered so that a step is one addition from a small table.
+//
+// The chains' arrays have a group of slots for each cell, x fastest. A site's place in its group is
+// its kind, which fixes its three steps. Ghost cells (g) surround the box, as deep as an edge can
+// reach, and opposite faces share theirs:
+//
+//     g g g g g      A step across a face lands on a ghost, which tells the chain
+//     g 0 1 2 3      to wrap around. Stepping right from cell 3 finds the same
+//     g 4 5 6 7      ghost as stepping left from cell 4.
+//     g g g g g
+//
+// A group's size is a power of two; slots beyond the cell's sites are ghosts too.
 #pragma once
 
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
+#include <vector>
 
-#include "lattice/geometry.hpp"
+#include "lattice/divisor.hpp"
+#include "lattice/unit_cell.hpp"
 
 namespace loopworm {
 
-/// A site's cell in the chains' arrays. Cells come in blocks two sites wide along every axis, which
-/// keeps neighbours in one cache line more often than not, and lets the low three bits, the site's
-/// kind, fix its steps. Blocks of ghost cells surround the box.
+/// A site's slot in the chains' arrays.
 using Site = std::uint32_t;
-using Leg = unsigned;
 
-/// A ghost cell that no step reaches.
-inline constexpr Site spare_cell = 0;
-
-inline constexpr unsigned site_kinds = 8;
-constexpr unsigned kind_of(Site site) { return site % site_kinds; }
+/// A ghost that no step reaches.
+inline constexpr Site spare_slot = 0;
 
 /// (leg + 1 + bit) modulo 3: one of the two other legs.
 constexpr Leg turn(Leg leg, unsigned bit) { return (0b01'00'10'01U >> 2 * (leg + bit)) & 3U; }
 
-/// Net crossings of the box's faces, as a sum of `Lattice::crossing` values.
-using Winding = std::int64_t;
-/// Bit a is set if the winding along axis a is not zero.
-unsigned wrapped_axes(Winding winding);
+/// How many cells a route advances along each axis, not wrapped.
+struct Shift {
+  Coordinates cells{};
+
+  Shift& operator+=(const Shift& other) {
+    for (int axis = 0; axis < 3; ++axis) cells[axis] += other.cells[axis];
+    return *this;
+  }
+  friend Shift operator+(Shift a, const Shift& b) { return a += b; }
+  Shift operator-() const { return {{-cells[0], -cells[1], -cells[2]}}; }
+  friend bool operator==(const Shift&, const Shift&) = default;
+};
 
 class Lattice {
  public:
-  Lattice(const Geometry& geometry, int L);
+  /// L must be one that the cell allows.
+  Lattice(UnitCell cell, int L);
 
-  [[nodiscard]] const Geometry& geometry() const { return *geometry_; }
+  [[nodiscard]] const UnitCell& cell() const { return cell_; }
+  [[nodiscard]] int dimension() const { return dimension_; }
+  /// In cells.
   [[nodiscard]] const Coordinates& extent() const { return extent_; }
   [[nodiscard]] std::uint32_t sites() const { return sites_; }
-  [[nodiscard]] std::size_t cells() const { return cells_; }
+  [[nodiscard]] unsigned kinds() const { return kinds_; }
+  [[nodiscard]] std::size_t slots() const { return slots_; }
 
-  /// Indices number the sites from 0, x fastest, whatever the layout.
+  [[nodiscard]] unsigned kind_of(Site site) const { return site & kind_mask_; }
+  [[nodiscard]] Coordinates cell_of(Site site) const {
+    const auto [z, in_plane] = plane_.divide((site >> kind_bits_) - first_cell_);
+    const auto [y, x] = row_.divide(in_plane);
+    return {static_cast<int>(x), static_cast<int>(y), static_cast<int>(z)};
+  }
+  /// The cell lies in the box, or among its ghosts.
+  [[nodiscard]] Site site_in(const Coordinates& cell, unsigned kind) const {
+    return (first_cell_ + cell[0] + row_.value() * cell[1] + plane_.value() * cell[2])
+               << kind_bits_ |
+           kind;
+  }
+  /// The same for any cell, which is wrapped into the box.
+  [[nodiscard]] Site wrapped_site_in(Coordinates cell, unsigned kind) const;
+
+  /// Indices number the sites from 0 as `Tiling` says, whatever the slots are.
   [[nodiscard]] Site site_at(std::uint32_t index) const;
-  [[nodiscard]] Site site_at(const Coordinates& place) const;
   [[nodiscard]] std::uint32_t index_of(Site site) const;
-  [[nodiscard]] Coordinates coordinates(Site site) const;
 
-  /// Slow; hot loops use `step`.
+  /// Slow; hot loops use `step` and `beyond_face`.
   [[nodiscard]] Site neighbor(Site site, Leg leg) const;
-  [[nodiscard]] bool crosses_face(const Coordinates& place, Leg leg) const;
+  [[nodiscard]] bool crosses_face(const Coordinates& cell, unsigned kind, Leg leg) const;
 
-  /// What to add to a site to follow a leg. A leg that crosses a face leads to a ghost cell, or,
-  /// with `wrap` = 1, to the site on the other side.
-  [[nodiscard]] Site step(Site site, Leg leg, unsigned wrap = 0) const {
-    return steps_[kind_of(site)][leg][wrap];
+  /// What to add to a site to follow a leg. A leg that crosses a face leads to a ghost.
+  [[nodiscard]] Site step(Site site, Leg leg) const { return half_edge(site, leg).steps[0]; }
+  /// The neighbour, given whether the leg crosses a face (1) or not (0).
+  [[nodiscard]] Site neighbor(Site site, Leg leg, unsigned crosses) const {
+    const Site step = half_edge(site, leg).steps[crosses];
+    if (step == varies) [[unlikely]] {
+      return neighbor(site, leg);
+    }
+    return site + step;
   }
-  /// What such a leg adds to the winding.
-  [[nodiscard]] Winding crossing(Site site, Leg leg) const {
-    return crossings_[kind_of(site)][leg];
-  }
-  /// `to` is a neighbour of `from`, or its ghost.
+  [[nodiscard]] Site beyond_face(Site site, Leg leg) const { return neighbor(site, leg, 1); }
+  /// The leg by which the neighbour is entered.
+  [[nodiscard]] Leg arrival(Site site, Leg leg) const { return half_edge(site, leg).arrival; }
+  [[nodiscard]] const Shift& shift(Site site, Leg leg) const { return half_edge(site, leg).shift; }
+
+  /// The leg of `from` that leads to `to`, which is its neighbour or a ghost of that.
   [[nodiscard]] Leg leg_between(Site from, Site to) const {
-    return legs_[kind_of(from)][kind_of(to)];
+    if (kinds_tell_legs_) [[likely]] {
+      return legs_by_kinds_[kind_of(from) << kind_bits_ | kind_of(to)];
+    }
+    const Site difference = to - from;
+    const unsigned straight = static_cast<unsigned>(difference == step(from, 0)) +
+                              2 * static_cast<unsigned>(difference == step(from, 1)) +
+                              3 * static_cast<unsigned>(difference == step(from, 2));
+    return straight != 0 ? straight - 1 : leg_across_face(from, to);
+  }
+  [[nodiscard]] const Shift& shift_between(Site from, Site to) const {
+    return shift(from, leg_between(from, to));
   }
 
-  /// Calls `visit(site, coordinates)` in the order of the indices.
+  /// From the first site of a route to its last. It looks at a few sites only.
+  [[nodiscard]] Shift shift_along(std::span<const Site> route) const;
+  /// No loop with fewer sites winds around the torus.
+  [[nodiscard]] std::uint32_t shortest_winding() const { return 2 * stride_ + 1; }
+  /// The winding numbers of a loop with this shift.
+  [[nodiscard]] Coordinates winding_of(const Shift& shift) const;
+
+  /// Where a site lies in its cell, or the midpoint of one of its edges, in units of the cell.
+  [[nodiscard]] const Position& position(Site site) const { return positions_[kind_of(site)]; }
+  [[nodiscard]] Position midpoint(Site site, Leg leg) const;
+  /// In periods of the torus, between two such places in cells that lie `shift` apart.
+  [[nodiscard]] Position separation(const Position& from, const Shift& shift,
+                                    const Position& to) const;
+
+  /// Calls `visit(coordinates)` for each cell of the box, by rising slot.
   template <class Visit>
-  void for_each_site(Visit visit) const {
+  void for_each_cell(Visit visit) const {
     for (int z = 0; z < extent_[2]; ++z) {
       for (int y = 0; y < extent_[1]; ++y) {
-        for (int x = 0; x < extent_[0]; ++x) visit(site_at({x, y, z}), Coordinates{x, y, z});
+        for (int x = 0; x < extent_[0]; ++x) visit(Coordinates{x, y, z});
+      }
+    }
+  }
+
+  /// Calls `visit(site)` in the order of the indices.
+  template <class Visit>
+  void for_each_site(Visit visit) const {
+    const std::uint32_t width = block_[0].value();
+    for (std::uint32_t index = 0; index < sites_; index += grid_[0].value()) {
+      Site first = site_at(index);
+      for (int x = 0; x < extent_[0]; ++x, first += kind_mask_ + 1) {
+        for (Site site = first; site < first + width; ++site) visit(site);
       }
     }
   }
 
  private:
-  void record_steps(const Coordinates& place);
+  /// An edge that runs along several axes has no one step across a face.
+  static constexpr Site varies = 0;
 
-  const Geometry* geometry_;
+  struct alignas(32) HalfEdge {
+    std::array<Site, 2> steps{};  ///< Within the box, and across a face.
+    Leg arrival = 0;
+    Shift shift;
+  };
+
+  [[nodiscard]] const HalfEdge& half_edge(Site site, Leg leg) const {
+    return half_edges_[4 * kind_of(site) + leg];
+  }
+  [[nodiscard]] Leg leg_across_face(Site from, Site to) const;
+  void tabulate_steps();
+  [[nodiscard]] std::uint32_t longest_stride() const;
+
+  UnitCell cell_;
+  int dimension_;
   Coordinates extent_;
   std::uint32_t sites_;
-  /// In blocks.
-  std::uint32_t row_;
-  std::uint32_t plane_;
-  std::uint32_t first_block_;
-  std::size_t cells_;
-  std::array<std::array<std::array<Site, 2>, 4>, site_kinds> steps_{};
-  std::array<std::array<std::uint8_t, site_kinds>, site_kinds> legs_{};
-  std::array<std::array<Winding, 4>, site_kinds> crossings_{};
+  unsigned kinds_;
+  unsigned kind_bits_;
+  unsigned kind_mask_;
+  /// In cells, ghosts included.
+  Divisor row_;
+  Divisor plane_;
+  std::uint32_t first_cell_ = 0;
+  std::size_t slots_ = 0;
+  /// In the grid that the indices count: the sites along each axis of a cell, and of the box.
+  std::array<Divisor, 3> block_;
+  std::array<Divisor, 3> grid_;
+  std::vector<HalfEdge> half_edges_;
+  std::vector<Position> positions_;
+  /// False where two edges join the same two kinds.
+  bool kinds_tell_legs_ = true;
+  std::vector<std::uint8_t> legs_by_kinds_;
+  /// So many steps cover less than half of the box, so their ends show which way they went.
+  std::uint32_t stride_ = 0;
 };
-
-inline Site Lattice::site_at(const Coordinates& place) const {
-  const auto [x, y, z] = place;
-  const Site block = first_block_ + (x >> 1) + row_ * (y >> 1) + plane_ * (z >> 1);
-  return block << geometry_->dimension | (x & 1) | (y & 1) << 1 | (z & 1) << 2;
-}
 
 }  // namespace loopworm

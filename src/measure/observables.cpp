@@ -1,124 +1,164 @@
 #include "measure/observables.hpp"
 
 #include <algorithm>
-#include <initializer_list>
+#include <cmath>
+#include <limits>
+#include <tuple>
+
+#include "measure/controls.hpp"
 
 namespace loopworm {
 namespace {
 
-using Col = Column;
+constexpr double unknown_slope = std::numeric_limits<double>::quiet_NaN();
 
-template <Column column>
-double mean_of(const Sums& sums, const Model& /*model*/) {
-  return sums.mean(column);
+std::string element_suffix(std::size_t k) { return '[' + std::to_string(k) + ']'; }
+
+bool enters_a_slope(std::string_view column) {
+  return std::ranges::any_of(declarations(), [&](const Declaration& declaration) {
+    return declaration.scaling != Scaling::none &&
+           std::ranges::find(declaration.inputs, column) != declaration.inputs.end();
+  });
 }
 
-template <Column column, Column square>
-double variance_of(const Sums& sums, const Model& /*model*/) {
-  return sums.mean(square) - sums.mean(column) * sums.mean(column);
+std::vector<std::string> columns_of_quantity(const Declaration& declaration, bool knows_bonds,
+                                             const Model& model) {
+  const std::string column = declaration.full_column();
+  std::vector<std::string> names;
+  if (declaration.length != nullptr) {
+    for (std::size_t k = 0; k < declaration.length(model); ++k) {
+      names.push_back(column + element_suffix(k));
+    }
+    return names;
+  }
+  names.push_back(column);
+  if (declaration.formula == nullptr) names.push_back(column + "_sq");
+  if (declaration.scaling == Scaling::none || !knows_bonds) return names;
+  names.push_back(column + "_dNb");
+  if (enters_a_slope(column + "_sq")) names.push_back(column + "_sq_dNb");
+  if (declaration.of_loops != nullptr || declaration.of_open != nullptr) {
+    names.push_back(std::string(column).insert(prefix_of(column).size(), "last_"));
+  }
+  return names;
 }
-
-double mean_bonds(const Sums& sums, const Model& /*model*/) {
-  return sums[Col::Nb_origin] + sums.mean(Col::dNb);
-}
-
-constexpr auto bond_variance = variance_of<Col::dNb, Col::dNb2>;
-
-/// d<O>/dx = cov(O, Nb)/x, given the columns of O and of O·dNb.
-template <Column column, Column product>
-double derivative(const Sums& sums, const Model& model) {
-  return (sums.mean(product) - sums.mean(column) * sums.mean(Col::dNb)) / model.x;
-}
-
-double specific_heat(const Sums& sums, const Model& model) {
-  return bond_variance(sums, model) / model.sites;
-}
-
-double loop_ratio(const Sums& sums, const Model& /*model*/) {
-  return sums.mean(Col::L1) * sums.mean(Col::L1) / sums.mean(Col::L1_sq);
-}
-
-double loop_ratio_slope(const Sums& sums, const Model& model) {
-  return loop_ratio(sums, model) *
-         (2 * derivative<Col::L1, Col::L1_dNb>(sums, model) / sums.mean(Col::L1) -
-          derivative<Col::L1_sq, Col::L1_sq_dNb>(sums, model) / sums.mean(Col::L1_sq));
-}
-
-double bond_ratio(const Sums& sums, const Model& model) {
-  const double mean = mean_bonds(sums, model);
-  return mean * mean / (mean * mean + bond_variance(sums, model));
-}
-
-double bond_ratio_slope(const Sums& sums, const Model& model) {
-  const double mean = mean_bonds(sums, model);
-  const double variance = bond_variance(sums, model);
-  const double skew = sums.about(mean).mean(Col::dNb3);
-  const double square = mean * mean + variance;
-  return mean * (2 * variance * variance - mean * skew) / (square * square * model.x);
-}
-
-/// Hits per hit at length 0.
-double walk_susceptibility(const Sums& sums, const Model& /*model*/) {
-  return 1 / sums.mean(Col::rooted);
-}
-
-double walk_susceptibility_variance(const Sums& sums, const Model& model) {
-  const double chi = walk_susceptibility(sums, model);
-  return chi * chi * (chi - 1);
-}
-
-template <Column column, Column square>
-constexpr Observable plain_mean(std::string_view name, std::uint32_t measured_by) {
-  return {name, measured_by, mean_of<column>, variance_of<column, square>};
-}
-
-constexpr std::array observable_table = {
-    Observable{"Nb", measures_bonds, mean_bonds, bond_variance},
-    Observable{"C", measures_loops | measures_walk, specific_heat},
-    plain_mean<Col::Nl, Col::Nl_sq>("Nl", measures_loops),
-    plain_mean<Col::L1, Col::L1_sq>("L1", measures_loops),
-    plain_mean<Col::L2, Col::L2_sq>("L2", measures_loops),
-    plain_mean<Col::W, Col::W_sq>("R", measures_loops),
-    Observable{"dR_dx", measures_loops, derivative<Col::W, Col::W_dNb>, nullptr, "R"},
-    Observable{"Ql", measures_loops, loop_ratio},
-    Observable{"dQl_dx", measures_loops, loop_ratio_slope, nullptr, "Ql"},
-    Observable{"Qb", measures_walk, bond_ratio},
-    Observable{"dQb_dx", measures_walk, bond_ratio_slope, nullptr, "Qb"},
-    plain_mean<Col::T, Col::T_sq>("T", measures_return_time),
-    Observable{"T", measures_walk_time, walk_susceptibility, walk_susceptibility_variance},
-    plain_mean<Col::chi, Col::chi_sq>("chi", measures_chi),
-    Observable{"chi", measures_walk_chi, walk_susceptibility, walk_susceptibility_variance},
-    plain_mean<Col::chi_face, Col::chi_face_sq>("chi_face", measures_cubic_chi),
-    plain_mean<Col::chi_corner, Col::chi_corner_sq>("chi_corner", measures_cubic_chi),
-};
 
 }  // namespace
 
-std::vector<Observable> observables_for(std::uint32_t measures) {
-  std::vector<Observable> chosen;
-  for (const Observable& observable : observable_table) {
-    if ((observable.measured_by & measures) != 0) chosen.push_back(observable);
+std::vector<std::string> columns_for(std::uint32_t measures, const Model& model) {
+  std::vector<std::string> names = {"measurements", "hits", "updates", "Nb_origin", "dNb", "dNb2"};
+  const bool knows_bonds = (measures & (measures_loops | measures_walk)) != 0;
+  if ((measures & measures_walk) != 0) names.emplace_back("dNb3");
+  if (knows_bonds) names.emplace_back("last_Nb");
+  if ((measures & measures_open) != 0) {
+    unite_names(names, {"open.measurements", "open.Nb_origin", "open.dNb", "open.last_Nb"});
+    for (const std::string_view control : control_names) {
+      names.push_back(std::string(control_prefix).append(control));
+    }
   }
-  std::sort(chosen.begin(), chosen.end(),
-            [](const Observable& a, const Observable& b) { return a.name < b.name; });
-  return chosen;
+  for (const Declaration& declaration : declarations()) {
+    if (declaration.recorded_by == 0 || (declaration.recorded_by & ~measures) != 0) continue;
+    unite_names(names, columns_of_quantity(declaration, knows_bonds, model));
+  }
+  return names;
 }
 
-ColumnSet columns_for(std::uint32_t measures) {
-  ColumnSet needed;
-  const auto need = [&](std::uint32_t group, std::initializer_list<Column> columns) {
-    if ((group & measures) == 0) return;
-    for (const Column column : columns) needed.set(static_cast<std::size_t>(column));
+std::optional<Observable> Observable::bind(const Declaration& declaration, const Layout& layout,
+                                           const std::string& element) {
+  if (!declaration.only_with.empty() && !layout.find(declaration.only_with)) return std::nullopt;
+  std::vector<std::string> inputs;
+  for (const std::string_view input : declaration.inputs) {
+    if (!input.empty()) inputs.emplace_back(input);
+  }
+  if (inputs.empty()) inputs.push_back(declaration.full_column() + element);
+  const Layout::Ensemble* ensemble = layout.ensemble_of(inputs.front());
+  if (ensemble == nullptr || !ensemble->moments[0]) return std::nullopt;
+
+  Observable observable;
+  observable.name = std::string(declaration.name) + element;
+  observable.declaration_ = &declaration;
+  observable.ensemble_ = static_cast<std::size_t>(ensemble - layout.ensembles().data());
+  observable.has_single_measurements_ = ensemble->last_bonds.has_value();
+  if (declaration.formula == nullptr) observable.square_ = layout.find(inputs.front() + "_sq");
+  for (const std::string& input : inputs) {
+    const std::string column = input == "Nb" ? "dNb" : input;
+    const auto sum = layout.find(column);
+    if (!sum) return std::nullopt;
+    observable.inputs_.push_back({*sum, layout.product_of(column), input == "Nb"});
+    observable.has_single_measurements_ &=
+        column.starts_with("dNb") ||
+        std::ranges::any_of(ensemble->singles,
+                            [&](const auto& single) { return std::get<0>(single) == *sum; });
+  }
+  return observable;
+}
+
+/// d<X>/dx = cov(X, Nb) / x.
+Means Observable::means_of(const Sums& sums, const Model& model) const {
+  const Layout::Ensemble& ensemble = sums.layout->ensembles()[ensemble_];
+  const double count = sums.values[ensemble.count];
+  const double offset = sums.values[ensemble.moments[0].value_or(0)] / count;
+  Means means;
+  for (std::size_t i = 0; i < inputs_.size(); ++i) {
+    const auto& [sum, product, adds_origin] = inputs_[i];
+    const double mean = sums.values[sum] / count;
+    means[i] = {
+        mean + (adds_origin ? sums.values[ensemble.origin] : 0),
+        product ? (sums.values[*product] / count - mean * offset) / model.x : unknown_slope};
+  }
+  return means;
+}
+
+Dual Observable::evaluate(const Means& means, const Model& model) const {
+  return declaration_->formula != nullptr ? declaration_->formula(means, model) : means[0];
+}
+
+bool Observable::has_slope() const {
+  return scaling() != Scaling::none &&
+         std::ranges::all_of(inputs_, [](const Input& input) { return input.product.has_value(); });
+}
+
+double Observable::value(const Sums& sums, const Model& model) const {
+  const Dual result = evaluate(means_of(sums, model), model);
+  return slope_of.empty() || !std::isfinite(result.value) ? result.value : result.slope;
+}
+
+std::optional<double> Observable::variance(const Sums& sums, const Model& model) const {
+  if (!slope_of.empty()) return std::nullopt;
+  const Means means = means_of(sums, model);
+  if (declaration_->variance != nullptr) return declaration_->variance(means, model).value;
+  if (!square_) return std::nullopt;
+  const double count = sums.values[sums.layout->ensembles()[ensemble_].count];
+  return sums.values[*square_] / count - means[0].value * means[0].value;
+}
+
+std::string Observable::meaning() const {
+  return slope_of.empty() ? std::string(declaration_->meaning) : "Slope in x of " + slope_of;
+}
+
+std::vector<Observable> observables_for(const Layout& layout) {
+  std::vector<Observable> found;
+  for (const Declaration& declaration : declarations()) {
+    const bool is_array = declaration.length != nullptr;
+    for (std::size_t k = 0; is_array || k == 0; ++k) {
+      auto observable = Observable::bind(declaration, layout, is_array ? element_suffix(k) : "");
+      if (!observable) break;
+      found.push_back(*observable);
+      if (!observable->has_slope()) continue;
+      observable->slope_of = observable->name;
+      observable->name = 'd' + observable->name + "_dx";
+      found.push_back(*observable);
+    }
+  }
+  std::sort(found.begin(), found.end(),
+            [](const Observable& a, const Observable& b) { return precedes(a.name, b.name); });
+  return found;
+}
+
+bool precedes(std::string_view observable, std::string_view other) {
+  const auto key = [](std::string_view name) {
+    return std::tuple(name.substr(0, name.find('[')), name.size(), name);
   };
-  need(measures_bonds, {Col::measurements, Col::hits, Col::Nb_origin, Col::dNb, Col::dNb2});
-  need(measures_loops,
-       {Col::Nl, Col::Nl_sq, Col::L1, Col::L1_sq, Col::L2, Col::L2_sq, Col::W, Col::W_sq,
-        Col::W_dNb, Col::L1_dNb, Col::L1_sq_dNb, Col::last_Nb, Col::last_L1, Col::last_W});
-  need(measures_walk, {Col::dNb3, Col::rooted, Col::last_Nb});
-  need(measures_return_time, {Col::T, Col::T_sq});
-  need(measures_chi, {Col::chi, Col::chi_sq});
-  need(measures_cubic_chi, {Col::chi_face, Col::chi_face_sq, Col::chi_corner, Col::chi_corner_sq});
-  return needed;
+  return key(observable) < key(other);
 }
 
 }  // namespace loopworm

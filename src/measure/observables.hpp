@@ -1,50 +1,72 @@
-// The one table of observables: how each follows from pooled sums, and which columns it needs.
+// From the declarations: the columns that an engine fills, and the observables that columns give.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
-#include <string_view>
+#include <optional>
+#include <string>
 #include <vector>
 
+#include "measure/declarations.hpp"
 #include "stats/sums.hpp"
 
 namespace loopworm {
 
-/// Groups of observables that an engine measures together.
-enum Measures : std::uint32_t {
-  measures_bonds = 1U << 0U,        ///< Nb
-  measures_loops = 1U << 1U,        ///< Nl, L1, L2, R, Ql, C and slopes
-  measures_walk = 1U << 2U,         ///< Qb, C and the slope, at n = 0
-  measures_return_time = 1U << 3U,  ///< T
-  measures_chi = 1U << 4U,          ///< chi
-  measures_cubic_chi = 1U << 5U,    ///< chi_face, chi_corner
-  measures_walk_time = 1U << 6U,    ///< T at n = 0
-  measures_walk_chi = 1U << 7U,     ///< chi at n = 0
-};
+/// The columns of a chain with these `Measures`.
+std::vector<std::string> columns_for(std::uint32_t measures, const Model& model);
 
-/// What an observable needs to know of its point.
-struct Model {
-  double x = 0;
-  double sites = 0;
-};
-
-struct Observable {
-  using Formula = double (*)(const Sums&, const Model&);
-
-  std::string_view name;
-  std::uint32_t measured_by;
-  /// Not finite where the sums leave it undefined.
-  Formula value;
-  /// The variance of one measurement. Null for ratios and slopes, where it follows from
-  /// `Sums::last_measurement`.
-  Formula variance = nullptr;
+/// A declared observable, an element of one, or its slope. It serves sums of one layout.
+class Observable {
+ public:
+  std::string name;
   /// For a slope, the observable that it differentiates.
-  std::string_view slope_of = {};
+  std::string slope_of;
+
+  [[nodiscard]] std::string meaning() const;
+  /// Of a slope, that of its observable.
+  [[nodiscard]] Scaling scaling() const { return declaration_->scaling; }
+
+  /// For an observable that is no slope.
+  [[nodiscard]] bool is_linear_within(double mean, double error) const {
+    return !(error / std::abs(mean) > declaration_->linear_within);
+  }
+
+  /// Not finite where the sums leave it undefined.
+  [[nodiscard]] double value(const Sums& sums, const Model& model) const;
+  /// The variance of one measurement. Empty for ratios and slopes.
+  [[nodiscard]] std::optional<double> variance(const Sums& sums, const Model& model) const;
+  /// Whether `Sums::single_measurement` holds all its inputs.
+  [[nodiscard]] bool has_single_measurements() const { return has_single_measurements_; }
+  /// A position in `Layout::ensembles`.
+  [[nodiscard]] std::size_t ensemble() const { return ensemble_; }
+
+ private:
+  friend std::vector<Observable> observables_for(const Layout& layout);
+
+  struct Input {
+    Layout::Column sum = 0;
+    std::optional<Layout::Column> product;
+    bool adds_origin = false;
+  };
+
+  /// Empty if the layout lacks an input. `element` is "[k]", or nothing.
+  static std::optional<Observable> bind(const Declaration& declaration, const Layout& layout,
+                                        const std::string& element);
+  [[nodiscard]] Means means_of(const Sums& sums, const Model& model) const;
+  [[nodiscard]] Dual evaluate(const Means& means, const Model& model) const;
+  [[nodiscard]] bool has_slope() const;
+
+  const Declaration* declaration_ = nullptr;
+  std::vector<Input> inputs_;
+  std::optional<Layout::Column> square_;
+  std::size_t ensemble_ = 0;
+  bool has_single_measurements_ = true;
 };
 
-/// The observables of a set of `Measures`, sorted by name.
-std::vector<Observable> observables_for(std::uint32_t measures);
+/// All that the columns give, sorted by `precedes`.
+std::vector<Observable> observables_for(const Layout& layout);
 
-/// The columns that these observables need, with `measurements` and `hits`.
-ColumnSet columns_for(std::uint32_t measures);
+/// By name, and the elements of an array by their number.
+bool precedes(std::string_view observable, std::string_view other);
 
 }  // namespace loopworm

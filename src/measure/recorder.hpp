@@ -1,96 +1,102 @@
 // Turns a chain's measurements into the sums of a bin.
 #pragma once
 
-#include <bit>
 #include <cstdint>
-#include <limits>
-#include <utility>
+#include <memory>
+#include <string_view>
+#include <vector>
 
 #include "chain/chain.hpp"
-#include "lattice/lattice.hpp"
+#include "measure/controls.hpp"
+#include "measure/declarations.hpp"
 
 namespace loopworm {
 
-/// What is measured on a closed configuration.
-struct LoopCensus {
-  std::uint64_t bonds = 0;
-  std::uint64_t loops = 0;
-  std::uint64_t longest = 0;
-  std::uint64_t squared_lengths = 0;
-  unsigned wrapped_axes = 0;
-
-  friend bool operator==(const LoopCensus&, const LoopCensus&) = default;
-};
-
 class Recorder {
  public:
-  Recorder(const ChainSettings& settings, const Lattice& lattice)
-      : keeps_series_(settings.time_series),
-        per_site_(1.0 / lattice.sites()),
-        dimension_(lattice.geometry().dimension) {}
+  /// The columns of one quantity. Those that the bin lacks lead to a spare one.
+  struct Quantity {
+    Layout::Column sum, square, product, square_product, last;
+  };
 
-  /// `times` measurements of Nb. Every measurement passes through here or through `loops`.
-  double bonds(double count, double times = 1) {
-    Sums& sums = bin_.sums;
-    if (sums[Column::measurements] == 0) sums[Column::Nb_origin] = count;
-    const double offset = count - sums[Column::Nb_origin];
-    sums[Column::measurements] += times;
-    sums[Column::dNb] += times * offset;
-    sums[Column::dNb2] += times * offset * offset;
-    latest_[0] = count;
-    return offset;
-  }
+  Recorder(const ChainSettings& settings, std::uint32_t measures);
 
-  void walk_length(double length, double times) {
-    const double offset = bonds(length, times);
-    bin_.sums[Column::dNb3] += times * offset * offset * offset;
-    if (length == 0) bin_.sums[Column::rooted] += times;
-  }
+  [[nodiscard]] Quantity quantity(std::string_view column) const;
 
+  /// Forgets all that was recorded.
+  void begin_bin(const StreamKey& key, std::int64_t bin_index);
+
+  /// `times` measurements of Nb. Every closed configuration passes through here or `loops`.
+  void bonds(double count, double times = 1);
+  void loops(const LoopCensus& census);
+  /// A further quantity of the latest measurement. If it is a sum Σ w over the states of a worm,
+  /// `excess` is x·d/dx of that at fixed Nb: Σ w · (the state's occupied sites − Nb) + Σ x·dw/dx.
+  void value(const Quantity& quantity, double measured, double excess = 0);
+
+  void walk_length(double length, double times);
   /// For chains that report their lengths out of order: the walk's length now.
-  void current_length(double length) { bin_.sums[Column::last_Nb] = latest_[0] = length; }
+  void current_length(double length) { values_[closed_.last] = latest_[0] = length; }
 
-  void loops(const LoopCensus& census) {
-    Sums& sums = bin_.sums;
-    const double offset = bonds(static_cast<double>(census.bonds));
-    const auto longest = static_cast<double>(census.longest);
-    const double wraps = std::popcount(census.wrapped_axes) / dimension_;
-    latest_[1] = static_cast<double>(census.squared_lengths) * per_site_;
-    latest_[2] = static_cast<double>(census.loops);
-    value(Column::L2, Column::L2_sq, latest_[1]);
-    value(Column::Nl, Column::Nl_sq, latest_[2]);
-    value(Column::L1, Column::L1_sq, longest);
-    value(Column::W, Column::W_sq, wraps);
-    sums[Column::W_dNb] += wraps * offset;
-    sums[Column::L1_dNb] += longest * offset;
-    sums[Column::L1_sq_dNb] += longest * longest * offset;
-    sums[Column::last_Nb] = latest_[0];
-    sums[Column::last_L1] = longest;
-    sums[Column::last_W] = wraps;
-  }
+  /// Of the next `states` open states of the chain, the position of the first that is to be
+  /// measured, or `states` or more for none. `open` then names the next, and `skip_open` the end.
+  [[nodiscard]] std::uint64_t next_open() const { return next_open_; }
+  [[gnu::noinline]] void open(const OpenCensus& census);
+  void skip_open(std::uint64_t states) { next_open_ -= states; }
+  /// Every so many open states, one is measured. It is odd, since the path's length alternates.
+  void set_open_period(std::uint64_t period) { open_period_ = period | 1U; }
 
-  /// A further quantity of the same measurement.
-  void value(Column sum, Column square, double measured) {
-    bin_.sums[sum] += measured;
-    bin_.sums[square] += measured * measured;
-  }
-
-  void hits(std::uint64_t count) { bin_.sums[Column::hits] += static_cast<double>(count); }
-
+  void add(const Controls& controls);
+  void hits(std::uint64_t count) { values_[hits_] += static_cast<double>(count); }
   void end_sample() {
-    if (keeps_series_) bin_.series.push_back(latest_);
+    if (keeps_series_) series_.push_back(latest_);
   }
 
-  Bin finish() { return std::move(bin_); }
+  Bin finish(std::uint64_t updates);
 
  private:
-  static constexpr double unmeasured = std::numeric_limits<double>::quiet_NaN();
+  template <class Census>
+  struct Measured {
+    double (*of)(const Census&, const Model&, std::size_t);
+    std::size_t element;
+    Quantity columns;
+  };
 
-  Bin bin_;
-  SeriesSample latest_ = {unmeasured, unmeasured, unmeasured};
+  /// The quantity is dNb itself, with last_Nb as its last.
+  struct EnsembleColumns : Quantity {
+    Layout::Column count, origin;
+  };
+
+  [[nodiscard]] Layout::Column column_or_spare(std::string_view name) const;
+  [[nodiscard]] EnsembleColumns ensemble_columns(const std::string& prefix) const;
+  template <class Census>
+  void list_measured(double (*Declaration::*of)(const Census&, const Model&, std::size_t),
+                     std::vector<Measured<Census>>& measured) const;
+  /// Returns dNb.
+  double count_bonds(const EnsembleColumns& ensemble, double count, double times);
+  template <class Census>
+  void measure(const std::vector<Measured<Census>>& measured, const Census& census,
+               const EnsembleColumns& ensemble, double bonds, double offset);
+
+  Model model_;
+  std::shared_ptr<const Layout> layout_;
   bool keeps_series_;
-  double per_site_;
-  double dimension_;
+  bool has_fixed_count_;
+  EnsembleColumns closed_;
+  EnsembleColumns open_;
+  Layout::Column hits_;
+  Layout::Column updates_;
+  Layout::Column cubes_;
+  Quantity rooted_;
+  Quantity returns_;
+  std::vector<Measured<LoopCensus>> of_loops_;
+  std::vector<Measured<OpenCensus>> of_open_;
+
+  std::vector<double> values_;
+  std::vector<SeriesSample> series_;
+  SeriesSample latest_{};
+  double offset_ = 0;
+  std::uint64_t open_period_;
+  std::uint64_t next_open_ = 0;
 };
 
 }  // namespace loopworm

@@ -4,6 +4,7 @@
 #include <iterator>
 #include <map>
 
+#include "chain/engines.hpp"
 #include "merge/merged_file.hpp"
 #include "merge/notes.hpp"
 #include "merge/point_merge.hpp"
@@ -11,6 +12,12 @@
 
 namespace loopworm {
 namespace {
+
+struct WantedPoint {
+  ChainPoint point;
+  /// The campaign's replicas, where there is one.
+  std::vector<const Replica*> named;
+};
 
 /// The wanted replicas, each with the stored bins among those that it plans. The stored order is
 /// kept, so that naming a whole store changes no bit.
@@ -52,12 +59,24 @@ std::vector<SeriesSample> unbroken_series(const std::vector<StoredBin>& bins) {
   return series;
 }
 
+/// With the spacing that an automatic one turned out to be.
+Replica as_run(Replica replica, const StoredBin& bin) {
+  if (replica.spacing != automatic) return replica;
+  replica.spacing =
+      static_cast<std::uint64_t>(bin.bin.sums["updates"]) / replica.identity.samples_per_bin;
+  if (replica.identity.point.algorithm == "colored" && uses_recolor_every(replica.identity.point) &&
+      replica.recolor_every == 0) {
+    replica.recolor_every = replica.spacing;
+  }
+  return replica;
+}
+
 void write_samples(MergedFileWriter& file, const MergedPoint& merged,
                    const std::vector<StoredReplica>& replicas) {
-  file.add_jackknife(merged.jackknife);
+  file.add_point(replicas.front().replica.identity.point.lattice, merged);
   for (const auto& [replica, bins] : replicas) {
     if (replica.identity.time_series && !bins.empty()) {
-      file.add_series(replica, unbroken_series(bins));
+      file.add_series(as_run(replica, bins.front()), unbroken_series(bins));
     }
   }
 }
@@ -70,23 +89,36 @@ MergeReport merge_stores(const MergeRequest& request) {
   if (request.output) file.emplace(*request.output);
 
   MergeNotes notes;
-  std::map<Point, std::vector<const Replica*>> wanted;
+  LatticeCatalog lattices = reader.lattices();
   if (request.only) {
-    for (const Replica& replica : *request.only) wanted[replica.identity.point].push_back(&replica);
+    for (const Replica& replica : *request.only) lattices.add(replica.identity.point.lattice);
   }
-  for (const Point& point : reader.points()) {
-    if (!request.only) wanted.try_emplace(point);
-    if (!wanted.contains(point)) notes.add_left_out_point();
+  // In the order of the names that the results show.
+  std::map<Point, WantedPoint> wanted;
+  const auto entry_of = [&](ChainPoint point) {
+    point.lattice = lattices.with_shown_name(point.lattice);
+    return std::pair(point.named(), WantedPoint{point, {}});
+  };
+  if (request.only) {
+    for (const Replica& replica : *request.only) {
+      wanted.insert(entry_of(replica.identity.point)).first->second.named.push_back(&replica);
+    }
+  }
+  for (const ChainPoint& point : reader.points()) {
+    const auto entry = entry_of(point);
+    if (!request.only) wanted.insert(entry);
+    if (!wanted.contains(entry.first)) notes.add_left_out_point();
   }
 
   MergeReport report;
   std::size_t points_done = 0;
-  for (const auto& [point, named] : wanted) {
+  for (const auto& [shown, each] : wanted) {
     if (request.progress) request.progress(points_done++, wanted.size());
-    std::vector<StoredReplica> replicas = reader.read(point);
-    if (request.only) replicas = select_replicas(std::move(replicas), named, notes);
+    std::vector<StoredReplica> replicas = reader.read(each.point);
+    if (request.only) replicas = select_replicas(std::move(replicas), each.named, notes);
+    for (StoredReplica& stored : replicas) stored.replica.identity.point = each.point;
     notes.add_point(replicas);
-    MergedPoint merged = merge_point(replicas);
+    MergedPoint merged = merge_point(replicas, request.controls);
     if (file) write_samples(*file, merged, replicas);
     std::move(merged.results.begin(), merged.results.end(), std::back_inserter(report.results));
   }

@@ -10,6 +10,7 @@
 
 #include "campaign/replica.hpp"
 #include "loopworm/result.hpp"
+#include "stats/estimate.hpp"
 
 namespace loopworm {
 
@@ -21,6 +22,7 @@ struct MergeRequest {
   std::optional<std::filesystem::path> output = {};
   /// Called before each point.
   std::function<void(std::size_t points_done, std::size_t points)> progress = {};
+  UseControls controls = UseControls::where_they_pay;
 };
 
 struct MergeReport {

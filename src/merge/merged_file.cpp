@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <random>
 #include <system_error>
 #include <type_traits>
@@ -17,7 +18,9 @@
 #include "io/hdf5.hpp"
 #include "loopworm/error.hpp"
 #include "merge/result_columns.hpp"
+#include "merge/self_description.hpp"
 #include "store/directory.hpp"
+#include "store/format/descriptions.hpp"
 #include "text/text.hpp"
 #include "version.hpp"
 
@@ -25,7 +28,7 @@ namespace loopworm {
 namespace {
 
 constexpr std::string_view merged_format = "loopworm-merged";
-constexpr std::int64_t merged_format_version = 1;
+constexpr std::int64_t merged_format_version = 2;
 constexpr double empty_number = std::numeric_limits<double>::quiet_NaN();
 
 /// How a member of Result is kept in the file.
@@ -74,10 +77,11 @@ std::optional<std::int64_t> merged_version_of(const std::filesystem::path& path)
 
 void refuse_newer_merged_file(const std::filesystem::path& path, std::int64_t version) {
   if (version <= merged_format_version) return;
-  throw InputError(fmt::format(
-      "{} is a merged file of format version {}, and this loopworm knows only version {}. Use a "
-      "newer loopworm, or another file.",
-      shown(path), version, merged_format_version));
+  throw InputError(
+      fmt::format("{} is a merged file of format version {}, and this loopworm reads only up to "
+                  "version {}. Use a "
+                  "newer loopworm, or another file.",
+                  shown(path), version, merged_format_version));
 }
 
 void check_replaceable(const std::filesystem::path& path) {
@@ -93,10 +97,10 @@ void check_replaceable(const std::filesystem::path& path) {
 }
 
 /// Starts empty, and grows in both directions as points arrive.
-hdf5::Handle create_jackknife(hid_t file) {
-  constexpr std::string_view action = "create the jackknife samples";
+hdf5::Handle create_matrix(hid_t file, const std::string& name) {
+  const std::string action = "create the dataset " + name;
   constexpr std::array<hsize_t, 2> empty = {0, 0};
-  constexpr std::array<hsize_t, 2> largest = {H5S_UNLIMITED, max_jackknife_samples};
+  constexpr std::array<hsize_t, 2> largest = {H5S_UNLIMITED, H5S_UNLIMITED};
   constexpr std::array<hsize_t, 2> chunk = {32, 32};
   const hdf5::Handle space(H5Screate_simple(2, empty.data(), largest.data()), action);
   const hdf5::Handle creation(H5Pcreate(H5P_DATASET_CREATE), action);
@@ -104,12 +108,12 @@ hdf5::Handle create_jackknife(hid_t file) {
   hdf5::check(H5Pset_fill_value(creation, H5T_NATIVE_DOUBLE, &empty_number), action);
   hdf5::check(H5Pset_obj_track_times(creation, false), action);
   return {
-      H5Dcreate2(file, "jackknife", H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, creation, H5P_DEFAULT),
+      H5Dcreate2(file, name.c_str(), H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, creation, H5P_DEFAULT),
       action};
 }
 
 void append_row(hid_t dataset, const std::vector<double>& row) {
-  constexpr std::string_view action = "write the jackknife samples";
+  constexpr std::string_view action = "write a row of numbers";
   std::vector<hsize_t> shape = hdf5::shape_of(dataset);
   const std::array<hsize_t, 2> start = {shape[0], 0};
   const std::array<hsize_t, 2> count = {1, row.size()};
@@ -126,8 +130,8 @@ void append_row(hid_t dataset, const std::vector<double>& row) {
 }
 
 void write_series(hid_t group, const Replica& replica, std::span<const SeriesSample> samples) {
-  const Point& point = replica.identity.point;
-  hdf5::write_attribute(group, "lattice", point.lattice);
+  const ChainPoint& point = replica.identity.point;
+  hdf5::write_attribute(group, "lattice", point.lattice.name());
   hdf5::write_attribute(group, "algorithm", point.algorithm);
   hdf5::write_attribute(group, "n", point.n);
   hdf5::write_attribute(group, "x", point.x);
@@ -162,6 +166,10 @@ struct MergedFileWriter::State {
   hdf5::Handle file;
   hdf5::Handle series;
   hdf5::Handle jackknife;
+  hdf5::Handle covariance;
+  std::vector<double> covariance_dof;
+  std::vector<UnitCell> lattices;
+  std::map<std::string, Observable> observables;
   std::size_t series_count = 0;
 
   ~State() {
@@ -213,15 +221,24 @@ MergedFileWriter::MergedFileWriter(const std::filesystem::path& path)
     hdf5::write_attribute(state.file, "program_version", program_version());
     hdf5::write_attribute(state.file, "commit", program_commit());
     state.series = hdf5::create_group(state.file, "series");
-    state.jackknife = create_jackknife(state.file);
+    state.jackknife = create_matrix(state.file, "jackknife");
+    state.covariance = create_matrix(state.file, "covariance");
   });
 }
 
 MergedFileWriter::~MergedFileWriter() = default;
 
-void MergedFileWriter::add_jackknife(std::span<const std::vector<double>> rows) {
-  state_->attempt([&] {
-    for (const std::vector<double>& row : rows) append_row(state_->jackknife, row);
+void MergedFileWriter::add_point(const UnitCell& lattice, const MergedPoint& point) {
+  State& state = *state_;
+  if (state.lattices.empty() || state.lattices.back() != lattice) state.lattices.push_back(lattice);
+  for (const Observable& observable : point.observables) {
+    state.observables.try_emplace(observable.name, observable);
+  }
+  state.covariance_dof.insert(state.covariance_dof.end(), point.results.size(),
+                              point.covariance_dof);
+  state.attempt([&] {
+    for (const std::vector<double>& row : point.jackknife) append_row(state.jackknife, row);
+    for (const std::vector<double>& row : point.covariance) append_row(state.covariance, row);
   });
 }
 
@@ -236,6 +253,13 @@ void MergedFileWriter::commit(std::span<const Result> results) {
   State& state = *state_;
   state.attempt([&] {
     write_results(state.file, results);
+    hdf5::write_dataset(state.file, "covariance_dof", state.covariance_dof);
+    std::vector<Observable> observables;
+    for (const auto& [name, observable] : state.observables) observables.push_back(observable);
+    describe_observables(state.file, observables);
+    describe_lattices(state.file, state.lattices);
+    describe_flags(state.file);
+    state.covariance.close();
     state.jackknife.close();
     state.series.close();
     state.file.close();

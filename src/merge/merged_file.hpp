@@ -1,4 +1,4 @@
-// The merged HDF5 file: results, jackknife samples and time series. See docs/merge.md.
+// The merged HDF5 file: results, covariances, jackknife samples and time series. See docs/merge.md.
 #pragma once
 
 #include <cstddef>
@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "campaign/replica.hpp"
-#include "loopworm/result.hpp"
+#include "merge/point_merge.hpp"
 
 namespace loopworm {
 
@@ -23,8 +23,8 @@ class MergedFileWriter {
   MergedFileWriter& operator=(const MergedFileWriter&) = delete;
   ~MergedFileWriter();
 
-  /// The samples of the next rows of the results, at most `max_jackknife_samples` each.
-  void add_jackknife(std::span<const std::vector<double>> rows);
+  /// All but the results themselves, for their next rows.
+  void add_point(const UnitCell& lattice, const MergedPoint& point);
   /// Consecutive samples of one replica.
   void add_series(const Replica& replica, std::span<const SeriesSample> samples);
   /// Writes the results and puts the file in place, atomically.

@@ -52,7 +52,8 @@ std::string unlike_settings(std::span<const StoredReplica> replicas) {
   for (const auto& [settings, count] : counts) {
     const auto [samples, bins, burn_in, spacing, recolor_every] = settings;
     kinds.push_back(fmt::format("{} with samples={} bins={} burn_in={} spacing={}",
-                                counted(count, "replica"), samples, bins, burn_in, spacing));
+                                counted(count, "replica"), samples, bins, burn_in,
+                                spacing_text(spacing)));
     if (recolor_every > 0) kinds.back() += fmt::format(" recolor_every={}", recolor_every);
   }
   return shortened_list(kinds);

@@ -5,19 +5,27 @@
 #include <vector>
 
 #include "loopworm/result.hpp"
+#include "measure/observables.hpp"
+#include "stats/estimate.hpp"
 #include "store/history/reader.hpp"
 
 namespace loopworm {
 
+/// The vectors have an entry for each observable, sorted by name.
 struct MergedPoint {
-  /// Sorted by observable.
   std::vector<Result> results;
-  /// For each result, its value without each of the same long blocks. NaN where undefined.
+  std::vector<Observable> observables;
+  /// Its value without each of the same long blocks. NaN where undefined.
   std::vector<std::vector<double>> jackknife;
+  /// Of its mean with that of each other. NaN where one has no error.
+  std::vector<std::vector<double>> covariance;
+  /// Of the correlations in `covariance`.
+  double covariance_dof = 0;
 };
 
-/// The replicas share one point; there is at least one, started or not. An observable pools those
-/// that measure it. The last bits depend on their order.
-MergedPoint merge_point(std::span<const StoredReplica> replicas);
+/// The replicas share one point; there is at least one, started or not. An observable pools the
+/// bins that hold it. The last bits depend on their order.
+MergedPoint merge_point(std::span<const StoredReplica> replicas,
+                        UseControls controls = UseControls::where_they_pay);
 
 }  // namespace loopworm

@@ -18,8 +18,15 @@ std::string csv_field(const std::optional<double>& number) {
   return number ? csv_field(*number) : std::string();
 }
 
-/// Texts are the program's own names, which hold nothing that needs quotes.
-std::string csv_field(const std::string& text) { return text; }
+/// A lattice's name is the user's text. The apostrophe keeps a spreadsheet from running it, and the
+/// quotes keep a reader from taking it for several fields or a comment.
+std::string csv_field(const std::string& text) {
+  const bool is_formula = text.find_first_of("=+-@") == 0;
+  if (!is_formula && text.find_first_of(",\"#`") == std::string::npos) return text;
+  std::string quoted = is_formula ? "\"'" : "\"";
+  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
+}
 
 template <class Value>
 nlohmann::ordered_json json_field(const Value& value) {

@@ -30,7 +30,8 @@ std::string cpu_time(double seconds) {
 
 void write_row(std::ostream& out, std::string_view observable, std::string_view value,
                std::string_view tau_int, std::string_view flags) {
-  out << fmt::format("  {:<12}{:<18} {:>8}", observable, value, tau_int);
+  out << fmt::format("  {:<11} {:<{}} {:>8}", observable, value,
+                     29 - std::clamp<std::size_t>(observable.size(), 11, 28), tau_int);
   out << (flags.empty() ? "" : "  ") << flags << '\n';
 }
 

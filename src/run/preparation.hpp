@@ -15,7 +15,7 @@ namespace loopworm {
 
 struct Preparation {
   Assignment assignment;  ///< Its part is empty when there is no work.
-  std::set<Point> points_without_bins;
+  std::set<ChainPoint> points_without_bins;
   /// The parts that the plan relies on.
   std::vector<std::filesystem::path> earlier_parts;
 };

@@ -44,7 +44,6 @@ struct Runner::RunningSegment {
         position(its_position),
         turn_seconds(its_turn),
         replica(task.replica()),
-        key(stream_key(task.identity)),
         sample_seconds(seconds_per_sample(replica.settings())),
         bin_index(replica.first_bin()),
         progress{task.segment.first_bin, 0},
@@ -64,7 +63,6 @@ struct Runner::RunningSegment {
   std::uint64_t position;
   double turn_seconds;
   Replica replica;
-  StreamKey key;
   double sample_seconds;
   double started = wall_seconds();
   double cpu_mark = cpu_seconds();
@@ -179,8 +177,7 @@ void Runner::advance(RunningSegment& running) {
   while (true) {
     Bin bin;
     try {
-      bin = running.chain->run_bin(running.key, running.bin_index,
-                                   running.replica.samples_in(running.bin_index), heartbeat);
+      bin = run_bin_of(running.replica, *running.chain, running.bin_index, heartbeat);
     } catch (const BinAbandoned&) {
       running.has_abandoned_bin = true;
       return;

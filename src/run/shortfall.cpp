@@ -38,10 +38,10 @@ bool for_each_begun(const std::filesystem::path& part,
 }  // namespace
 
 std::optional<std::string> points_left_empty(const std::filesystem::path& part,
-                                             const std::set<Point>& points) {
+                                             const std::set<ChainPoint>& points) {
   if (points.empty()) return std::nullopt;
-  std::map<Point, double> spent;
-  for (const Point& point : points) spent[point] = 0;
+  std::map<ChainPoint, double> spent;
+  for (const ChainPoint& point : points) spent[point] = 0;
   const bool is_known = for_each_begun(part, [&](const Task& task, const ProgressRecord& reached) {
     const auto entry = spent.find(task.identity.point);
     if (entry == spent.end()) return;
@@ -50,7 +50,7 @@ std::optional<std::string> points_left_empty(const std::filesystem::path& part,
   });
   if (!is_known || spent.empty()) return std::nullopt;
 
-  std::vector<std::pair<Point, double>> empty(spent.begin(), spent.end());
+  std::vector<std::pair<ChainPoint, double>> empty(spent.begin(), spent.end());
   std::stable_sort(empty.begin(), empty.end(),
                    [](const auto& a, const auto& b) { return a.second > b.second; });
   std::string text = fmt::format("no bin yet of {}: ", counted(empty.size(), "point"));

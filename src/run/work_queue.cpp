@@ -40,20 +40,20 @@ std::vector<double> sort_by_cost(std::vector<Task>& tasks) {
   return seconds;
 }
 
-std::set<Point> points_without_bins(const std::vector<Replica>& share,
-                                    const std::vector<Task>& tasks) {
-  std::map<Point, std::uint64_t> bins;
+std::set<ChainPoint> points_without_bins(const std::vector<Replica>& share,
+                                         const std::vector<Task>& tasks) {
+  std::map<ChainPoint, std::uint64_t> bins;
   for (const Replica& replica : share) bins[replica.identity.point] += replica.bins;
   for (const Task& task : tasks) bins[task.identity.point] -= task.segment.rows();
-  std::set<Point> points;
+  std::set<ChainPoint> points;
   for (const auto& [point, count] : bins) {
     if (count == 0) points.insert(points.end(), point);
   }
   return points;
 }
 
-std::vector<Probe> probes_of(const std::set<Point>& points, const std::vector<Task>& tasks) {
-  std::map<Point, Probe> quickest;
+std::vector<Probe> probes_of(const std::set<ChainPoint>& points, const std::vector<Task>& tasks) {
+  std::map<ChainPoint, Probe> quickest;
   bool has_rivals = false;
   for (std::uint64_t position = 0; position < tasks.size(); ++position) {
     const Task& task = tasks[position];

@@ -49,12 +49,12 @@ struct Probe {
 std::vector<double> sort_by_cost(std::vector<Task>& tasks);
 
 /// The share's points for which the tasks are all that there is.
-std::set<Point> points_without_bins(const std::vector<Replica>& share,
-                                    const std::vector<Task>& tasks);
+std::set<ChainPoint> points_without_bins(const std::vector<Replica>& share,
+                                         const std::vector<Task>& tasks);
 
 /// The quickest way to a bin of each of the points, cheapest first. Empty if the tasks are all of
 /// one point.
-std::vector<Probe> probes_of(const std::set<Point>& points, const std::vector<Task>& tasks);
+std::vector<Probe> probes_of(const std::set<ChainPoint>& points, const std::vector<Task>& tasks);
 
 class WorkQueue {
  public:

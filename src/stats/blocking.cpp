@@ -131,7 +131,7 @@ double Blocking::sum(const RunningSum& values) const {
   return total;
 }
 
-Plateau Blocking::plateau(const RunningSum& values) const {
+Plateau Blocking::plateau(const RunningSum& values, std::size_t least_level) const {
   const double total = sum(values);
   std::vector<Scatter> scatters;
   for (const BlockLevel& level : levels_) {
@@ -144,7 +144,7 @@ Plateau Blocking::plateau(const RunningSum& values) const {
     scatters.push_back(scatter);
   }
 
-  std::size_t level = 0;
+  std::size_t level = std::min(least_level, scatters.size() - 1);
   bool growth_is_clear = false;
   for (;; ++level) {
     const Scatter& scatter = scatters[level];

@@ -42,8 +42,8 @@ class Blocking {
   [[nodiscard]] double sum(const RunningSum& values) const;
 
   /// The variance of `sum(values)`, for values whose expectation is in proportion to their weight.
-  /// Needs at least two bins.
-  [[nodiscard]] Plateau plateau(const RunningSum& values) const;
+  /// Needs at least two bins. The search begins at `least_level`.
+  [[nodiscard]] Plateau plateau(const RunningSum& values, std::size_t least_level = 0) const;
 
   /// The correlation coefficient of two such sums, from the blocks of one level.
   [[nodiscard]] double correlation(const RunningSum& a, const RunningSum& b,

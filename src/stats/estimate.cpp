@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "stats/blocking.hpp"
+#include "stats/control_fit.hpp"
 #include "stats/equilibrium.hpp"
 #include "stats/flags.hpp"
 #include "stats/jackknife.hpp"
@@ -41,7 +42,7 @@ class Estimator {
         blocking_(pool.stretches(), pool.weights()),
         estimates_(observables.size()) {}
 
-  std::vector<Estimate> run() {
+  std::vector<Estimate> run(UseControls controls) {
     for (std::size_t k = 0; k < observables_.size(); ++k) find_mean(k);
     if (pool_.size() < 2) return estimates_;
 
@@ -50,10 +51,22 @@ class Estimator {
       if (estimates_[k].mean) find_error(k);
     }
     for (std::size_t k = 0; k < observables_.size(); ++k) {
-      if (!observables_[k].slope_of.empty()) find_slope_covariance(k);
+      const Estimate& base = estimates_[base_of(k)];
+      const bool bends =
+          base.mean && base.error && !observables_[k].is_linear_within(*base.mean, *base.error);
+      estimates_[k].flags |= chain_flags_ | (bends ? flag_nonlinear : 0U);
     }
-    for (Estimate& estimate : estimates_) estimate.flags |= chain_flags_;
-    return estimates_;
+    if (controls == UseControls::where_they_pay) {
+      const ControlFit fit(pool_, blocking_);
+      for (std::size_t k = 0; k < observables_.size(); ++k) apply_controls(k, fit);
+    }
+    for (std::size_t k = 0; k < observables_.size(); ++k) {
+      if (base_of(k) != k) find_slope_covariance(k);
+    }
+    for (std::size_t k = 0; k < observables_.size(); ++k) {
+      estimates_[k].residuals = std::move(residuals_[k].values);
+    }
+    return std::move(estimates_);
   }
 
  private:
@@ -92,7 +105,7 @@ class Estimator {
 
     const bool is_slow = observables_[k].name == slow_observable;
     // Many independent replicas give a sound error however short each is.
-    const bool too_short = observables_[k].variance != nullptr &&
+    const bool too_short = observables_[k].variance(total_, model_).has_value() &&
                            independent_samples < min_independent_samples &&
                            blocking_.levels().back().count < min_bins && plateau.level > 0;
     if (!plateau.converged || too_short) {
@@ -103,6 +116,31 @@ class Estimator {
       chain_flags_ |= flag_drift;
     }
     if (replicas_differ(pool_, residuals.values)) chain_flags_ |= flag_replicas_disagree;
+  }
+
+  /// The flags and tau_int stay those of the plain mean, and a doubtful one stays as it is.
+  void apply_controls(std::size_t k, const ControlFit& fit) {
+    Estimate& estimate = estimates_[k];
+    if (observables_[k].scaling() == Scaling::none || !estimate.error || estimate.flags != 0)
+      return;
+    std::optional<ControlCorrection> correction =
+        fit.correction(residuals_[k].values, estimate.level);
+    if (!correction) return;
+    RunningSum corrected;
+    double shift = 0;
+    for (std::size_t i = 0; i < pool_.size(); ++i) {
+      corrected.push_back(residuals_[k].values.over(i, i + 1) - correction->by_bin[i]);
+      shift -= correction->by_bin[i];
+    }
+    const Plateau plateau = blocking_.plateau(corrected, estimate.level);
+    const double error =
+        std::sqrt(plateau.variance) * student_widening(plateau) * correction->widening;
+    if (!plateau.converged || !(error > 0 && error < *estimate.error)) return;
+    estimate.mean = estimate.mean.value_or(0) + shift;
+    estimate.error = error;
+    estimate.level = plateau.level;
+    estimate.corrections = std::move(correction->by_bin);
+    residuals_[k].values = std::move(corrected);
   }
 
   /// Returns the number of independent samples that would give the same error.
@@ -127,7 +165,7 @@ class Estimator {
         blocking_.correlation(residuals_[k].values, residuals_[base].values, level);
   }
 
-  /// The observable that a slope differentiates; any other is its own base.
+  /// The observable that a slope differentiates; any other, or one without it, is its own base.
   [[nodiscard]] std::size_t base_of(std::size_t k) const {
     for (std::size_t i = 0; i < observables_.size(); ++i) {
       if (observables_[i].name == observables_[k].slope_of) return i;
@@ -148,8 +186,8 @@ class Estimator {
 }  // namespace
 
 std::vector<Estimate> estimate(const Pool& pool, std::span<const Observable> observables,
-                               const Model& model) {
-  return Estimator(pool, observables, model).run();
+                               const Model& model, UseControls controls) {
+  return Estimator(pool, observables, model).run(controls);
 }
 
 }  // namespace loopworm

@@ -20,11 +20,17 @@ struct Estimate {
   std::optional<double> slope_covariance;
   std::uint32_t flags = 0;  ///< A set of `ResultFlag`s.
   std::size_t level = 0;    ///< The level of `Blocking` that gave the error.
+  /// Each bin's effect on the mean; set with the error.
+  RunningSum residuals;
+  /// What controls took from each of those; empty where none were used.
+  std::vector<double> corrections;
 };
 
-/// One estimate for each observable. A slope's own observable must be in the list, and the pool
-/// must not be empty.
+enum class UseControls : std::uint8_t { where_they_pay, never };
+
+/// One estimate for each observable. The pool must not be empty.
 std::vector<Estimate> estimate(const Pool& pool, std::span<const Observable> observables,
-                               const Model& model);
+                               const Model& model,
+                               UseControls controls = UseControls::where_they_pay);
 
 }  // namespace loopworm

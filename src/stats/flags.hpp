@@ -16,7 +16,11 @@ enum ResultFlag : std::uint32_t {
   flag_replicas_disagree = 1U << 4U,
   flag_rare_events = 1U << 5U,
   flag_undefined = 1U << 6U,
+  flag_nonlinear = 1U << 7U,
 };
+
+/// With these alone, a mean and its error may enter a fit.
+inline constexpr std::uint32_t harmless_flags = flag_partial;
 
 struct FlagText {
   ResultFlag flag;
@@ -40,8 +44,11 @@ inline constexpr auto flag_texts = std::to_array<FlagText>({
     {flag_rare_events, "rare_events",
      "The value changed in fewer than 10 bins, so the error is rough, or unknown. Raise samples."},
     {flag_undefined, "undefined",
-     "The samples never reached what the value needs, such as a loop for Ql. Raise samples, or "
-     "move x towards the critical point."},
+     "The samples never reached what the value needs, such as a loop for Ql, or a mean cosine "
+     "above 0 for xi_L. Raise samples, or move x towards the critical point."},
+    {flag_nonlinear, "nonlinear",
+     "xi_L is too close to where it diverges for its error to be Gaussian. Raise samples, or use "
+     "Wopen."},
 });
 
 /// The names of a set of `ResultFlag`s, joined by ';'.

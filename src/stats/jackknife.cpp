@@ -42,8 +42,9 @@ std::vector<Residuals> jackknife_residuals(const Pool& pool, const Sums& total,
   for (const Observable& observable : observables) values.push_back(observable.value(total, model));
 
   std::vector<std::vector<double>> shifts(observables.size(), std::vector<double>(pool.size()));
+  Sums rest = total;
   for (std::size_t i = 0; i < pool.size(); ++i) {
-    Sums rest = total;
+    rest.values = total.values;
     rest -= pool[i];
     for (std::size_t k = 0; k < observables.size(); ++k) {
       shifts[k][i] = values[k] - observables[k].value(rest, model);
@@ -59,24 +60,26 @@ std::vector<Residuals> jackknife_residuals(const Pool& pool, const Sums& total,
 
 double measurement_variance(const Pool& pool, const Sums& total, const Observable& observable,
                             const Model& model) {
-  if (observable.variance != nullptr) return observable.variance(total, model);
+  if (const std::optional<double> variance = observable.variance(total, model)) return *variance;
+  if (!observable.has_single_measurements()) return std::numeric_limits<double>::quiet_NaN();
 
-  // The derivative of the observable towards each bin's last measurement. Thousands suffice.
+  // The derivative of the observable towards one measurement of each bin. Thousands suffice.
   constexpr double step = 1e-6;
-  const std::size_t count = std::min<std::size_t>(pool.size(), 8192);
+  const Layout::Ensemble& ensemble = total.layout->ensembles()[observable.ensemble()];
+  const std::size_t tried = std::min<std::size_t>(pool.size(), 8192);
   const double value = observable.value(total, model);
   double squares = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    Sums nudge = pool[i * pool.size() / count].last_measurement();
-    const double origin = nudge[Column::Nb_origin];
-    for (double& sum : nudge.values) sum *= step * total[Column::measurements];
-    nudge[Column::Nb_origin] = origin;
+  double count = 0;
+  for (std::size_t i = 0; i < tried; ++i) {
+    const Sums& bin = pool[i * pool.size() / tried];
+    if (bin.values[ensemble.count] == 0) continue;
     Sums nudged = total;
-    nudged += nudge;
+    nudged.add(bin.single_measurement(ensemble), step * total.values[ensemble.count]);
     const double derivative = (observable.value(nudged, model) - value) / step;
     squares += derivative * derivative;
+    ++count;
   }
-  return squares / static_cast<double>(count);
+  return squares / count;
 }
 
 }  // namespace loopworm

@@ -26,6 +26,7 @@ std::vector<Residuals> jackknife_residuals(const Pool& pool, const Sums& total,
                                            const Model& model);
 
 /// The variance of one measurement of the observable, linearised if it is a ratio or a slope.
+/// NaN where the bins do not tell.
 double measurement_variance(const Pool& pool, const Sums& total, const Observable& observable,
                             const Model& model);
 

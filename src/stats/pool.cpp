@@ -13,7 +13,7 @@ void Pool::add(std::size_t replica, std::uint64_t bin_index, std::uint64_t sampl
   if (new_replica) openings_.push_back(stretches_.back());
 
   bins_.push_back(&bin);
-  weights_.push_back(bin[Column::measurements]);
+  weights_.push_back(bin["measurements"]);
   samples_ += samples;
   next_bin_ = bin_index + 1;
   stretches_.back().end = size();
@@ -21,14 +21,19 @@ void Pool::add(std::size_t replica, std::uint64_t bin_index, std::uint64_t sampl
 }
 
 Sums Pool::total() const {
-  double bonds = 0;
-  for (const Sums* bin : bins_) {
-    bonds += (*bin)[Column::Nb_origin] * (*bin)[Column::measurements] + (*bin)[Column::dNb];
+  Sums sum(bins_.front()->layout);
+  for (const Layout::Ensemble& ensemble : sum.layout->ensembles()) {
+    double bonds = 0;
+    double count = 0;
+    for (const Sums* bin : bins_) {
+      count += bin->values[ensemble.count];
+      bonds += bin->values[ensemble.origin] * bin->values[ensemble.count];
+      if (const auto offsets = ensemble.moments[0]) bonds += bin->values[*offsets];
+    }
+    // A whole number keeps the shifted sums of whole numbers exact.
+    if (count > 0) sum.values[ensemble.origin] = std::round(bonds / count);
   }
-  // A whole number keeps the shifted sums of whole numbers exact.
-  const double origin = std::round(bonds / weights_.over(0, size()));
-  Sums sum;
-  for (const Sums* bin : bins_) sum += bin->about(origin);
+  for (const Sums* bin : bins_) sum += *bin;
   return sum;
 }
 

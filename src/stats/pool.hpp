@@ -35,7 +35,7 @@ class RunningSum {
   std::vector<double> partial_{0.0};
 };
 
-/// Refers to the bins, which must outlive it.
+/// Refers to the bins, which must outlive it and have equal layouts.
 class Pool {
  public:
   /// Add each replica's bins together, by rising number. A skipped number starts a new stretch.

@@ -1,57 +1,56 @@
 #include "stats/sums.hpp"
 
+#include <utility>
+
 namespace loopworm {
-namespace {
 
-void add_scaled(Sums& total, const Sums& other, double sign) {
-  if (total[Column::measurements] == 0) total[Column::Nb_origin] = other[Column::Nb_origin];
-  const double origin = total[Column::Nb_origin];
-  const Sums moved = other.about(origin);
-  for (std::size_t i = 0; i < static_cast<std::size_t>(Column::last_Nb); ++i) {
-    total.values[i] += sign * moved.values[i];
+double Sums::mean(std::string_view name) const {
+  return (*this)[name] / (*this)[std::string(prefix_of(name)) + "measurements"];
+}
+
+void Sums::add(const Sums& other, double times) {
+  if (!other.layout) return;
+  const std::vector<double>& more = other.values;
+  if (!layout) {
+    *this = Sums(other.layout);
+    for (const Layout::Ensemble& ensemble : layout->ensembles()) {
+      values[ensemble.origin] = more[ensemble.origin];
+    }
   }
-  total[Column::Nb_origin] = origin;
+  for (const Layout::Column column : layout->additive()) values[column] += times * more[column];
+
+  // The other's dNb grows by `shift` when counted from this origin.
+  for (const Layout::Ensemble& ensemble : layout->ensembles()) {
+    const double shift = more[ensemble.origin] - values[ensemble.origin];
+    const double scale = times * shift;
+    for (const auto& [product, factor] : ensemble.products) values[product] += scale * more[factor];
+    const auto& [first, second, third] = ensemble.moments;
+    const double count = more[ensemble.count];
+    if (!first) continue;
+    values[*first] += scale * count;
+    if (!second) continue;
+    values[*second] += scale * (2 * more[*first] + shift * count);
+    if (!third) continue;
+    values[*third] += scale * (3 * more[*second] + shift * (3 * more[*first] + shift * count));
+  }
 }
 
-}  // namespace
-
-Sums Sums::about(double origin) const {
-  using C = Column;
-  const Sums& old = *this;
-  const double shift = old[C::Nb_origin] - origin;
-  const double count = old[C::measurements];
-  Sums moved = old;
-  moved[C::Nb_origin] = origin;
-  moved[C::dNb] += shift * count;
-  moved[C::dNb2] += shift * (2 * old[C::dNb] + shift * count);
-  moved[C::dNb3] += shift * (3 * old[C::dNb2] + shift * (3 * old[C::dNb] + shift * count));
-  moved[C::W_dNb] += shift * old[C::W];
-  moved[C::L1_dNb] += shift * old[C::L1];
-  moved[C::L1_sq_dNb] += shift * old[C::L1_sq];
-  return moved;
-}
-
-Sums& Sums::operator+=(const Sums& other) {
-  add_scaled(*this, other, 1);
-  return *this;
-}
-
-Sums& Sums::operator-=(const Sums& other) {
-  add_scaled(*this, other, -1);
-  return *this;
-}
-
-Sums Sums::last_measurement() const {
-  using C = Column;
-  const Sums& bin = *this;
-  Sums single;
-  single[C::measurements] = 1;
-  single[C::Nb_origin] = bin[C::last_Nb];
-  single[C::L1] = bin[C::last_L1];
-  single[C::L1_sq] = bin[C::last_L1] * bin[C::last_L1];
-  single[C::W] = bin[C::last_W];
-  single[C::W_sq] = bin[C::last_W] * bin[C::last_W];
+Sums Sums::single_measurement(const Layout::Ensemble& ensemble) const {
+  Sums single(layout);
+  single.values[ensemble.count] = 1;
+  if (ensemble.last_bonds) single.values[ensemble.origin] = values[*ensemble.last_bonds];
+  for (const auto& [column, last, power] : ensemble.singles) {
+    single.values[column] = values[last] * (power == 2 ? values[last] : 1);
+  }
   return single;
+}
+
+Sums Sums::widened(std::shared_ptr<const Layout> wider) const {
+  Sums wide(std::move(wider));
+  for (std::size_t column = 0; column < values.size(); ++column) {
+    wide[layout->names()[column]] = values[column];
+  }
+  return wide;
 }
 
 }  // namespace loopworm

@@ -1,62 +1,51 @@
 // What a bin holds: sums over its measurements, from which every observable follows.
 #pragma once
 
-#include <array>
-#include <bitset>
-#include <cstddef>
-#include <cstdint>
+#include <memory>
 #include <string_view>
+#include <vector>
+
+#include "stats/layout.hpp"
 
 namespace loopworm {
 
-/// dNb is Nb minus the row's own Nb_origin, which keeps variances accurate when Nb is large.
-/// W is the fraction of the axes that some loop winds around. `rooted` counts the measurements of
-/// a walk of length 0. The last_ columns hold the bin's final measurement alone; over many bins
-/// they give the single-measurement variance of any ratio or slope, and so its tau_int.
-enum class Column : std::uint8_t {
-  // clang-format off
-  measurements, hits, Nb_origin, dNb, dNb2, dNb3,
-  Nl, Nl_sq, L1, L1_sq, L2, L2_sq, W, W_sq, W_dNb, L1_dNb, L1_sq_dNb,
-  rooted, T, T_sq, chi, chi_sq, chi_face, chi_face_sq, chi_corner, chi_corner_sq,
-  last_Nb, last_L1, last_W
-  // clang-format on
-};
-
-/// The names under which a store records the columns, in the order of `Column`.
-inline constexpr auto column_names = std::to_array<std::string_view>({
-    // clang-format off
-    "measurements", "hits", "Nb_origin", "dNb", "dNb2", "dNb3",
-    "Nl", "Nl_sq", "L1", "L1_sq", "L2", "L2_sq", "W", "W_sq", "W_dNb", "L1_dNb", "L1_sq_dNb",
-    "rooted", "T", "T_sq", "chi", "chi_sq", "chi_face", "chi_face_sq", "chi_corner",
-    "chi_corner_sq", "last_Nb", "last_L1", "last_W"
-    // clang-format on
-});
-inline constexpr std::size_t column_count = column_names.size();
-static_assert(column_count == static_cast<std::size_t>(Column::last_W) + 1);
-
-using ColumnSet = std::bitset<column_count>;
-
+/// Sums that meet in one operation have equal layouts.
 struct Sums {
-  std::array<double, column_count> values{};
+  Sums() = default;
+  /// All zero.
+  explicit Sums(std::shared_ptr<const Layout> its_layout)
+      : layout(std::move(its_layout)), values(layout->size()) {}
 
-  double& operator[](Column column) { return values[static_cast<std::size_t>(column)]; }
-  double operator[](Column column) const { return values[static_cast<std::size_t>(column)]; }
-  [[nodiscard]] double mean(Column column) const {
-    return (*this)[column] / (*this)[Column::measurements];
+  std::shared_ptr<const Layout> layout;
+  std::vector<double> values;
+
+  /// By name, which is slow. These throw std::out_of_range for a column that is absent.
+  double& operator[](std::string_view name) { return values[layout->at(name)]; }
+  double operator[](std::string_view name) const { return values[layout->at(name)]; }
+  [[nodiscard]] double mean(std::string_view name) const;
+  [[nodiscard]] bool has(std::string_view name) const { return layout->find(name).has_value(); }
+
+  /// Adds `times` the measurements of `other`, counted from these sums' own origins. Sums without a
+  /// layout become a copy first, with nothing in it. The last_ columns are left alone.
+  void add(const Sums& other, double times);
+  Sums& operator+=(const Sums& other) {
+    add(other, 1);
+    return *this;
+  }
+  Sums& operator-=(const Sums& other) {
+    add(other, -1);
+    return *this;
   }
 
-  /// The same measurements, with dNb counted from another origin.
-  [[nodiscard]] Sums about(double origin) const;
+  /// The sums of the one measurement that the last_ columns hold for an ensemble.
+  [[nodiscard]] Sums single_measurement(const Layout::Ensemble& ensemble) const;
 
-  /// Adds or removes the measurements of `other`. Empty sums adopt its origin; others keep their
-  /// own. The last_ columns are left alone.
-  Sums& operator+=(const Sums& other);
-  Sums& operator-=(const Sums& other);
+  /// With more columns, which are zero: the caller must know not to take them for measurements.
+  [[nodiscard]] Sums widened(std::shared_ptr<const Layout> wider) const;
 
-  /// The sums of the bin's final measurement alone, in the columns of Nb, L1 and W.
-  [[nodiscard]] Sums last_measurement() const;
-
-  friend bool operator==(const Sums&, const Sums&) = default;
+  friend bool operator==(const Sums& a, const Sums& b) {
+    return a.values == b.values && (a.layout == b.layout || *a.layout == *b.layout);
+  }
 };
 
 }  // namespace loopworm

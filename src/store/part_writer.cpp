@@ -67,8 +67,7 @@ const Task& PartWriter::begin(std::uint64_t position, std::int64_t next_bin) {
                                          position, shown(path_)));
   }
   open_ = std::make_unique<OpenSegment>(
-      OpenSegment{position, *task, RowCodec(tables_->bins.fields(), task->identity),
-                  columns_of(task->replica())});
+      OpenSegment{position, *task, RowCodec(tables_->bins.fields(), task->identity)});
   rows_.clear();
   series_.clear();
   const Segment& segment = task->segment;
@@ -114,8 +113,7 @@ void PartWriter::add(const StoredBin& bin) {
     throw std::logic_error("the engine's time series has the wrong length");
   }
   const Segment& segment = open_->task.segment;
-  open_->codec.encode(bin, segment.lineage.revision_at(segment.first_bin), open_->columns, rows_,
-                      series_);
+  open_->codec.encode(bin, segment.lineage.revision_at(segment.first_bin), rows_, series_);
 }
 
 void PartWriter::flush(const ProgressRecord& progress) {

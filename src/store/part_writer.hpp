@@ -61,7 +61,6 @@ class PartWriter {
     std::uint64_t position;
     Task task;
     RowCodec codec;
-    ColumnSet columns;
     std::uint64_t rows_written = 0;
   };
 

@@ -15,13 +15,16 @@ class SizeEstimate {
  public:
   void add(const Replica& replica, std::uint64_t rows) {
     constexpr double records_of_segment = 320;
-    const auto configuration = static_cast<double>(configuration_bytes(replica.identity.point));
+    if (const ChainSettings settings = replica.settings(); settings != latest_) {
+      latest_ = settings;
+      unite_names(columns_, columns_of(settings));
+      configuration_ = static_cast<double>(configuration_bytes(settings.point));
+    }
     const auto samples = static_cast<double>(series_length(replica.identity));
-    columns_ |= columns_of(replica);
     rows_ += static_cast<double>(rows);
-    other_bytes_ += records_of_segment + configuration +
+    other_bytes_ += records_of_segment + configuration_ +
                     static_cast<double>(rows) * samples * sizeof(SeriesSample);
-    largest_configuration_ = std::max(largest_configuration_, configuration);
+    largest_configuration_ = std::max(largest_configuration_, configuration_);
   }
 
   [[nodiscard]] std::uint64_t bytes(std::uint64_t running_slots) const {
@@ -32,9 +35,11 @@ class SizeEstimate {
   }
 
  private:
-  ColumnSet columns_;
+  std::optional<ChainSettings> latest_;
+  double configuration_ = 0;
+  std::vector<std::string> columns_;
   double rows_ = 0;
-  double other_bytes_ = 16384;  // HDF5's own headers
+  double other_bytes_ = 40960;  // HDF5's own headers
   double largest_configuration_ = 0;
 };
 

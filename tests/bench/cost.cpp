@@ -12,16 +12,16 @@
 namespace loopworm::bench {
 namespace {
 
-void measure_cost(benchmark::State& state, const Point& point) {
+void measure_cost(benchmark::State& state, const ChainPoint& point) {
   constexpr std::uint64_t samples_per_bin = 8;
-  const ChainSettings settings = {point, default_spacing(point), default_recolor_every(point)};
+  const ChainSettings settings = {point, default_spacing(point)};
   CriticalChain& critical = CriticalChain::at(point, default_burn_in(settings));
   std::deque<Sums> bins;
   for ([[maybe_unused]] auto iteration : state) bins.push_back(critical.run(samples_per_bin));
 
   Pool pool;
   for (const Sums& bin : bins) pool.add(0, pool.size(), samples_per_bin, bin);
-  const std::vector<Observable> observables = observables_for(measures_of(settings));
+  const std::vector<Observable> observables = observables_for(*bins[0].layout);
   const std::vector<Estimate> estimates = estimate(pool, observables, model_of(point));
   for (const std::string_view name : {"R", "Qb", "chi"}) {
     for (std::size_t i = 0; i < observables.size(); ++i) {
@@ -39,7 +39,7 @@ const bool registered = [] {
   for (const std::string_view algorithm : algorithm_names()) {
     for (const double n : {0.0, 0.5, 1.0, 2.0, 10.0}) {
       for (const int L : {8, 16, 32, 64, 128}) {
-        const Point point = critical_point(algorithm, n, L);
+        const ChainPoint point = critical_point(algorithm, n, L);
         if (range_problem(point)) continue;
         // A case whose burn-in alone takes this long could give no error bar in the time.
         const ChainSettings settings = {point, default_spacing(point)};

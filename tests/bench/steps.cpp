@@ -3,6 +3,7 @@
 
 #include "bench/critical_chain.hpp"
 #include "chain/engines/bonds.hpp"
+#include "measure/recorder.hpp"
 
 namespace loopworm::bench {
 namespace {
@@ -11,16 +12,16 @@ namespace {
 constexpr std::uint64_t short_burn_in = 12;
 
 /// Includes the engine's measurements at its default spacing.
-void time_hits(benchmark::State& state, const Point& point) {
+void time_hits(benchmark::State& state, const ChainPoint& point) {
   CriticalChain& critical = CriticalChain::at(point, short_burn_in);
   const std::uint64_t samples = point.n == 0 && point.algorithm == "directed" ? 64 : 1;
   double hits = 0;
-  for ([[maybe_unused]] auto iteration : state) hits += critical.run(samples)[Column::hits];
+  for ([[maybe_unused]] auto iteration : state) hits += critical.run(samples)["hits"];
   state.counters["per_hit"] = {hits, benchmark::Counter::kIsRate | benchmark::Counter::kInvert};
 }
 
 /// The pass over all loops that `worm`, `colored` and `plaquette` make for each sample.
-void time_tracing(benchmark::State& state, const Point& point) {
+void time_tracing(benchmark::State& state, const ChainPoint& point) {
   Bonds bonds(point);
   bonds.restore(CriticalChain::at(point, short_burn_in).chain->save());
   Heartbeat idle;
@@ -29,23 +30,22 @@ void time_tracing(benchmark::State& state, const Point& point) {
 
 /// All that `directed` adds to a return in order to measure, but for the windings of new loops.
 void time_recording(benchmark::State& state) {
-  const Lattice lattice(geometries()[0], 32);
-  Recorder recorder(ChainSettings{}, lattice);
-  LoopCensus census = {1800, 90, 350, 250'000, 0b101};
+  const ChainSettings settings = {critical_point("directed", 1, 32)};
+  Recorder recorder(settings, measures_of(settings));
+  LoopCensus census = {1800, 90, 350, 250'000, 2, {1, 0, 1}};
   for ([[maybe_unused]] auto iteration : state) {
     benchmark::DoNotOptimize(census);
     recorder.loops(census);
   }
-  benchmark::DoNotOptimize(recorder.finish());
+  benchmark::DoNotOptimize(recorder.finish(0));
 }
 
 const bool registered = [] {
-  const auto add = [](const char* what, auto function, const Point& point) {
+  const auto add = [](const char* what, auto function, const ChainPoint& point) {
     benchmark::RegisterBenchmark(case_name(what, point).c_str(), function, point);
   };
   for (const double n : {0.0, 0.5, 1.0, 2.0, 10.0}) {
     for (const int L : {32, 48, 96, 128, 256}) {
-      if (n == 10 && L == 256) continue;  // Its first samples take minutes.
       add("hit", time_hits, critical_point("directed", n, L));
       if (n == 1) add("trace", time_tracing, critical_point("directed", n, L));
     }

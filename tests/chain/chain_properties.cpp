@@ -3,19 +3,20 @@
 
 #include "chain/configuration.hpp"
 #include "chain/engines.hpp"
+#include "measure/declarations.hpp"
 
 namespace loopworm {
 namespace {
 
 ChainSettings arbitrary_settings() {
   while (true) {
-    const Point point = {std::string(*rc::gen::elementOf(lattice_names())),
-                         std::string(*rc::gen::elementOf(algorithm_names())),
-                         *rc::gen::element(0.0, 0.3, 1.0, 2.0, 7.5),
-                         *rc::gen::element(0.1, 0.5, 0.52, 0.7, 1.0, 2.0),
-                         *rc::gen::element(2, 4, 6)};
+    const ChainPoint point = {
+        *rc::gen::elementOf(lattice_names()), std::string(*rc::gen::elementOf(algorithm_names())),
+        *rc::gen::element(0.0, 0.3, 1.0, 2.0, 7.5),
+        *rc::gen::element(0.1, 0.5, 0.52, 0.7, 1.0, 2.0), *rc::gen::element(2, 4, 6)};
     if (range_problem(point)) continue;
-    return {point, *rc::gen::inRange<std::uint64_t>(1, 6), default_recolor_every(point)};
+    const auto spacing = *rc::gen::inRange<std::uint64_t>(1, 6);
+    return {point, spacing, default_recolor_every(point, spacing)};
   }
 }
 
@@ -26,14 +27,14 @@ RC_GTEST_PROP(ChainProperty, LeavesClosedLoopsAfterAnyNumberOfUpdates, (const St
   const Sums sums = chain->run_bin(key, 0, *rc::gen::inRange(1, 30), heartbeat).sums;
 
   // Decoding follows the lattice's own edges, and refuses open or touching loops.
-  const Lattice lattice(geometry_named(settings.point.lattice), settings.point.L);
+  const Lattice lattice(settings.point.lattice, settings.point.L);
   double bonds = 0;
   if ((measures_of(settings) & measures_loops) != 0) {
     for (const Trail& loop : decode_loops(lattice, chain->save())) bonds += std::ssize(loop);
   } else if (settings.point.n == 0) {
     bonds = static_cast<double>(decode_walk(lattice, chain->save()).sites.size() - 1);
   }
-  RC_ASSERT(bonds == sums[Column::last_Nb]);
+  if (sums.has("last_Nb")) RC_ASSERT(bonds == sums["last_Nb"]);
 }
 
 RC_GTEST_PROP(ChainProperty, RefusesOrRunsADamagedConfiguration, (const StreamKey& key)) {
@@ -51,7 +52,7 @@ RC_GTEST_PROP(ChainProperty, RefusesOrRunsADamagedConfiguration, (const StreamKe
   } catch (const InvalidConfiguration&) {
     RC_ASSERT(chain->save() == intact);
   }
-  RC_ASSERT(chain->run_bin(key, 1, 2, heartbeat).sums[Column::measurements] >= 2);
+  RC_ASSERT(chain->run_bin(key, 1, 2, heartbeat).sums["measurements"] >= 2);
 }
 
 }  // namespace

@@ -11,14 +11,18 @@
 namespace loopworm {
 namespace {
 
-/// Includes dense points, where `directed` changes its kernel.
 std::vector<ChainSettings> one_of_each_engine() {
   std::vector<ChainSettings> all;
   for (const std::string_view lattice : lattice_names()) {
     for (const std::string_view algorithm : algorithm_names()) {
       for (const auto& [n, x] : {std::pair{0.0, 0.52}, {1, 0.55}, {2, 0.5}, {1.5, 1.3}}) {
-        const Point point = {std::string(lattice), std::string(algorithm), n, x, 6};
-        if (!range_problem(point)) all.push_back(sampling::default_settings(point));
+        const ChainPoint point = {lattice, std::string(algorithm), n, x,
+                                  built_in_lattice(lattice).is_classic() ? 6 : 3};
+        if (range_problem(point)) continue;
+        all.push_back(sampling::default_settings(point));
+        if (algorithm != "directed" || n <= 1) continue;
+        all.push_back(all.back());
+        all.back().recolor_every = 5;
       }
     }
   }
@@ -55,16 +59,29 @@ TEST(Chain, CanBeInterruptedInALongBinAndRestored) {
   }
 }
 
-TEST(Chain, ItsColumnsAreEnoughForItsObservables) {
+TEST(Chain, FillsTheColumnsThatItsPartMakesRoomFor) {
   Heartbeat heartbeat;
   for (const ChainSettings& settings : one_of_each_engine()) {
-    const Sums all = make_chain(settings)->run_bin({1, 2}, 0, 30, heartbeat).sums;
-    const ColumnSet columns = columns_for(measures_of(settings));
-    for (std::size_t column = 0; column < column_count; ++column) {
-      EXPECT_TRUE(columns[column] || all.values[column] == 0)
-          << describe(settings.point) << " loses " << column_names[column];
+    const Sums sums = make_chain(settings)->run_bin({1, 2}, 0, 30, heartbeat).sums;
+    EXPECT_EQ(sums.layout->names(), columns_of(settings)) << describe(settings.point);
+    for (const Observable& observable : observables_for(*sums.layout)) {
+      if (observable.name != "chi" && observable.name != "T" && observable.name != "Nb") continue;
+      EXPECT_GT(observable.value(sums, model_of(settings.point)), 0)
+          << describe(settings.point) << " " << observable.name;
     }
   }
+}
+
+TEST(Chain, ACheckpointKeepsTheCountThatASurveyChose) {
+  const ChainSettings settings = {{"star", "worm", 1, 0.6, 4}, automatic};
+  Heartbeat heartbeat;
+  const auto chain = make_chain(settings);
+  const double returns = chain->run_bin({1, 2}, 0, 1, heartbeat).sums["updates"];
+  const Configuration saved = chain->save();
+  const auto [count, bytes] = decode_counted(saved);
+  EXPECT_EQ(count, returns);
+  chain->restore(encode_counted(count + 5, bytes));
+  EXPECT_EQ(chain->run_bin({1, 2}, 1, 1, heartbeat).sums["updates"], returns + 5);
 }
 
 TEST(Chain, ItsTimeSeriesAddsUpToItsSums) {
@@ -78,7 +95,7 @@ TEST(Chain, ItsTimeSeriesAddsUpToItsSums) {
     // A walk counts its length before each hit, and starts at 0.
     double bonds = settings.point.n == 0 ? -bin.series.back()[0] : 0;
     for (const SeriesSample& sample : bin.series) bonds += sample[0];
-    EXPECT_NEAR(bonds / 50, bin.sums.about(0).mean(Column::dNb), 1e-9);
+    EXPECT_NEAR(bonds / 50, bin.sums["Nb_origin"] + bin.sums.mean("dNb"), 1e-9);
     EXPECT_EQ(std::isnan(bin.series[0][2]), (measures_of(settings) & measures_loops) == 0);
   }
 }
@@ -109,7 +126,7 @@ TEST(Engines, WarnWhereAChainStaysInOneSector) {
 }
 
 TEST(Configuration, KeepsItsDocumentedBytes) {
-  const Lattice cube(geometry_named("hydrogen-peroxide"), 2);
+  const Lattice cube(built_in_lattice("hydrogen-peroxide"), 2);
   const auto trail = [&](std::initializer_list<std::uint32_t> indices) {
     Trail sites;
     for (const std::uint32_t index : indices) sites.push_back(cube.site_at(index));

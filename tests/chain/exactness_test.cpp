@@ -11,7 +11,7 @@ namespace {
 
 constexpr const char* peroxide_name = "hydrogen-peroxide";
 
-/// `legs` names the directed worm's coloured kernel, which small lattices would not select.
+/// `legs` names the directed worm's coloured kernel, which `recolor_every` selects.
 struct Trial {
   const char* lattice;
   std::string algorithm;
@@ -26,14 +26,14 @@ void PrintTo(const Trial& trial, std::ostream* out) {
 }
 
 Measurements run_trial(const Trial& trial) {
-  Point point = {trial.lattice, trial.algorithm, trial.n, trial.x, trial.L};
+  ChainPoint point = {trial.lattice, trial.algorithm, trial.n, trial.x, trial.L};
   if (trial.algorithm != "legs") {
     const Measurements measured = simulate(point, trial.hits);
     // With colours, T is no property of the model.
     return trial.algorithm == "colored" && trial.n != 1 ? without(measured, {"T"}) : measured;
   }
   point.algorithm = "directed";
-  const ChainSettings settings = {point, 2, trial.n > 1 ? 3U : 0U};
+  const ChainSettings settings = {point, 2, 3};
   BondChain<LegWorm> chain(settings);
   return simulate(chain, settings, trial.hits);
 }
@@ -153,7 +153,10 @@ TEST_P(SlowAgainstDirected, Agrees) {
   Measurements found = run_trial(GetParam());
   // Theta graphs tell the susceptibilities apart, except at n = 0 and 1.
   if (directed.n == 0 || directed.n == 1) {
-    for (const char* name : {"T", "chi_face", "chi_corner"}) expected[name] = expected.at("chi");
+    for (const std::string name : {"T", "chi_face", "chi_corner"}) {
+      expected[name] = expected.at("chi");
+      expected["d" + name + "_dx"] = expected.at("dchi_dx");
+    }
   } else {
     found = without(found, {"T", "chi_face", "chi_corner"});
   }

@@ -8,15 +8,10 @@
 
 #include "chain/engines/bonds.hpp"
 #include "chain/engines/directed/leg_worm.hpp"
-#include "measure/length_histogram.hpp"
+#include "measure/walk_meter.hpp"
 #include "random/run_length.hpp"
 
 namespace loopworm::twins {
-
-struct TracingLegWorm : LegWorm {
-  TracingLegWorm(const ChainSettings& settings, Bonds& bonds)
-      : LegWorm(settings, bonds, Meetings::trace) {}
-};
 
 class PlainWalk {
  public:
@@ -27,6 +22,7 @@ class PlainWalk {
 
  protected:
   [[nodiscard]] Site ahead(Leg leg) const { return lattice_.neighbor(walk_.sites.back(), leg); }
+  void move_root(std::uint64_t kind) { walk_.sites[0] = lattice_.site_in({}, kind); }
   [[nodiscard]] bool is_free(Site site) const {
     return std::find(walk_.sites.begin(), walk_.sites.end(), site) == walk_.sites.end();
   }
@@ -39,9 +35,10 @@ class PlainWalk {
 struct PlainBerrettiSokal : PlainWalk {
   using PlainWalk::PlainWalk;
 
-  void advance(std::uint64_t hits, Generator& random, LengthHistogram& lengths) {
+  void advance(std::uint64_t hits, Generator& random, WalkMeter& meter) {
     for (; hits > 0; --hits) {
-      lengths.add(length(), length() + 1);
+      meter.lengths.add(length(), length() + 1);
+      if (length() == 0 && root_kinds(lattice_) > 1) move_root(random.below(lattice_.kinds()));
       const auto [leg, word] = random.split(3);
       const Site next = ahead(static_cast<Leg>(leg));
       if (length() > 0 && next == walk_.sites[length() - 1]) {
@@ -57,9 +54,9 @@ class PlainLiftedWalk : public PlainWalk {
  public:
   using PlainWalk::PlainWalk;
 
-  void advance(std::uint64_t hits, Generator& random, LengthHistogram& lengths) {
+  void advance(std::uint64_t hits, Generator& random, WalkMeter& meter) {
     hits_ = hits;
-    lengths_ = &lengths;
+    meter_ = &meter;
     while (hits_ > 0) {
       walk_.shrinking ? shrink(random) : grow(random);
       if (hits_ == 0) return;
@@ -70,7 +67,7 @@ class PlainLiftedWalk : public PlainWalk {
 
  private:
   void count_hit() {
-    lengths_->add(length(), length() + 1);
+    meter_->growing(walk_.sites.data(), length(), 1);
     --hits_;
   }
 
@@ -78,25 +75,27 @@ class PlainLiftedWalk : public PlainWalk {
     std::uint64_t allowed = std::min(growth_(random, hits_), hits_);
     Leg leg = 0;
     if (length() == 0) {
-      const auto [choice, word] = random.split(3);
+      const auto [choice, word] = random.split(3 * root_kinds(lattice_));
       if (!Chance(3 * x_).holds(word)) return;
-      leg = static_cast<Leg>(choice);
+      move_root(choice / 3);
+      leg = static_cast<Leg>(choice % 3);
       allowed = std::min(allowed + 1, hits_);
     }
     std::uint64_t turns = random();
     unsigned used = 0;
     const auto choose_exit = [&] {
-      leg = (leg + 1 + (turns >> used & 1U)) % 3;
-      const bool crosses = lattice_.crosses_face(lattice_.coordinates(walk_.sites.back()), leg);
+      Leg entry = 0;
+      while (ahead(entry) != walk_.sites[length() - 1]) ++entry;
+      leg = (entry + 1 + (turns >> used & 1U)) % 3;
+      const Site site = walk_.sites.back();
+      const bool crosses =
+          lattice_.crosses_face(lattice_.cell_of(site), lattice_.kind_of(site), leg);
       if (allowed > 0 && (++used == 64 || crosses)) {
         turns = random();
         used = 0;
       }
     };
-    if (length() > 0) {
-      while (ahead(leg) != walk_.sites[length() - 1]) ++leg;
-      choose_exit();
-    }
+    if (length() > 0) choose_exit();
     while (allowed > 0 && is_free(ahead(leg))) {
       count_hit();
       walk_.sites.push_back(ahead(leg));
@@ -107,28 +106,37 @@ class PlainLiftedWalk : public PlainWalk {
 
   void shrink(Generator& random) {
     if (length() == 0) return;
+    const auto tosses = static_cast<std::int64_t>(length()) - 1;
+    std::int64_t passages = 0;
     std::uint64_t allowed = shrinkage_(random, hits_);
     const bool takes_last = allowed >= length() - 1 && Chance(1 / (3 * x_)).holds(random());
     for (; hits_ > 0 && (length() > 1 ? allowed-- > 0 : length() == 1 && takes_last);) {
       count_hit();
+      if (length() > 1) ++passages;
       walk_.sites.pop_back();
     }
+    const bool is_refused = hits_ > 0 && length() > 1;
+    meter_->controls.erasure(is_refused, passages + is_refused, std::max(0.0, 1 - 1 / (2 * x_)),
+                             tosses);
   }
 
   RunLength growth_{2 * x_};
   RunLength shrinkage_{1 / (2 * x_)};
   std::uint64_t hits_ = 0;
-  LengthHistogram* lengths_ = nullptr;
+  WalkMeter* meter_ = nullptr;
 };
 
 class PlainWorm {
  public:
-  PlainWorm(const ChainSettings& settings, Bonds& bonds) : settings_(settings), bonds_(bonds) {}
+  static constexpr bool takes_warm_start = false;
+
+  PlainWorm(const ChainSettings& settings, Bonds& bonds, Recorder& recorder)
+      : settings_(settings), bonds_(bonds), recorder_(recorder) {}
 
   void update(Generator& random, Heartbeat& /*heartbeat*/) {
     ++returns_;
     if (bonds_.all_blue()) {
-      ++hits_;
+      bonds_at_hits_.push_back(added_);
       return;
     }
     const Lattice& lattice = bonds_.lattice();
@@ -138,7 +146,7 @@ class PlainWorm {
     } while (bonds_.is_blue(mover));
     Site other = mover;
     do {
-      ++hits_;
+      bonds_at_hits_.push_back(added_);
       const auto [choice, word] = random.split(6);
       if (choice % 2 == 1) std::swap(mover, other);
       const auto leg = static_cast<Leg>(choice / 2);
@@ -146,15 +154,19 @@ class PlainWorm {
       const double weight = settings_.point.x * (weighs_loop ? settings_.point.n : 1);
       const Chance accept((bonds_.has(mover, leg) ? 1 : weight) / (1 + weight));
       if (bonds_.is_blue(lattice.neighbor(mover, leg)) || !accept.holds(word)) continue;
+      bonds_at_hits_.back() = added_ += bonds_.has(mover, leg) ? -1 : 1;
       bonds_.flip_edge(mover, leg);
       mover = lattice.neighbor(mover, leg);
     } while (mover != other);
   }
 
-  void record(Recorder& recorder) {
-    recorder.value(Column::T, Column::T_sq,
-                   static_cast<double>(hits_) / static_cast<double>(std::exchange(returns_, 0)));
-    recorder.hits(std::exchange(hits_, 0));
+  void record() {
+    const auto returns = static_cast<double>(std::exchange(returns_, 0));
+    double excess = 0;
+    for (const double bonds : bonds_at_hits_) excess += bonds - added_;
+    recorder_.value(recorder_.quantity("T"), std::ssize(bonds_at_hits_) / returns,
+                    excess / returns);
+    recorder_.hits(std::exchange(bonds_at_hits_, {}).size());
   }
 
  private:
@@ -174,8 +186,10 @@ class PlainWorm {
 
   ChainSettings settings_;
   Bonds& bonds_;
+  Recorder& recorder_;
   std::uint64_t returns_ = 0;
-  std::uint64_t hits_ = 0;
+  double added_ = 0;
+  std::vector<double> bonds_at_hits_;
 };
 
 }  // namespace loopworm::twins

@@ -15,6 +15,7 @@
 
 #include "campaign/replica.hpp"
 #include "chain/engines.hpp"
+#include "measure/observables.hpp"
 
 namespace loopworm::sampling {
 
@@ -26,8 +27,8 @@ struct Measured {
 };
 using Measurements = std::map<std::string, Measured>;
 
-inline ChainSettings default_settings(const Point& point) {
-  return {point, default_spacing(point), default_recolor_every(point), uses_lemma(point)};
+inline ChainSettings default_settings(const ChainPoint& point) {
+  return {point, default_spacing(point), 0, uses_lemma(point)};
 }
 
 /// The bins' length follows from a pilot, so that the run makes about `hits` hits.
@@ -39,7 +40,7 @@ inline Measurements simulate(Chain& chain, const ChainSettings& settings, double
   const StreamKey key = stream_key(identity);
   Heartbeat heartbeat;
   const std::uint64_t burn_in = default_burn_in(settings);
-  const double pilot_hits = chain.run_bin(key, -1, burn_in, heartbeat).sums[Column::hits];
+  const double pilot_hits = chain.run_bin(key, -1, burn_in, heartbeat).sums["hits"];
   const auto samples = static_cast<std::uint64_t>(
       std::ceil(hits / bin_count * static_cast<double>(burn_in) / pilot_hits));
 
@@ -50,7 +51,7 @@ inline Measurements simulate(Chain& chain, const ChainSettings& settings, double
   }
   const Model model = model_of(settings.point);
   Measurements measured;
-  for (const Observable& observable : observables_for(measures_of(settings))) {
+  for (const Observable& observable : observables_for(*total.layout)) {
     const double mean = observable.value(total, model);
     double squares = 0;
     for (const Sums& bin : bins) {
@@ -59,10 +60,15 @@ inline Measurements simulate(Chain& chain, const ChainSettings& settings, double
     }
     measured[std::string(observable.name)] = {mean, std::sqrt(squares)};
   }
+  // Close to its divergence, it has no error bar to speak of.
+  if (measured.contains("xi_L") && !(measured["xi_L"].error < 0.015 * measured["xi_L"].mean)) {
+    measured.erase("xi_L");
+    measured.erase("dxi_L_dx");
+  }
   return measured;
 }
 
-inline Measurements simulate(const Point& point, double hits) {
+inline Measurements simulate(const ChainPoint& point, double hits) {
   const ChainSettings settings = default_settings(point);
   return simulate(*make_chain(settings), settings, hits);
 }

@@ -28,9 +28,11 @@ void for_each_model(const char* algorithm, std::initializer_list<double> loop_we
   for (const std::string_view lattice : lattice_names()) {
     for (const double n : loop_weights) {
       for (const double x : {0.3, 0.48, 0.5, 0.53, 1.4}) {
-        for (const int L : sizes) {
+        for (int L : sizes) {
+          // About as many sites as on a classic lattice, and odd.
+          if (!built_in_lattice(lattice).is_classic()) L = std::max(L / 2 | 1, 2);
           SCOPED_TRACE(testing::Message() << lattice << " n=" << n << " x=" << x << " L=" << L);
-          check(ChainSettings{{std::string(lattice), algorithm, n, x, L}});
+          check(ChainSettings{{lattice, algorithm, n, x, L}});
         }
       }
     }
@@ -49,15 +51,20 @@ void for_each_dispatch_target(Check check) {
 
 TEST(Twins, StrandWorm) {
   for_each_model("directed", {0.4, 1, 1.5, 6}, {2, 4, 10}, [](const ChainSettings& settings) {
-    expect_same_bits(*make_strand_worm(settings), BondChain<TracingLegWorm>(settings), 40);
+    expect_same_bits(*make_strand_worm(settings), BondChain<LegWorm>(settings), 40);
   });
 }
 
-TEST(Twins, StrandWormWithSharedLabels) {
-  for (const std::uint32_t labels : {1, 3}) {
-    for_each_model("directed", {0.4, 6}, {8}, [&](const ChainSettings& settings) {
-      expect_same_bits(*make_strand_worm(settings, labels), BondChain<TracingLegWorm>(settings),
-                       40);
+TEST(Twins, StrandWormOnTreesOfShortBlocks) {
+  for (const StrandLimits& limits :
+       {StrandLimits{.tip = 4, .merged_block = 0},
+        {.tip = 16, .merged_block = 6},
+        {.tip = 8, .merged_block = 4, .narrow_labels = 5},
+        {.tip = 8, .merged_block = 4, .narrow_labels = 3, .widens_labels = false},
+        {.narrow_labels = 1, .widens_labels = false}}) {
+    for_each_model("directed", {0.4, 6}, {8}, [&](ChainSettings settings) {
+      settings.distributions = true;
+      expect_same_bits(*make_strand_worm(settings, limits), BondChain<LegWorm>(settings), 15);
     });
   }
 }
@@ -67,7 +74,7 @@ TEST(Twins, StrandWormOnEveryDispatchTarget) {
   for_each_dispatch_target([&] {
     EXPECT_TRUE(kernels.insert(site_kernels().find).second);
     const ChainSettings settings = {{"hydrogen-peroxide", "directed", 1, 0.518, 36}};
-    expect_same_bits(*make_strand_worm(settings), BondChain<TracingLegWorm>(settings), 30);
+    expect_same_bits(*make_strand_worm(settings), BondChain<LegWorm>(settings), 30);
   });
 }
 

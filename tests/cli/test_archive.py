@@ -103,7 +103,8 @@ def engines(loopworm):
 def test_every_archived_engine_merges_to_the_same_numbers(loopworm, engines):
     archived = by_key(records_of((ENGINES / "merged.csv").read_text()))
     today = by_key(merged(loopworm, engines))
-    assert today.keys() == archived.keys()
+    # The archived columns also give these.
+    assert {key[-1] for key in today.keys() - archived.keys()} <= {"dL1_dx", "chi"}
     for key, record in archived.items():
         for name in ("mean", "error", "tau_int", "slope_covariance"):
             expected = pytest.approx(float(record[name] or "nan"), rel=1e-7, nan_ok=True)
@@ -127,3 +128,13 @@ def test_every_archived_engine_extends_from_its_checkpoint(loopworm, engines):
         if record["error"] and not record["flags"]:
             shift = float(today[key]["mean"]) - float(record["mean"])
             assert abs(shift) < 5 * float(record["error"]), key
+
+    # The archived bins lack these, and must not count as zeros.
+    lacking = {key: row for key, row in today.items() if key[-1] in ("W2", "Wopen", "dchi_dx")}
+    assert {int(row["samples"]) for row in lacking.values()} == {1600}
+    flags = ["--lattice", "honeycomb", "--samples", 2400, "--bins", 60, "--seed", 1]
+    loopworm("run", ENGINES / "campaign.toml", "-o", "fresh", *flags)
+    for key, row in by_key(merged(loopworm, "fresh")).items():
+        if key in lacking and not row["flags"] + lacking[key]["flags"]:
+            error = np.hypot(float(row["error"]), float(lacking[key]["error"]))
+            assert abs(float(row["mean"]) - float(lacking[key]["mean"])) < 5 * error, key

@@ -95,7 +95,7 @@ def test_a_campaign_run_in_pieces_gives_the_numbers_of_the_whole(loopworm, tmp_p
         ("--only-n 1 3", "--only-n: no point to run has n = 3. Choose from 0.5, 1."),
         ("--only-n 1 --only-L 6", "--only-L: no point to run has L = 6. Choose from 2, 4."),
         ("--only-n 0,5", "--only-n 0,5: this looks like a decimal comma"),
-        ("--only-L 7", "--only-L 7: L must be an even whole number"),
+        ("--only-L 7", "--only-L: no point to run has L = 7"),
     ],
 )
 def test_a_selection_must_name_values_of_the_campaign(loopworm, tmp_path, arguments, message):

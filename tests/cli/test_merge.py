@@ -56,7 +56,8 @@ def test_csv_is_sorted_complete_and_right(loopworm, store):
     assert done.stdout.splitlines()[0] == HEADER
     assert done.stderr == ""
     rows = rows_of(done)
-    names = ["C", "L1", "L2", "Nb", "Nl", "Ql", "R", "chi", "dQl_dx", "dR_dx"]
+    fitted = ["L1", "L2", "Lp", "Ql", "R", "W2", "Wopen", "chi", "xi_L"]
+    names = sorted(["C", "Nb", "Nl", *fitted, *(f"d{name}_dx" for name in fitted)])
     assert [(row["L"], row["observable"]) for row in rows] == [
         (size, name) for size in ("4", "10") for name in names
     ]
@@ -77,7 +78,7 @@ def test_json_and_the_merged_file_hold_the_records_of_the_csv(loopworm, store, t
     assert json.loads(loopworm("merge", store, "--format", "json").stdout) == typed
 
     with h5py.File(tmp_path / "merged.h5") as file:
-        assert (file.attrs["format"], file.attrs["format_version"]) == ("loopworm-merged", 1)
+        assert (file.attrs["format"], file.attrs["format_version"]) == ("loopworm-merged", 2)
         assert set(file["results"]) == set(HEADER.split(","))
         for key, column in file["results"].items():
             expected = [np.nan if row[key] is None else row[key] for row in typed]
@@ -89,6 +90,28 @@ def test_json_and_the_merged_file_hold_the_records_of_the_csv(loopworm, store, t
             error = np.sqrt((len(samples) - 1) * samples.var())
             assert error == pytest.approx(row["error"], rel=0.35)
             assert abs(samples.mean() - row["mean"]) < 0.1 * error
+
+
+def test_the_merged_file_explains_itself_and_holds_covariances(loopworm, store, tmp_path):
+    rows = [row for row in merged(loopworm, store, "-o", "merged.h5") if row["L"] == "4"]
+    names = [row["observable"] for row in rows]
+    with h5py.File(tmp_path / "merged.h5") as file:
+        described = {key: list(column.asstr()) for key, column in file["observables"].items()}
+        assert described["name"] == names
+        assert described["slope_of"][names.index("dLp_dx")] == "Lp"
+        assert described["scaling"][names.index("W2")] == "dimensionless"
+        assert file["lattices/0"].attrs["dimension"] == 3
+        assert "drift" in file["flags/name"].asstr()[:]
+        covariance = file["covariance"][: len(rows)]
+        samples = file["jackknife"][: len(rows)]
+        assert file["covariance_dof"][0] > 30
+    errors = np.array([float(row["error"]) for row in rows])
+    np.testing.assert_allclose(np.diag(covariance), errors**2, rtol=1e-9)
+    correlation = covariance / np.outer(errors, errors)
+    assert np.linalg.eigvalsh(correlation).min() > -1e-9
+    assert correlation[names.index("R"), names.index("W2")] > 0.8
+    samples = samples[:, ~np.isnan(samples[0])]
+    np.testing.assert_allclose(correlation, np.corrcoef(samples), atol=0.1)
 
 
 def test_the_table_rounds_the_csv(loopworm, store):
@@ -119,7 +142,9 @@ def test_unlike_replicas_are_pooled_and_a_campaign_picks_one_kind(loopworm, stor
     second = merged(loopworm, store, "--campaign", longer)
     assert {row["L"] for row in second} == {"4"}
     means = [float(find(rows, "Nb")["mean"]) for rows in (first, second)]
-    assert float(pooled["mean"]) == pytest.approx(0.25 * means[0] + 0.75 * means[1], rel=1e-12)
+    # The weights are the returns, which are in proportion to the samples only on average.
+    share = (float(pooled["mean"]) - means[0]) / (means[1] - means[0])
+    assert share == pytest.approx(0.75, abs=0.01)
     assert merged(loopworm, store, "--campaign", campaign(tmp_path / "a.toml")) == first
 
 

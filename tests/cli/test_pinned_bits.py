@@ -11,7 +11,7 @@ from stores import parts, table, xxh3
 DATA = REPOSITORY / "tests" / "data"
 # These follow the chain step by step, and do not depend on which observables there are.
 COLUMNS = ("measurements", "hits", "Nb_origin", "dNb", "dNb2")
-LATTICES = ["hydrogen-peroxide", "honeycomb"]
+LATTICES = ["hydrogen-peroxide", "honeycomb", "star", "square-octagon", "hyperhoneycomb"]
 
 
 def hashes_of(store):

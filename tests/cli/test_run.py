@@ -112,7 +112,9 @@ def test_h5py_alone_understands_a_part(loopworm):
     loopworm("run", "c.toml")
     (part,) = parts(loopworm.directory / "c.store")
     with h5py.File(part) as file:
-        assert (file.attrs["format"], file.attrs["format_version"]) == (b"loopworm-part", 1)
+        assert (file.attrs["format"], file.attrs["format_version"]) == (b"loopworm-part", 2)
+        assert b"Wopen" in file["observables/name"][:]
+        assert file["lattices"]["name"].tolist() == [b"hydrogen-peroxide"]
         launch = dict(file["launch"].attrs)
     assert launch["campaign_source"] == text
     assert f"commit {launch['commit']}" in loopworm("--version").stdout

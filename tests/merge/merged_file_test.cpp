@@ -24,7 +24,7 @@ class MergedFile : public testing::Test {
 
   void write() const {
     MergedFileWriter writer(path);
-    writer.add_jackknife(std::vector<std::vector<double>>{{1, 2}, {}, {3, 4, 5}});
+    writer.add_point(built_in_lattice("star"), {{}, {}, {{1, 2}, {}, {3, 4, 5}}, {}});
     writer.commit(results);
   }
   [[nodiscard]] auto file_count() const {
@@ -49,7 +49,7 @@ TEST_F(MergedFile, ReadsBackAndPadsTheJackknife) {
 
 TEST_F(MergedFile, AnAbandonedMergeLeavesTheOldFileAndNoOther) {
   write();
-  MergedFileWriter(path).add_jackknife(std::vector<std::vector<double>>{{1}});
+  MergedFileWriter(path).add_point(built_in_lattice("star"), {{}, {}, {{1}}, {}});
   EXPECT_EQ(read_merged_file(path), results);
   EXPECT_EQ(file_count(), 1);
 }
@@ -65,9 +65,9 @@ TEST_F(MergedFile, OfANewerFormatIsNeitherReadNorReplaced) {
   {
     const hdf5::Handle file = hdf5::create_file(path);
     hdf5::write_attribute(file, "format", "loopworm-merged");
-    hdf5::write_attribute(file, "format_version", std::int64_t{2});
+    hdf5::write_attribute(file, "format_version", std::int64_t{3});
   }
-  const auto names_the_version = ThrowsMessage<InputError>(HasSubstr("format version 2"));
+  const auto names_the_version = ThrowsMessage<InputError>(HasSubstr("format version 3"));
   EXPECT_THAT([&] { read_merged_file(path); }, names_the_version);
   EXPECT_THAT([&] { write(); }, names_the_version);
 }

@@ -14,7 +14,7 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-const Point small_point{.algorithm = "worm", .n = 1, .x = 0.55, .L = 2};
+const ChainPoint small_point{"hydrogen-peroxide", "worm", 1, 0.55, 2};
 
 double jackknife_error(const std::vector<double>& samples) {
   const auto count = static_cast<double>(samples.size());
@@ -61,7 +61,7 @@ TEST(MergePoint, AnObservablePoolsOnlyTheReplicasThatMeasureIt) {
 }
 
 TEST(MergePoint, WeighsByMeasurementsAndCountsSamples) {
-  const Point walk{.n = 0, .x = 0.5, .L = 4};
+  const ChainPoint walk{"hydrogen-peroxide", "directed", 0, 0.5, 4};
   std::vector<StoredReplica> replicas;
   for (const std::uint64_t spacing : {1, 99}) {
     Identity identity = identity_at(walk, 0, 100);

@@ -27,7 +27,7 @@ inline StoredReplica simulated(const Identity& identity, std::uint64_t bins) {
   return stored;
 }
 
-inline Identity identity_at(const Point& point, std::uint64_t index,
+inline Identity identity_at(const ChainPoint& point, std::uint64_t index,
                             std::uint64_t samples_per_bin) {
   Identity identity;
   identity.point = point;

@@ -11,8 +11,8 @@ namespace loopworm {
 namespace {
 
 TEST(Blocking, KeepsEveryBinAndStraddlesNeitherReplicasNorGaps) {
-  Sums bin;
-  bin[Column::measurements] = 3;
+  Sums bin(std::make_shared<const Layout>(std::vector<std::string>{"measurements"}));
+  bin["measurements"] = 3;
   Pool pool;
   for (std::uint64_t number = 0; number < 37; ++number) {
     if (number != 11) pool.add(0, number, 3, bin);

@@ -38,27 +38,29 @@ struct Measurement {
   double L1 = 0;
   double W = 0;
   double chi = 0;
+  double control = 0;
 };
 
+inline const std::shared_ptr<const Layout>& layout() {
+  static const auto columns = std::make_shared<const Layout>(std::vector<std::string>{
+      "measurements", "Nb_origin", "dNb", "dNb2", "L1", "L1_sq", "W", "W_sq", "chi", "chi_sq",
+      "W_dNb", "L1_dNb", "L1_sq_dNb", "last_Nb", "last_L1", "last_W", "control.toss"});
+  return columns;
+}
+
 inline void record(Sums& bin, const Measurement& measured) {
-  using C = Column;
-  if (bin[C::measurements] == 0) bin[C::Nb_origin] = measured.Nb;
-  const double excess = measured.Nb - bin[C::Nb_origin];
-  const auto add = [&](C column, C square, double value) {
-    bin[column] += value;
-    bin[square] += value * value;
-  };
-  bin[C::measurements] += 1;
-  add(C::dNb, C::dNb2, excess);
-  add(C::L1, C::L1_sq, measured.L1);
-  add(C::W, C::W_sq, measured.W);
-  add(C::chi, C::chi_sq, measured.chi);
-  bin[C::W_dNb] += measured.W * excess;
-  bin[C::L1_dNb] += measured.L1 * excess;
-  bin[C::L1_sq_dNb] += measured.L1 * measured.L1 * excess;
-  bin[C::last_Nb] = measured.Nb;
-  bin[C::last_L1] = measured.L1;
-  bin[C::last_W] = measured.W;
+  const auto [Nb, L1, W, chi, control] = measured;
+  double* const sums = bin.values.data();
+  if (sums[0] == 0) sums[1] = Nb;
+  const double dNb = Nb - sums[1];
+  // In the order of `layout`.
+  const double terms[] = {1,     0,   dNb,       dNb * dNb, L1,       L1 * L1,      W,
+                          W * W, chi, chi * chi, W * dNb,   L1 * dNb, L1 * L1 * dNb};
+  for (std::size_t column = 0; column < std::size(terms); ++column) sums[column] += terms[column];
+  sums[13] = Nb;
+  sums[14] = L1;
+  sums[15] = W;
+  sums[16] += control;
 }
 
 /// Replicas of one point with x = 1 and one site.
@@ -68,7 +70,7 @@ class Run {
   template <class Next>
   void add_replica(std::uint64_t bins, std::uint64_t samples_per_bin, Next next) {
     for (std::uint64_t bin_index = 0; bin_index < bins; ++bin_index) {
-      Sums& bin = bins_.emplace_back();
+      Sums& bin = bins_.emplace_back(layout());
       for (std::uint64_t i = 0; i < samples_per_bin; ++i) record(bin, next());
       pool_.add(replicas_, bin_index, samples_per_bin, bin);
     }
@@ -79,8 +81,7 @@ class Run {
   [[nodiscard]] std::vector<Estimate> estimates(const std::vector<std::string_view>& names) const {
     std::vector<Observable> chosen;
     for (const std::string_view name : names) {
-      for (const Observable& known :
-           observables_for(measures_bonds | measures_loops | measures_chi)) {
+      for (const Observable& known : observables_for(*layout())) {
         if (known.name == name) chosen.push_back(known);
       }
     }

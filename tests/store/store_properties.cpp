@@ -78,7 +78,7 @@ RC_GTEST_PROP(StoreProperties, ArbitraryBytesAsACheckpointCostOnlyTime, (Bytes b
 
 RC_GTEST_PROP(StoreProperties, AnEngineTakesOrRefusesArbitraryBytes, (Bytes bytes)) {
   Identity identity = toy_replica(1).identity;
-  identity.point.lattice = *rc::gen::elementOf(lattice_names());
+  identity.point.lattice = built_in_lattice(*rc::gen::elementOf(lattice_names()));
   identity.point.algorithm = *rc::gen::elementOf(algorithm_names());
   identity.point.n = *rc::gen::element(0.0, 0.5, 1.0, 2.0);
   RC_PRE(!range_problem(identity.point));
@@ -96,7 +96,7 @@ RC_GTEST_PROP(StoreProperties, AnEngineTakesOrRefusesArbitraryBytes, (Bytes byte
   } catch (const InvalidConfiguration&) {
     return;
   }
-  RC_ASSERT(chain->run_bin({1, 2}, 1, 5, heartbeat).sums[Column::measurements] > 0);
+  RC_ASSERT(chain->run_bin({1, 2}, 1, 5, heartbeat).sums["measurements"] > 0);
 }
 
 RC_GTEST_PROP(StoreProperties, AFlippedBitNeverYieldsAWrongBin, ()) {

@@ -10,11 +10,12 @@ namespace {
 TEST(StoredText, AnIdentityReadsBack) {
   const Identity plain{2012, {"hydrogen-peroxide", "directed", 1, 0.5180815, 8}, 1000, 7, {}, {},
                        {}};
-  const Identity full{~0ULL, {"honeycomb", "worm", 1e-30, 123456.789012, 1024}, 1, 0, 0, 2, 3, true,
-                      true};
+  const Identity full{
+      ~0ULL, {"honeycomb", "worm", 1e-30, 123456.789012, 1024}, 1, 0, 0, 2, 3, true, true, true};
   EXPECT_EQ(parse_identity(identity_text(plain)), plain);
   EXPECT_EQ(parse_identity(identity_text(full)), full);
-  for (const char* ending : {" colour=red", " L=8x", " x=nan", " samples_per_bin=0", " lemma"}) {
+  for (const char* ending :
+       {" colour=red", " L=8x", " x=nan", " samples_per_bin=0", " lemma", " lattice=graph:0"}) {
     EXPECT_EQ(parse_identity(identity_text(plain) + ending), std::nullopt) << ending;
   }
 }

@@ -64,13 +64,14 @@ class ToyStore {
     const PartTables tables(file);
     const RowCodec codec(tables.bins.fields(), task->identity);
     const std::int64_t end = std::clamp(killed_at, segment.first_bin, segment.end_bin);
+    const auto layout = std::make_shared<const Layout>(std::vector<std::string>{"hits", "dNb"});
     Bytes rows;
     Bytes series;
     for (std::int64_t bin_index = segment.first_bin; bin_index < end; ++bin_index) {
-      StoredBin stored{static_cast<std::uint64_t>(bin_index), 1, {}};
-      stored.bin.sums[Column::hits] = state;
-      stored.bin.sums[Column::dNb] = state = toy_step(state, bin_index, segment.lineage);
-      if (bin_index >= 0) codec.encode(stored, revision, ColumnSet().set(), rows, series);
+      StoredBin stored{static_cast<std::uint64_t>(bin_index), 1, {Sums(layout), {}}};
+      stored.bin.sums["hits"] = state;
+      stored.bin.sums["dNb"] = state = toy_step(state, bin_index, segment.lineage);
+      if (bin_index >= 0) codec.encode(stored, revision, rows, series);
       if (bin_index + 1 == (end == segment.end_bin ? end : saved_at)) {
         CheckpointRecord record = CheckpointFiles(part, 0).write(last_states_slot, {state});
         record.next_bin = bin_index + 1;
@@ -116,7 +117,7 @@ class ToyStore {
 inline bool is_one_chain(const std::vector<StoredBin>& bins) {
   const auto breaks = [](const StoredBin& a, const StoredBin& b) {
     return a.bin_index >= b.bin_index ||
-           (a.bin_index + 1 == b.bin_index && a.bin.sums[Column::dNb] != b.bin.sums[Column::hits]);
+           (a.bin_index + 1 == b.bin_index && a.bin.sums["dNb"] != b.bin.sums["hits"]);
   };
   return std::adjacent_find(bins.begin(), bins.end(), breaks) == bins.end();
 }

@@ -7,6 +7,8 @@
 
 #include "campaign/input/numbers.hpp"
 #include "chain/engines.hpp"
+#include "lattice/built_in.hpp"
+#include "lattice_files/lattice_file.hpp"
 #include "loopworm/error.hpp"
 #include "text/text.hpp"
 
@@ -63,12 +65,6 @@ std::uint64_t checked_count(const Key& key, std::string_view text, std::string_v
 double checked_size(const Key& key, const Word& word, double size) {
   if (size > limits::L) {
     refuse_word(key, word, fmt::format("L is beyond the limit of {}. Lower it.", limits::L));
-  }
-  if (size < 2) refuse_word(key, word, "L must be even and at least 2.");
-  if (std::fmod(size, 2) != 0) {
-    const double below = 2 * std::floor(size / 2);
-    refuse_word(key, word,
-                fmt::format("L must be an even whole number. Use {:g} or {:g}.", below, below + 2));
   }
   return size;
 }
@@ -135,6 +131,11 @@ bool has_grouped_digits(const std::vector<std::string_view>& clusters) {
   return std::adjacent_find(clusters.begin(), clusters.end(), continues) != clusters.end();
 }
 
+void add_number(const Key& key, const Word& word, double number, Setting& setting) {
+  setting.numbers.push_back(number);
+  if (key.name == "L") setting.citations.push_back(word.cite(key));
+}
+
 void read_list(const Key& key, const TypedValue& typed, Setting& setting) {
   const bool expects_list = typed.form == Form::list || typed.origin.is_flag();
   for (const Word& word : typed.words) {
@@ -156,7 +157,8 @@ void read_list(const Key& key, const TypedValue& typed, Setting& setting) {
       }
       for (const std::string_view piece : pieces) {
         if (piece.empty()) continue;
-        setting.numbers.push_back(single_number(key, {std::string(piece), word.origin}));
+        const Word single{std::string(piece), word.origin};
+        add_number(key, single, single_number(key, single), setting);
       }
     }
   }
@@ -187,14 +189,27 @@ void read_range(const Key& key, const TypedValue& typed, Setting& setting) {
     // Both terms are positive, so no digits cancel on the way down to a small end.
     const double number = (from * (steps - step) + to * step) / steps;
     const Word word{fmt::format("{:.12g} (in the range)", number), typed.origin};
-    setting.numbers.push_back(checked_number(key, word, number));
+    add_number(key, word, checked_number(key, word, number), setting);
   }
 }
 
 std::string checked_name(const Key& key, const Word& word) {
-  const auto names = key.name == "lattice" ? lattice_names() : algorithm_names();
+  const auto names = algorithm_names();
   if (const auto name = find_name(word.text, names)) return std::string(*name);
   refuse_word(key, word, fmt::format("unknown {}. {}", key.name, suggest(word.text, names)));
+}
+
+/// A path starts from the campaign file, or for a flag from the working directory.
+void read_lattice(const Key& key, const Word& word, Setting& setting) {
+  try {
+    setting.lattice =
+        find_lattice(word.text, std::filesystem::path(word.origin.file).parent_path());
+  } catch (const InputError& error) {
+    // A mistake inside a lattice file comes with its own line.
+    if (!std::string_view(error.what()).starts_with("unknown lattice")) throw;
+    refuse_word(key, word, error.what());
+  }
+  setting.name = find_name(word.text, lattice_names()).value_or("");
 }
 
 bool checked_truth(const Key& key, const Word& word) {
@@ -222,7 +237,11 @@ Setting read_setting(const Key& key, const TypedValue& typed) {
   const Word& word = typed.words.front();
   setting.citation = word.cite(key);
   if (key.type == KeyType::name) {
-    setting.name = checked_name(key, word);
+    if (key.name == "lattice") {
+      read_lattice(key, word, setting);
+    } else {
+      setting.name = checked_name(key, word);
+    }
     setting.toml = '"' + setting.name + '"';
   } else if (key.type == KeyType::truth) {
     setting.count = checked_truth(key, word) ? 1 : 0;

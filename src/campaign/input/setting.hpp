@@ -2,10 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "campaign/input/draft.hpp"
+#include "lattice/unit_cell.hpp"
 
 namespace loopworm {
 
@@ -19,6 +21,10 @@ struct Setting {
   std::vector<double> numbers;
   std::string name;
   std::uint64_t count = 0;
+  /// Of `lattice`, whose `name` is empty if it comes from a file.
+  std::optional<UnitCell> lattice;
+  /// Of each L, which only a lattice can judge.
+  std::vector<std::string> citations;
 
   /// Says how a value was read that could have meant something else.
   std::string note;

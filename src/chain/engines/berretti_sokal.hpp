@@ -4,10 +4,10 @@
 #include <cstdint>
 #include <vector>
 
-#include "chain/cell_array.hpp"
 #include "chain/configuration.hpp"
 #include "chain/engines/directed/grower.hpp"
-#include "measure/length_histogram.hpp"
+#include "chain/site_array.hpp"
+#include "measure/walk_meter.hpp"
 #include "random/generator.hpp"
 
 namespace loopworm {
@@ -18,6 +18,7 @@ class BerrettiSokal {
       : lattice_(lattice),
         taken_(lattice, ghost_label<std::uint8_t>),
         sites_(walk.sites.size() + 1),
+        root_kinds_(root_kinds(lattice)),
         length_(walk.sites.size() - 1),
         add_(1 / (1 + 1 / x)),
         remove_(1 / (1 + x)) {
@@ -25,7 +26,7 @@ class BerrettiSokal {
     for (const Site site : walk.sites) taken_[site] = 1;
   }
 
-  void advance(std::uint64_t hits, Generator& random, LengthHistogram& lengths) {
+  void advance(std::uint64_t hits, Generator& random, WalkMeter& meter) {
     sites_.resize(std::max<std::size_t>(sites_.size(), length_ + hits + 3));
     Site* const root = sites_.data() + 1;
     std::uint8_t* const taken = taken_.data();
@@ -34,11 +35,16 @@ class BerrettiSokal {
     Site tip = *end;
     // Each outcome is a coin toss, so the hit is done with masks, not branches.
     for (; hits > 0; --hits) {
-      lengths.add(end - root, end - root + 1);
+      meter.lengths.add(end - root, end - root + 1);
+      if (root_kinds_ > 1 && end == root) [[unlikely]] {
+        taken[tip] = 0;
+        tip = *root = lattice_.site_in({}, static_cast<unsigned>(local.below(root_kinds_)));
+        taken[tip] = 1;
+      }
       const auto [leg, word] = local.split(3);
       Site next = tip + lattice_.step(tip, leg);
       if (taken[next] == ghost_label<std::uint8_t>) [[unlikely]] {
-        next = tip + lattice_.step(tip, leg, 1);
+        next = lattice_.beyond_face(tip, leg);
       }
       const unsigned there = taken[next];
       const unsigned grows = (there ^ 1U) & static_cast<unsigned>(add_.holds(word));
@@ -59,9 +65,10 @@ class BerrettiSokal {
 
  private:
   const Lattice& lattice_;
-  CellArray<std::uint8_t> taken_;
-  /// Begins with 0, a ghost cell, so that the root has no site to go back to.
+  SiteArray<std::uint8_t> taken_;
+  /// Begins with 0, a ghost, so that the root has no site to go back to.
   std::vector<Site> sites_;
+  unsigned root_kinds_;
   std::size_t length_;
   Chance add_;
   Chance remove_;

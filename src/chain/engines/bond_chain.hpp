@@ -6,7 +6,9 @@
 #include <optional>
 
 #include "chain/chain.hpp"
+#include "chain/engines.hpp"
 #include "chain/engines/bonds.hpp"
+#include "chain/warm_start.hpp"
 #include "measure/recorder.hpp"
 
 namespace loopworm {
@@ -14,10 +16,10 @@ namespace loopworm {
 /// `update` leads from one closed configuration to another. `record` reports what the updates of
 /// the sample gathered on their way, and forgets it.
 template <class T>
-concept BondUpdater = std::constructible_from<T, const ChainSettings&, Bonds&> &&
-    requires(T updater, Generator& random, Heartbeat& heartbeat, Recorder& recorder) {
+concept BondUpdater = std::constructible_from<T, const ChainSettings&, Bonds&, Recorder&> &&
+    requires(T updater, Generator& random, Heartbeat& heartbeat) {
   updater.update(random, heartbeat);
-  updater.record(recorder);
+  updater.record();
 };
 
 /// Measures and recolours after fixed numbers of updates: any schedule that followed the hits or
@@ -25,12 +27,17 @@ concept BondUpdater = std::constructible_from<T, const ChainSettings&, Bonds&> &
 template <BondUpdater Updater>
 class BondChain final : public Chain {
  public:
-  explicit BondChain(const ChainSettings& settings) : settings_(settings), bonds_(settings.point) {}
+  explicit BondChain(const ChainSettings& settings)
+      : settings_(settings), bonds_(settings.point), recorder_(settings, measures_of(settings)) {}
+
+  void warm_start(const StreamKey& key, Heartbeat& heartbeat) override {
+    if (Updater::takes_warm_start) start_from_tiles(*this, settings_.point, key, heartbeat);
+  }
 
   Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
               Heartbeat& heartbeat) override {
     Generator random(key, bin_index);
-    Recorder recorder(settings_, bonds_.lattice());
+    recorder_.begin_bin(key, bin_index);
     const bool has_colors = settings_.recolor_every != 0;
     const Chance red(1 / settings_.point.n);
     std::uint64_t colors_last = 0;
@@ -44,24 +51,25 @@ class BondChain final : public Chain {
         updater_->update(random, heartbeat);
         --colors_last;
       }
-      recorder.loops(has_colors && colors_last == 0 ? recolor() : bonds_.measure(heartbeat));
-      updater_->record(recorder);
-      recorder.end_sample();
+      recorder_.loops(has_colors && colors_last == 0 ? recolor() : bonds_.measure(heartbeat));
+      updater_->record();
+      recorder_.end_sample();
     }
-    return recorder.finish();
+    return recorder_.finish(samples * settings_.spacing);
   }
 
   [[nodiscard]] Configuration save() const override { return bonds_.save(); }
 
   void restore(std::span<const std::uint8_t> configuration) override {
     bonds_.restore(configuration);
-    updater_.emplace(settings_, bonds_);
+    updater_.emplace(settings_, bonds_, recorder_);
   }
 
  private:
   ChainSettings settings_;
   Bonds bonds_;
-  std::optional<Updater> updater_{std::in_place, settings_, bonds_};
+  Recorder recorder_;
+  std::optional<Updater> updater_{std::in_place, settings_, bonds_, recorder_};
 };
 
 }  // namespace loopworm

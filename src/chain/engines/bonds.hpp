@@ -5,11 +5,11 @@
 #include <cstdint>
 #include <span>
 
-#include "chain/cell_array.hpp"
 #include "chain/configuration.hpp"
 #include "chain/heartbeat.hpp"
+#include "chain/site_array.hpp"
 #include "lattice/lattice.hpp"
-#include "measure/recorder.hpp"
+#include "measure/census.hpp"
 #include "random/generator.hpp"
 
 namespace loopworm {
@@ -23,34 +23,42 @@ class Bonds {
   /// Free for searches, which clear it again.
   static constexpr std::uint8_t mark = 1U << 7U;
 
-  explicit Bonds(const Point& point);
+  explicit Bonds(const ChainPoint& point);
 
   [[nodiscard]] const Lattice& lattice() const { return lattice_; }
-  std::uint8_t& operator[](Site site) { return cells_[site]; }
-  std::uint8_t* data() { return cells_.data(); }
+  std::uint8_t& operator[](Site site) { return states_[site]; }
+  std::uint8_t* data() { return states_.data(); }
 
-  [[nodiscard]] unsigned legs(Site site) const { return cells_[site] & leg_bits; }
+  [[nodiscard]] unsigned legs(Site site) const { return states_[site] & leg_bits; }
   [[nodiscard]] bool has(Site site, Leg leg) const { return (legs(site) >> leg & 1U) != 0; }
-  [[nodiscard]] bool is_blue(Site site) const { return (cells_[site] & blue) != 0; }
+  [[nodiscard]] bool is_blue(Site site) const { return (states_[site] & blue) != 0; }
   [[nodiscard]] unsigned crosses(Site site, Leg leg) const {
-    return cells_[site] >> (crossing_shift + leg) & 1U;
+    return states_[site] >> (crossing_shift + leg) & 1U;
   }
   [[nodiscard]] Site neighbor(Site site, Leg leg) const {
-    return site + lattice_.step(site, leg, crosses(site, leg));
+    return lattice_.neighbor(site, leg, crosses(site, leg));
   }
   /// The lowest occupied leg other than `leg`.
   [[nodiscard]] Leg onward(Site site, Leg leg) const {
     return std::countr_zero(legs(site) & ~(1U << leg));
   }
 
-  void flip_leg(Site site, Leg leg) { cells_[site] ^= 1U << leg; }
+  /// Moves along a strand: leaves `site` by `leg`, which becomes the onward leg of the next.
+  void follow(Site& site, Leg& leg) const {
+    const Leg entry = lattice_.arrival(site, leg);
+    site = neighbor(site, leg);
+    leg = onward(site, entry);
+  }
+
+  void flip_leg(Site site, Leg leg) { states_[site] ^= 1U << leg; }
   void flip_edge(Site site, Leg leg) {
-    flip_leg(neighbor(site, leg), leg);
+    flip_leg(neighbor(site, leg), lattice_.arrival(site, leg));
     flip_leg(site, leg);
   }
 
-  /// These need a closed configuration. `measure` leaves the colours alone; `recolor` makes each
-  /// loop red with the chance given and blue otherwise, and every other site red.
+  /// These need every site to have two legs or none, and an open path to be lifted off. `measure`
+  /// leaves the colours alone; `recolor` makes each loop red with the chance given and blue
+  /// otherwise, and every other site red.
   LoopCensus measure(Heartbeat& heartbeat);
   LoopCensus recolor(Generator& random, Chance red, Heartbeat& heartbeat);
   [[nodiscard]] bool all_blue() const { return blue_sites_ == lattice_.sites(); }
@@ -63,7 +71,7 @@ class Bonds {
   LoopCensus trace_loops(std::uint8_t kept_bits, Heartbeat& heartbeat, ChooseColor choose_color);
 
   Lattice lattice_;
-  CellArray<std::uint8_t> cells_;
+  SiteArray<std::uint8_t> states_;
   std::uint64_t blue_sites_ = 0;
 };
 

@@ -4,8 +4,9 @@
 #include <numbers>
 #include <vector>
 
+#include "chain/engines.hpp"
 #include "chain/engines/bonds.hpp"
-#include "chain/rough_sizes.hpp"
+#include "measure/recorder.hpp"
 
 namespace loopworm {
 namespace {
@@ -15,13 +16,14 @@ constexpr Angle half_turn = 128;
 
 class WolffChain final : public Chain {
  public:
-  explicit WolffChain(const ChainSettings& settings)
+  WolffChain(const ChainSettings& settings, std::uint64_t flips_per_update)
       : settings_(settings),
         graph_(settings.point),
         angles_(graph_.lattice()),
         coupling_(settings.point.n * settings.point.x),
-        flips_per_update_(
-            static_cast<std::uint64_t>(std::ceil(RoughSizes(settings.point).returns_per_sweep()))) {
+        flips_per_update_(flips_per_update),
+        recorder_(settings, measures_of(settings)),
+        chi_(recorder_.quantity("chi")) {
     // Rounding hides the last bits, in which math libraries differ.
     for (int angle = 0; angle < 2 * half_turn; ++angle) {
       cosine_[angle] = std::round(std::cos(angle * std::numbers::pi / half_turn) * 0x1p40) / 0x1p40;
@@ -31,23 +33,22 @@ class WolffChain final : public Chain {
   Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
               Heartbeat& heartbeat) override {
     Generator random(key, bin_index);
-    Recorder recorder(settings_, graph_.lattice());
+    recorder_.begin_bin(key, bin_index);
     for (std::uint64_t sample = 0; sample < samples; ++sample) {
       for (std::uint64_t update = 0; update < settings_.spacing; ++update) {
         for (std::uint64_t flip = 0; flip < flips_per_update_; ++flip) {
-          recorder.hits(flip_cluster(random, heartbeat));
+          recorder_.hits(flip_cluster(random, heartbeat));
         }
       }
-      measure(recorder, heartbeat);
-      recorder.end_sample();
+      measure(heartbeat);
+      recorder_.end_sample();
     }
-    return recorder.finish();
+    return recorder_.finish(samples * settings_.spacing);
   }
 
   [[nodiscard]] Configuration save() const override {
     std::vector<Angle> angles;
-    graph_.lattice().for_each_site(
-        [&](Site site, const Coordinates& /*place*/) { angles.push_back(angles_[site]); });
+    graph_.lattice().for_each_site([&](Site site) { angles.push_back(angles_[site]); });
     return encode_spins(angles);
   }
 
@@ -59,7 +60,7 @@ class WolffChain final : public Chain {
       }
     }
     auto angle = angles.begin();
-    graph_.lattice().for_each_site([&](Site site, const Coordinates& /*place*/) {
+    graph_.lattice().for_each_site([&](Site site) {
       angles_[site] = *angle++;
       graph_[site] &= ~Bonds::mark;
     });
@@ -96,11 +97,11 @@ class WolffChain final : public Chain {
 
   /// Nb = x d(ln Z)/dx. Each site's share is averaged over its own spin, which leaves the weight
   /// 1 + n x² Σ s·s' over the pairs of its neighbours. That keeps the variance finite at n x = 1.
-  void measure(Recorder& recorder, Heartbeat& heartbeat) {
+  void measure(Heartbeat& heartbeat) {
     double bonds = 0;
     double along = 0;
     double across = 0;
-    graph_.lattice().for_each_site([&](Site site, const Coordinates& /*place*/) {
+    graph_.lattice().for_each_site([&](Site site) {
       const Angle a = angles_[graph_.neighbor(site, 0)];
       const Angle b = angles_[graph_.neighbor(site, 1)];
       const Angle c = angles_[graph_.neighbor(site, 2)];
@@ -110,24 +111,25 @@ class WolffChain final : public Chain {
       across += dot(angles_[site], half_turn / 2);
       heartbeat.count(4);
     });
-    recorder.bonds(bonds);
-    recorder.value(Column::chi, Column::chi_sq,
-                   (along * along + across * across) / graph_.lattice().sites());
+    recorder_.bonds(bonds);
+    recorder_.value(chi_, (along * along + across * across) / graph_.lattice().sites());
   }
 
   ChainSettings settings_;
   Bonds graph_;  // Stays empty: it gives neighbours and marks.
-  CellArray<Angle> angles_;
+  SiteArray<Angle> angles_;
   double coupling_;
   std::uint64_t flips_per_update_;
+  Recorder recorder_;
+  Recorder::Quantity chi_;
   std::array<double, std::size_t{2} * half_turn> cosine_{};
   std::vector<Site> cluster_;
 };
 
 }  // namespace
 
-std::unique_ptr<Chain> make_cluster(const ChainSettings& settings) {
-  return std::make_unique<WolffChain>(settings);
+std::unique_ptr<Chain> make_cluster(const ChainSettings& settings, std::uint64_t flips_per_update) {
+  return std::make_unique<WolffChain>(settings, flips_per_update);
 }
 
 }  // namespace loopworm

@@ -10,6 +10,7 @@
 
 namespace loopworm {
 
-std::unique_ptr<Chain> make_cluster(const ChainSettings& settings);
+/// An update flips so many clusters.
+std::unique_ptr<Chain> make_cluster(const ChainSettings& settings, std::uint64_t flips_per_update);
 
 }  // namespace loopworm

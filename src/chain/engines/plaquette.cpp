@@ -2,37 +2,48 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 namespace loopworm {
 namespace {
 
-template <class Find>
-std::array<std::vector<Ring>, site_kinds> rings_by_kind(const Lattice& lattice, Find find) {
-  std::array<std::vector<Ring>, site_kinds> rings;
-  lattice.for_each_site([&](Site site, const Coordinates& place) {
-    if (rings[kind_of(site)].empty()) rings[kind_of(site)] = find(place);
-  });
-  return rings;
+bool passes_a_site_twice(const Lattice& lattice, const RingsByKind& rings) {
+  for (unsigned kind = 0; kind < rings.size(); ++kind) {
+    for (const Ring& ring : rings[kind]) {
+      std::set<Site> passed;
+      Site site = lattice.site_in({}, kind);
+      for (const Leg leg : ring) {
+        if (!passed.insert(site).second) return true;
+        site = lattice.neighbor(site, leg);
+      }
+    }
+  }
+  return false;
+}
+
+/// About one offer for each straight line through the box.
+std::uint64_t winding_offers(const Lattice& lattice, int L) {
+  const std::uint64_t lines = 2 * std::uint64_t{lattice.sites()} / L;
+  return lattice.cell().is_classic() ? lines : std::min<std::uint64_t>(4 * lines, lattice.sites());
 }
 
 }  // namespace
 
-LocalPlaquette::LocalPlaquette(const ChainSettings& settings, Bonds& bonds)
+LocalPlaquette::LocalPlaquette(const ChainSettings& settings, Bonds& bonds, Recorder& recorder)
     : bonds_(bonds),
+      recorder_(recorder),
       log_x_(std::log(settings.point.x)),
       log_n_(std::log(settings.point.n)),
-      shortest_(rings_by_kind(bonds.lattice(),
-                              [&](const Coordinates& place) {
-                                return shortest_rings_through(bonds.lattice().geometry(), place);
-                              })),
-      rings_may_overlap_(settings.point.L == 2) {}
+      moves_(ring_moves(bonds.lattice())),
+      rings_may_overlap_(passes_a_site_twice(lattice(), moves_.local) ||
+                         passes_a_site_twice(lattice(), moves_.winding)) {}
 
 void LocalPlaquette::update(Generator& random, Heartbeat& heartbeat) {
-  offer_flips(shortest_, lattice().sites(), random, heartbeat);
+  offer_flips(moves_.local, lattice().sites(), random, heartbeat);
 }
 
-void LocalPlaquette::record(Recorder& recorder) { recorder.hits(std::exchange(hits_, 0)); }
+void LocalPlaquette::record() { recorder_.hits(std::exchange(hits_, 0)); }
 
 void LocalPlaquette::offer_flips(const RingsByKind& rings, std::uint64_t count, Generator& random,
                                  Heartbeat& heartbeat) {
@@ -43,7 +54,8 @@ void LocalPlaquette::offer_flips(const RingsByKind& rings, std::uint64_t count, 
     const auto [index, word] = random.split(lattice().sites());
     if (skip.holds(word)) continue;
     Site site = lattice().site_at(static_cast<std::uint32_t>(index));
-    const std::vector<Ring>& choices = rings[kind_of(site)];
+    const std::vector<Ring>& choices = rings[lattice().kind_of(site)];
+    if (choices.empty()) continue;
     const Ring& ring = choices[random.below(choices.size())];
     ring_sites_.resize(ring.size());
     for (std::size_t i = 0; i < ring.size(); ++i) {
@@ -91,11 +103,10 @@ LocalPlaquette::Touched LocalPlaquette::loops_on_ring() {
     if (bonds_.legs(start) != 0 && (bonds_[start] & Bonds::mark) != 0) {
       ++touched.loops;
       Site site = start;
-      Leg leg = 0;
+      Leg leg = std::countr_zero(bonds_.legs(start));
       do {
         bonds_[site] &= ~Bonds::mark;
-        leg = bonds_.onward(site, leg);
-        site = bonds_.neighbor(site, leg);
+        bonds_.follow(site, leg);
         ++touched.bonds;
       } while (site != start);
     }
@@ -109,16 +120,13 @@ void LocalPlaquette::flip(const Ring& ring) {
   for (std::size_t i = 0; i < ring.size(); ++i) bonds_.flip_edge(ring_sites_[i], ring[i]);
 }
 
-Plaquette::Plaquette(const ChainSettings& settings, Bonds& bonds)
-    : LocalPlaquette(settings, bonds),
-      winding_(rings_by_kind(
-          bonds.lattice(),
-          [&](const Coordinates& place) { return winding_rings_through(bonds.lattice(), place); })),
-      winding_offers_(2 * std::uint64_t{bonds.lattice().sites()} / settings.point.L) {}
+Plaquette::Plaquette(const ChainSettings& settings, Bonds& bonds, Recorder& recorder)
+    : LocalPlaquette(settings, bonds, recorder),
+      winding_offers_(winding_offers(bonds.lattice(), settings.point.L)) {}
 
 void Plaquette::update(Generator& random, Heartbeat& heartbeat) {
   LocalPlaquette::update(random, heartbeat);
-  offer_flips(winding_, winding_offers_, random, heartbeat);
+  offer_flips(moves().winding, winding_offers_, random, heartbeat);
 }
 
 }  // namespace loopworm

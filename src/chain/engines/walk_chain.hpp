@@ -4,11 +4,12 @@
 #include <concepts>
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 #include "chain/chain.hpp"
 #include "chain/configuration.hpp"
-#include "measure/length_histogram.hpp"
-#include "measure/recorder.hpp"
+#include "chain/engines.hpp"
+#include "measure/walk_meter.hpp"
 #include "random/generator.hpp"
 
 namespace loopworm {
@@ -16,8 +17,8 @@ namespace loopworm {
 /// `advance` makes exactly the number of hits given, and counts the length before each.
 template <class T>
 concept WalkUpdater = std::constructible_from<T, const Lattice&, double, const Walk&> &&
-    requires(T updater, Generator& random, LengthHistogram& lengths) {
-  updater.advance(std::uint64_t{}, random, lengths);
+    requires(T updater, Generator& random, WalkMeter& meter) {
+  updater.advance(std::uint64_t{}, random, meter);
   { updater.length() } -> std::same_as<std::size_t>;
   { updater.walk() } -> std::same_as<Walk>;
 };
@@ -27,28 +28,30 @@ class WalkChain final : public Chain {
  public:
   explicit WalkChain(const ChainSettings& settings)
       : settings_(settings),
-        lattice_(geometry_named(settings.point.lattice), settings.point.L),
+        lattice_(settings.point.lattice, settings.point.L),
+        recorder_(settings, measures_of(settings)),
         updater_(std::in_place, lattice_, settings.point.x, Walk{{lattice_.site_at(0)}}) {}
 
   Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
               Heartbeat& heartbeat) override {
     Generator random(key, bin_index);
-    Recorder recorder(settings_, lattice_);
+    recorder_.begin_bin(key, bin_index);
     // Only a time series needs the chain to pause at every sample.
     const std::uint64_t pauses = settings_.time_series ? samples : 1;
     for (std::uint64_t pause = 0; pause < pauses; ++pause) {
       for (std::uint64_t left = samples / pauses * settings_.spacing; left > 0;) {
         const std::uint64_t hits = std::min(left, hits_between_heartbeats);
-        updater_->advance(hits, random, lengths_);
+        updater_->advance(hits, random, meter_);
         heartbeat.count(hits);
         left -= hits;
       }
-      recorder.current_length(static_cast<double>(updater_->length()));
-      recorder.end_sample();
+      recorder_.current_length(static_cast<double>(updater_->length()));
+      recorder_.end_sample();
     }
-    lengths_.move_to(recorder);
-    recorder.hits(samples * settings_.spacing);
-    return recorder.finish();
+    meter_.lengths.move_to(recorder_);
+    recorder_.add(std::exchange(meter_.controls, {}));
+    recorder_.hits(samples * settings_.spacing);
+    return recorder_.finish(samples * settings_.spacing);
   }
 
   [[nodiscard]] Configuration save() const override {
@@ -57,7 +60,8 @@ class WalkChain final : public Chain {
 
   void restore(std::span<const std::uint8_t> configuration) override {
     updater_.emplace(lattice_, settings_.point.x, decode_walk(lattice_, configuration));
-    lengths_ = {};
+    meter_.lengths = {};
+    meter_.controls = {};
   }
 
  private:
@@ -65,8 +69,9 @@ class WalkChain final : public Chain {
 
   ChainSettings settings_;
   Lattice lattice_;
+  Recorder recorder_;
   std::optional<Updater> updater_;
-  LengthHistogram lengths_;
+  WalkMeter meter_{lattice_, recorder_};
 };
 
 }  // namespace loopworm

@@ -7,15 +7,20 @@
 #include <vector>
 
 #include "chain/engines/bonds.hpp"
+#include "measure/recorder.hpp"
+#include "measure/state_sum.hpp"
 
 namespace loopworm {
 
 class Worm {
  public:
-  Worm(const ChainSettings& settings, Bonds& bonds);
+  /// It is a check on `directed`, so it starts without its help.
+  static constexpr bool takes_warm_start = false;
+
+  Worm(const ChainSettings& settings, Bonds& bonds, Recorder& recorder);
 
   void update(Generator& random, Heartbeat& heartbeat);
-  void record(Recorder& recorder);
+  void record();
 
  private:
   template <bool has_loop_weight, bool counts_thetas>
@@ -24,6 +29,8 @@ class Worm {
   [[nodiscard]] bool forms_theta(Site u, Site v, Heartbeat& heartbeat) const;
 
   Bonds& bonds_;
+  Recorder& recorder_;
+  Recorder::Quantity time_, chi_, chi_face_, chi_corner_;
   double n_;
   bool has_loop_weight_;
   bool lemma_;
@@ -31,8 +38,10 @@ class Worm {
   std::array<std::array<Chance, 2>, 2> accept_;
   std::array<std::vector<Site>, 2> queues_;
   std::uint64_t returns_ = 0;
-  std::uint64_t hits_ = 0;
-  std::uint64_t theta_hits_ = 0;
+  /// The bonds are counted from the start of the sample.
+  std::int64_t added_bonds_ = 0;
+  StateSum hits_;
+  StateSum theta_hits_;
 };
 
 }  // namespace loopworm

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 #include <limits>
 
 namespace loopworm {
@@ -18,27 +17,10 @@ std::string_view take_until(std::string_view& text, char separator) {
 }
 
 template <class Number>
-bool read_whole(std::string_view text, Number& bin_index) {
+bool read_whole(std::string_view text, Number& number) {
   const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, bin_index);
+  const auto [stop, error] = std::from_chars(text.data(), end, number);
   return error == std::errc() && stop == end;
-}
-
-bool read_identity_word(std::string_view key, std::string_view value, Identity& identity) {
-  if (key == "seed") return read_whole(value, identity.seed);
-  if (key == "lattice") return !(identity.point.lattice = value).empty();
-  if (key == "algorithm") return !(identity.point.algorithm = value).empty();
-  if (key == "n") return read_whole(value, identity.point.n) && std::isfinite(identity.point.n);
-  if (key == "x") return read_whole(value, identity.point.x) && std::isfinite(identity.point.x);
-  if (key == "L") return read_whole(value, identity.point.L);
-  if (key == "samples_per_bin") return read_whole(value, identity.samples_per_bin);
-  if (key == "index") return read_whole(value, identity.index);
-  if (key == "burn_in") return read_whole(value, identity.burn_in.emplace());
-  if (key == "spacing") return read_whole(value, identity.spacing.emplace());
-  if (key == "recolor_every") return read_whole(value, identity.recolor_every.emplace());
-  if (key == "lemma") identity.lemma = true;
-  if (key == "time_series") identity.time_series = true;
-  return (key == "lemma" || key == "time_series") && value == "true";
 }
 
 }  // namespace
@@ -91,16 +73,6 @@ bool Lineage::read_revisions(std::string_view text) {
     if (!read_whole(take_until(text, ' '), taker)) return false;
   }
   return true;
-}
-
-std::optional<Identity> parse_identity(std::string_view text) {
-  Identity identity;
-  while (!text.empty()) {
-    const std::string_view key = take_until(text, '=');
-    if (!read_identity_word(key, take_until(text, ' '), identity)) return std::nullopt;
-  }
-  if (identity.point.L <= 0 || identity.samples_per_bin == 0) return std::nullopt;
-  return identity;
 }
 
 }  // namespace loopworm

@@ -1,10 +1,9 @@
 // What fixes the bits of a replica's chain besides its identity. Bins of two lineages never mix
-// past the number at which the lineages part.
+// past the bin at which the lineages part.
 #pragma once
 
 #include <compare>
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -17,7 +16,7 @@ namespace loopworm {
 struct Lineage {
   /// The engine revision that began the chain.
   std::uint32_t revision = 0;
-  /// From which number on another revision took over, and which; by rising number.
+  /// From which bin on another revision took over, and which; by rising bin.
   std::vector<std::pair<std::int64_t, std::uint32_t>> takeovers;
   /// The resolved settings that the chain began with.
   std::uint64_t burn_in = 0;
@@ -35,10 +34,10 @@ struct Lineage {
   /// The same before `bin_index`, and computed by `by_revision` from there on.
   [[nodiscard]] Lineage continued(std::int64_t bin_index, std::uint32_t by_revision) const;
 
-  /// Both lineages give the same bits for all numbers below this one.
+  /// Both lineages give the same bits for all bins below this one.
   [[nodiscard]] std::int64_t parts_from(const Lineage& other) const;
 
-  /// "1", or "1 40:2" where revision 2 took over at number 40.
+  /// "1", or "1 40:2" where revision 2 took over at bin 40.
   [[nodiscard]] std::string revisions_text() const;
   /// False for other text.
   bool read_revisions(std::string_view text);
@@ -46,8 +45,5 @@ struct Lineage {
   // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the implicit comparison with 0
   friend std::strong_ordering operator<=>(const Lineage&, const Lineage&) = default;
 };
-
-/// The inverse of `identity_text`.
-std::optional<Identity> parse_identity(std::string_view text);
 
 }  // namespace loopworm

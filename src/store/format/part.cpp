@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "lattice_files/lattice_file.hpp"
 #include "loopworm/error.hpp"
 #include "store/directory.hpp"
 #include "version.hpp"
@@ -59,12 +60,14 @@ hdf5::Handle open_part(const std::filesystem::path& path) {
 }  // namespace
 
 PartTables::PartTables(hid_t file)
-    : plan(file, "plan"),
+    : format(hdf5::read_integer_attribute(file, "format_version")),
+      plan(file, "plan"),
       segments(file, "segments"),
       progress(file, "progress"),
       checkpoints(file, "checkpoints"),
       bins(file, "bins"),
       series(file, "series") {
+  if (format > 1) lattices.emplace(file, "lattices");
   if (progress.size() != segments.size() || checkpoints.size() < segments.size() ||
       series.fields() != series_fields()) {
     throw hdf5::Error("its tables do not fit together");
@@ -73,7 +76,27 @@ PartTables::PartTables(hid_t file)
 
 std::optional<Task> PartTables::task(std::uint64_t position) const {
   const auto record = read_record<SegmentRecord>(segments, position).record;
-  return record ? task_of(*record) : std::nullopt;
+  if (!own_lattices_) read_lattices(own_lattices_.emplace());
+  return record ? task_of(*record, *own_lattices_) : std::nullopt;
+}
+
+std::uint64_t PartTables::read_lattices(LatticeCatalog& catalog) const {
+  if (!lattices) return 0;
+  std::uint64_t damaged = 0;
+  for (const auto& [record, blank] : read_records<LatticeRecord>(*lattices, 0, lattices->size())) {
+    if (!record) {
+      ++damaged;
+    } else if (const std::optional<UnitCell> known = catalog.find(record->id)) {
+      catalog.add(known->renamed(record->name));
+    } else {
+      try {
+        catalog.add(read_lattice_bytes(record->toml, "/lattices").renamed(record->name));
+      } catch (const InputError&) {
+        ++damaged;
+      }
+    }
+  }
+  return damaged;
 }
 
 PartReader::PartReader(const std::filesystem::path& path)
@@ -81,7 +104,7 @@ PartReader::PartReader(const std::filesystem::path& path)
 
 void PartReader::scan(const Identity& identity, const Segment& segment, std::int64_t end_bin,
                       const RowVisitor& intact) const {
-  const RowCodec codec(tables_.bins.fields(), identity);
+  const RowCodec codec(tables_.bins.fields(), identity, tables_.format);
   const std::uint64_t samples = series_length(identity);
   const std::uint64_t row_bytes = codec.row_bytes();
   const std::uint64_t series_bytes = samples * sizeof(SeriesSample);

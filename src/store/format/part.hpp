@@ -15,7 +15,6 @@
 
 namespace loopworm {
 
-inline constexpr std::int64_t store_format_version = 1;
 inline constexpr std::string_view part_format_name = "loopworm-part";
 
 struct PartTables {
@@ -24,12 +23,20 @@ struct PartTables {
   /// Empty for a damaged record.
   [[nodiscard]] std::optional<Task> task(std::uint64_t position) const;
 
+  /// Adds those of /lattices to the catalog, and returns how many records are damaged.
+  std::uint64_t read_lattices(LatticeCatalog& catalog) const;
+
+  std::int64_t format;
+  std::optional<Table> lattices;  ///< From format 2 on.
   Table plan;
   Table segments;
   Table progress;
   Table checkpoints;  ///< One for each segment's last state, then each rank's running slots.
   Table bins;
   Table series;
+
+ private:
+  mutable std::optional<LatticeCatalog> own_lattices_;
 };
 
 /// Serial, read-only access, also to a part that a launch is writing or that is cut short.
@@ -40,7 +47,7 @@ class PartReader {
 
   [[nodiscard]] const PartTables& tables() const { return tables_; }
 
-  /// Calls `intact(number, codec, row, series)` for each intact bin below `end_bin`, in order.
+  /// Calls `intact(bin_index, codec, row, series)` for each intact bin below `end_bin`, in order.
   /// What cannot be read counts as damaged.
   using RowVisitor = std::function<void(
       std::int64_t, const RowCodec&, std::span<const std::uint8_t>, std::span<const std::uint8_t>)>;

@@ -4,7 +4,10 @@
 
 #include <algorithm>
 
+#include "chain/engines.hpp"
+#include "lattice_files/lattice_file.hpp"
 #include "store/directory.hpp"
+#include "store/format/descriptions.hpp"
 #include "store/format/part.hpp"
 #include "version.hpp"
 
@@ -14,19 +17,22 @@ namespace {
 struct PartSizes {
   std::uint64_t rows = 0;
   std::uint64_t samples = 0;
-  ColumnSet columns;
+  std::vector<std::string> columns;
 };
 
 /// Gives each segment its place in the tables.
 PartSizes place_segments(std::vector<Task>& tasks) {
   PartSizes sizes;
+  std::optional<ChainSettings> latest;
   for (Task& task : tasks) {
     Segment& segment = task.segment;
     segment.first_row = sizes.rows;
     segment.first_sample = sizes.samples;
     sizes.rows += segment.rows();
     sizes.samples += segment.rows() * series_length(task.identity);
-    sizes.columns |= columns_of(task.replica());
+    const ChainSettings settings = task.replica().settings();
+    if (settings != std::exchange(latest, settings))
+      unite_names(sizes.columns, columns_of(settings));
   }
   return sizes;
 }
@@ -46,6 +52,14 @@ std::vector<PlanRecord> plan_of(const std::vector<Replica>& replicas) {
   return plan;
 }
 
+std::vector<LatticeRecord> lattices_of(const std::vector<Replica>& replicas) {
+  LatticeCatalog catalog;
+  for (const Replica& replica : replicas) catalog.add(replica.identity.point.lattice);
+  std::vector<LatticeRecord> records;
+  for (const auto& [id, cell] : catalog) records.push_back({id, cell.name(), lattice_toml(cell)});
+  return records;
+}
+
 hdf5::Handle create_part_file(const std::filesystem::path& path) {
   constexpr std::string_view action = "set up file access";
   const hdf5::Handle access = hdf5::lockless_access();
@@ -53,7 +67,7 @@ hdf5::Handle create_part_file(const std::filesystem::path& path) {
   // leave set.
   hdf5::check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18), action);
   // One block at the front of the file holds the headers of all the tables.
-  hdf5::check(H5Pset_meta_block_size(access, 12288), action);
+  hdf5::check(H5Pset_meta_block_size(access, 24576), action);
   hdf5::check(H5Pset_small_data_block_size(access, 0), action);
   return {H5Fcreate(path.c_str(), H5F_ACC_EXCL, H5P_DEFAULT, access), "create the file"};
 }
@@ -82,6 +96,8 @@ void create_tables(hid_t file, const Campaign& campaign, std::uint64_t ranks,
   std::vector<SegmentRecord> segments(tasks.size());
   std::transform(tasks.begin(), tasks.end(), segments.begin(), record_of);
 
+  describe_observables(file, observables_for(Layout(sizes.columns)));
+  create_filled(file, "lattices", lattices_of(campaign.replicas));
   create_filled(file, "plan", plan_of(campaign.replicas));
   create_filled(file, "segments", std::move(segments));
   Table::create(file, "progress", fields_of<ProgressRecord>(), tasks.size());

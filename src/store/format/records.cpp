@@ -126,6 +126,7 @@ std::vector<Decoded<Record>> read_records(const Table& table, std::uint64_t firs
   template std::vector<Decoded<Record>> read_records(const Table&, std::uint64_t, std::uint64_t)
 // NOLINTEND(bugprone-macro-parentheses)
 
+LOOPWORM_INSTANTIATE_RECORD(LatticeRecord);
 LOOPWORM_INSTANTIATE_RECORD(PlanRecord);
 LOOPWORM_INSTANTIATE_RECORD(SegmentRecord);
 LOOPWORM_INSTANTIATE_RECORD(ProgressRecord);

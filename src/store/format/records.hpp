@@ -14,6 +14,19 @@
 
 namespace loopworm {
 
+/// A lattice of the campaign, which identities name by its id.
+struct LatticeRecord {
+  std::string id;
+  std::string name;
+  std::string toml;
+
+  void visit(auto&& field) {
+    field("id", id);
+    field("name", name);
+    field("toml", toml);
+  }
+};
+
 /// Replicas of the whole campaign, of every shard, that differ only in their index.
 struct PlanRecord {
   std::string identity;  ///< Of the first.

@@ -1,22 +1,21 @@
-// A segment, the stretch of one replica's chain that one launch computes, and the rows of its bins.
+// A segment, the stretch of one replica's chain that one launch computes.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 
 #include "campaign/replica.hpp"
 #include "store/format/lineage.hpp"
 #include "store/format/records.hpp"
-#include "store/history/reader.hpp"
+#include "store/format/rows.hpp"
 
 namespace loopworm {
 
 struct Segment {
   Lineage lineage;
-  /// It runs the numbers first_bin .. end_bin - 1; the negative ones have no rows.
+  /// It runs the bins first_bin .. end_bin - 1; the negative ones have no rows.
   std::int64_t first_bin = 0;
   std::int64_t end_bin = 0;
   /// Set when the part is created.
@@ -51,44 +50,6 @@ struct Task {
 
 SegmentRecord record_of(const Task& task);
 /// Empty for a record that makes no sense.
-std::optional<Task> task_of(const SegmentRecord& record);
-
-/// The samples that each bin adds to /series.
-inline std::uint64_t series_length(const Identity& identity) {
-  return identity.time_series ? identity.samples_per_bin : 0;
-}
-
-/// The columns that the replica's engine fills.
-ColumnSet columns_of(const Replica& replica);
-
-Fields row_fields(const ColumnSet& columns);
-Fields series_fields();
-
-/// Turns one replica's bins into rows of /bins and back. A row's checksum also covers the identity
-/// and the bin's time series.
-class RowCodec {
- public:
-  /// Throws hdf5::Error for fields that are no row's. Columns with unknown names are passed over.
-  RowCodec(const Fields& fields, const Identity& identity);
-
-  [[nodiscard]] std::size_t row_bytes() const { return (columns_.size() + 4) * sizeof(double); }
-
-  /// Appends the row and the series. Columns outside `kept` are stored as zero.
-  void encode(const StoredBin& bin, std::uint32_t revision, const ColumnSet& kept, Bytes& rows,
-              Bytes& series) const;
-
-  [[nodiscard]] bool is_intact(std::uint64_t bin_index, std::span<const std::uint8_t> row,
-                               std::span<const std::uint8_t> series) const;
-  /// For an intact row.
-  [[nodiscard]] StoredBin decode(std::span<const std::uint8_t> row,
-                                 std::span<const std::uint8_t> series) const;
-
- private:
-  [[nodiscard]] std::uint64_t checksum(std::span<const std::uint8_t> row,
-                                       std::span<const std::uint8_t> series) const;
-
-  std::vector<std::size_t> columns_;  ///< Positions in `Sums`; `column_count` for unknown ones.
-  std::uint64_t seed_;
-};
+std::optional<Task> task_of(const SegmentRecord& record, const LatticeCatalog& lattices);
 
 }  // namespace loopworm

@@ -43,14 +43,6 @@ ProgressRecord recount(const PartReader& reader, const Task& task) {
 
 }  // namespace
 
-bool IdentityOrder::operator()(const Identity& a, const Identity& b) const {
-  const auto key = [](const Identity& identity) {
-    return std::tie(identity.seed, identity.samples_per_bin, identity.burn_in, identity.spacing,
-                    identity.recolor_every, identity.lemma, identity.time_series, identity.index);
-  };
-  return key(a) < key(b);
-}
-
 BinsBySegment claimed_bins(const History& history) {
   BinsBySegment held_bins;
   for (const IndexedSegment& held : history.segments) {
@@ -117,6 +109,9 @@ void StoreIndex::add_part(std::size_t part) {
           "again.",
           shown(path), format_bytes(length), format_bytes(full_length)));
     }
+    if (const std::uint64_t damaged = reader_of(part).tables().read_lattices(lattices_)) {
+      note_loss(path, "record", damaged, "in /lattices");
+    }
     add_plan(part);
     add_segments(part);
   } catch (const hdf5::Error& error) {
@@ -131,7 +126,7 @@ void StoreIndex::add_part(std::size_t part) {
 void StoreIndex::add_plan(std::size_t part) {
   const Table& table = reader_of(part).tables().plan;
   for (const auto& [record, blank] : read_records<PlanRecord>(table, 0, table.size())) {
-    const auto identity = record ? parse_identity(record->identity) : std::nullopt;
+    const auto identity = record ? parse_identity(record->identity, lattices_) : std::nullopt;
     if (!record || !identity) {
       note_loss(path_of(part), "record", 1, "in /plan");
       continue;
@@ -182,7 +177,7 @@ void StoreIndex::add_segments(std::size_t part) {
                                             std::min(segments_per_read, progress.size() - first));
     }
     const auto& record = records[position - first].record;
-    const std::optional<Task> task = record ? task_of(*record) : std::nullopt;
+    const std::optional<Task> task = record ? task_of(*record, lattices_) : std::nullopt;
     if (!task) {
       note_loss(path_of(part), "record", 1, "in /segments");
       continue;

@@ -37,12 +37,7 @@ struct History {
   std::vector<IndexedSegment> segments;
 };
 
-/// Orders the identities of one point.
-struct IdentityOrder {
-  bool operator()(const Identity& a, const Identity& b) const;
-};
-
-using Histories = std::map<Identity, History, IdentityOrder>;
+using Histories = std::map<Identity, History>;
 
 /// For each segment of a history, the bins that it holds.
 using BinsBySegment = std::vector<BinSet>;
@@ -63,7 +58,9 @@ class StoreIndex {
   explicit StoreIndex(const std::vector<std::filesystem::path>& stores,
                       const std::function<void()>& after_part = {});
 
-  [[nodiscard]] const std::map<Point, Histories>& points() const { return points_; }
+  [[nodiscard]] const std::map<ChainPoint, Histories>& points() const { return points_; }
+  /// The keys of `points` have any of their lattice's names; this gives the one to show.
+  [[nodiscard]] const LatticeCatalog& lattices() const { return lattices_; }
   [[nodiscard]] const History* find(const Identity& identity) const;
   [[nodiscard]] const std::filesystem::path& path_of(std::size_t part) const {
     return parts_[part].path;
@@ -79,7 +76,7 @@ class StoreIndex {
                                const IndexedCheckpoint& checkpoint) const;
 
   /// Adds to `damage` the rows and checkpoints of the lineage that no intact one makes up for.
-  /// Returns the number that its furthest intact checkpoint has reached.
+  /// Returns the bin that its furthest intact checkpoint has reached.
   std::int64_t audit(const Identity& identity, const History& history,
                      const BinsBySegment& held_bins, const Lineage& lineage);
 
@@ -106,9 +103,10 @@ class StoreIndex {
   void note_loss(const std::filesystem::path& file, const std::string& kind, std::uint64_t count,
                  const std::string& example);
 
+  LatticeCatalog lattices_;
   std::vector<Part> parts_;
   std::vector<std::size_t> open_parts_;
-  std::map<Point, Histories> points_;
+  std::map<ChainPoint, Histories> points_;
   std::map<std::string, std::uint64_t> plans_seen_;
   std::map<std::pair<std::filesystem::path, std::string>, Loss> losses_;
   std::vector<std::string> damage_;

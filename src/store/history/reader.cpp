@@ -55,13 +55,13 @@ StoreReader::StoreReader(const std::vector<std::filesystem::path>& stores)
 
 StoreReader::~StoreReader() = default;
 
-std::vector<Point> StoreReader::points() const {
-  std::vector<Point> points;
+std::vector<ChainPoint> StoreReader::points() const {
+  std::vector<ChainPoint> points;
   for (const auto& [point, histories] : state_->index.points()) points.push_back(point);
   return points;
 }
 
-std::vector<StoredReplica> StoreReader::read(const Point& point) {
+std::vector<StoredReplica> StoreReader::read(const ChainPoint& point) {
   std::vector<StoredReplica> replicas;
   const auto found = state_->index.points().find(point);
   if (found == state_->index.points().end()) return replicas;
@@ -70,6 +70,8 @@ std::vector<StoredReplica> StoreReader::read(const Point& point) {
   }
   return replicas;
 }
+
+const LatticeCatalog& StoreReader::lattices() const { return state_->index.lattices(); }
 
 const std::vector<std::string>& StoreReader::damage() const { return state_->index.damage(); }
 

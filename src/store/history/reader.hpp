@@ -21,7 +21,7 @@ struct StoredBin {
 struct StoredReplica {
   /// `bins` is the most that any launch planned.
   Replica replica;
-  /// The intact bins of one lineage, each once, by rising number. Damage leaves gaps.
+  /// The intact bins of one lineage, each once, by rising index. Damage leaves gaps.
   std::vector<StoredBin> bins;
 };
 
@@ -34,10 +34,11 @@ class StoreReader {
   ~StoreReader();
 
   /// Every point that some launch planned, sorted.
-  [[nodiscard]] std::vector<Point> points() const;
+  [[nodiscard]] std::vector<ChainPoint> points() const;
+  [[nodiscard]] const LatticeCatalog& lattices() const;
 
   /// The point's replicas, started or not, in an order that depends only on their identities.
-  std::vector<StoredReplica> read(const Point& point);
+  std::vector<StoredReplica> read(const ChainPoint& point);
 
   /// The damage met so far: one sentence each, which names the file.
   [[nodiscard]] const std::vector<std::string>& damage() const;

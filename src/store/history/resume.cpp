@@ -97,7 +97,7 @@ std::optional<Task> missing_work(StoreIndex& index, const Replica& replica,
 std::vector<std::string> continuation_hints(const StoreIndex& index,
                                             std::span<const Replica> replicas) {
   std::map<std::pair<std::uint64_t, std::uint64_t>, std::string> hints;
-  const Point* point = nullptr;
+  const ChainPoint* point = nullptr;
   std::vector<std::uint64_t> stored_lengths;
   for (const Replica& replica : replicas) {
     const auto histories = index.points().find(replica.identity.point);

@@ -15,15 +15,6 @@ struct ModelledPoint {
   double modelled_left = 0;
 };
 
-/// A later version may have written engines or lattices that this one has no cost model for.
-bool has_cost_model(const Point& point) {
-  const auto knows = [](const std::vector<std::string_view>& names, const std::string& name) {
-    return std::find(names.begin(), names.end(), name) != names.end();
-  };
-  return knows(algorithm_names(), point.algorithm) && knows(lattice_names(), point.lattice) &&
-         !range_problem(point);
-}
-
 double samples_between(const Replica& replica, std::int64_t begin, std::int64_t end) {
   if (begin >= end) return 0;
   const auto length = static_cast<double>(replica.identity.samples_per_bin);
@@ -67,12 +58,15 @@ StoreStatus store_status(const std::vector<std::filesystem::path>& stores) {
   double modelled_spent = 0;
   for (const auto& [point, histories] : index.points()) {
     ModelledPoint& sum = modelled.emplace_back();
-    const bool has_model = has_cost_model(point);
+    // A later version may have written engines that this one has no cost model for.
+    const bool has_model = !range_problem(point);
     for (const auto& [identity, history] : histories)
       add_replica(identity, history, has_model, sum);
     total.seconds_spent += sum.completion.seconds_spent;
     modelled_spent += sum.modelled_spent;
-    status.points.emplace_back(point, sum.completion);
+    Point shown = point.named();
+    shown.lattice = index.lattices().with_shown_name(point.lattice).name();
+    status.points.emplace_back(shown, sum.completion);
   }
 
   // The model is scaled to the point's own speed, or to the store's where the point has not begun.
@@ -88,6 +82,7 @@ StoreStatus store_status(const std::vector<std::filesystem::path>& stores) {
     total.bins_done += point.bins_done;
     total.seconds_left += point.seconds_left;
   }
+  std::ranges::sort(status.points, [](const auto& a, const auto& b) { return a.first < b.first; });
   return status;
 }
 

@@ -20,7 +20,7 @@ struct Heading {
   Leg leg;
 };
 
-/// Cells hold 0 where a site is empty, and this where there is no site.
+/// Slots hold 0 where a site is empty, and this where there is no site.
 template <class Label>
 inline constexpr Label ghost_label = std::numeric_limits<Label>::max();
 
@@ -29,16 +29,17 @@ class Grower {
   /// A stretch takes its turns from one word.
   static constexpr unsigned stretch = 64;
 
-  explicit Grower(const Lattice& lattice) : lattice_(lattice) {
-    for (Site kind = 0; kind < site_kinds; ++kind) {
+  explicit Grower(const Lattice& lattice)
+      : lattice_(lattice), batches_(std::size_t{lattice.kinds()} * 3 * 16) {
+    for (Site kind = 0; kind < lattice.kinds(); ++kind) {
       for (Leg entry = 0; entry < 3; ++entry) {
         for (unsigned bits = 0; bits < 16; ++bits) {
           Batch& batch = batches_[row_of({kind, entry}) + bits];
           Heading head = {kind, entry};
           for (unsigned step = 0; step < 4; ++step) {
             batch.offsets[step] = static_cast<std::int32_t>(head.site - kind);
-            head.leg = turn(head.leg, bits >> step & 1U);
-            head.site += lattice.step(head.site, head.leg);
+            const Leg exit = turn(head.leg, bits >> step & 1U);
+            head = {head.site + lattice.step(head.site, exit), lattice.arrival(head.site, exit)};
           }
           batch.next_offset = static_cast<std::int32_t>(head.site - kind);
           batch.next_row = &batches_[row_of(head)];
@@ -55,9 +56,9 @@ class Grower {
   Heading leave(const Label* labels, Site site, Leg leg) const {
     const Site next = site + lattice_.step(site, leg);
     if (labels[next] != ghost_label<Label>) [[likely]] {
-      return {next, leg};
+      return {next, lattice_.arrival(site, leg)};
     }
-    return {site + lattice_.step(site, leg, 1), leg};
+    return {lattice_.beyond_face(site, leg), lattice_.arrival(site, leg)};
   }
 
   /// Labels up to `allowed` empty sites and appends them to `path`, whose index -1 must hold the
@@ -83,7 +84,9 @@ class Grower {
   }
 
  private:
-  static unsigned row_of(Heading head) { return (kind_of(head.site) * 3 + head.leg) * 16; }
+  [[nodiscard]] unsigned row_of(Heading head) const {
+    return (lattice_.kind_of(head.site) * 3 + head.leg) * 16;
+  }
 
   /// Returns the new end, up to three sites beyond `limit`, and leaves the next site there.
   template <class Label>
@@ -120,7 +123,7 @@ class Grower {
   };
 
   const Lattice& lattice_;
-  std::vector<Batch> batches_ = std::vector<Batch>(std::size_t{site_kinds} * 3 * 16);
+  std::vector<Batch> batches_;
 };
 
 }  // namespace loopworm

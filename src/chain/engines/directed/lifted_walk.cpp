@@ -12,41 +12,45 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
       shrinkage_(1 / (2 * x)),
       first_step_(3 * x),
       last_step_(1 / (3 * x)),
+      turning_chance_(std::max(0.0, 1 - 1 / (2 * x))),
+      root_kinds_(root_kinds(lattice)),
       shrinking_(walk.shrinking) {
   Site* const bottom = sites_.room_for(walk.sites.size() + 1);
   sites_.set_end(std::copy(walk.sites.begin(), walk.sites.end(), bottom));
   for (const Site site : walk.sites) labels_[site] = 1;
 }
 
-[[gnu::flatten]] void LiftedWalk::advance(std::uint64_t hits, Generator& random,
-                                          LengthHistogram& lengths) {
+[[gnu::flatten]] void LiftedWalk::advance(std::uint64_t hits, Generator& random, WalkMeter& meter) {
   // Stores of bytes could alias the caller's generator, and would keep it out of registers.
   Generator local = random;
+  Controls controls = meter.controls;
   // A run ends with a refused hit, which turns the walk around, unless the hits run out first.
   for (bool shrinking = shrinking_; hits > 0; shrinking = true) {
     if (shrinking) {
-      const std::size_t top = length() + 1;
-      const std::uint64_t steps = shrink(hits, local);
+      const std::size_t top = length();
+      const std::uint64_t steps = steps_to_shrink(hits, local);
       shrinking_ = steps == hits;
+      meter.shrinking(sites_.begin(), top, shrinking_ ? steps : steps + 1);
+      controls.shrinkage(top, steps, !shrinking_, turning_chance_);
+      sites_.label(sites_.end() - steps, sites_.end(), labels_.data(), Label{0});
+      sites_.set_end(sites_.end() - steps);
       if (shrinking_) [[unlikely]] {
-        lengths.add(top - steps, top);
         break;
       }
-      lengths.add(top - steps - 1, top);
       hits -= steps + 1;
       if (hits == 0) break;
     }
     const std::size_t bottom = length();
     const std::uint64_t steps = grow(hits, local);
     shrinking_ = steps < hits;
+    meter.growing(sites_.begin(), bottom, shrinking_ ? steps + 1 : steps);
     if (!shrinking_) [[unlikely]] {
-      lengths.add(bottom, bottom + steps);
       break;
     }
-    lengths.add(bottom, bottom + steps + 1);
     hits -= steps + 1;
   }
   random = local;
+  meter.controls = controls;
 }
 
 std::uint64_t LiftedWalk::grow(std::uint64_t most, Generator& random) {
@@ -61,25 +65,25 @@ std::uint64_t LiftedWalk::grow(std::uint64_t most, Generator& random) {
     sites_.set_end(end - 1);
     ++allowed;
   } else {
-    const auto [leg, word] = random.split(3);
+    const auto [choice, word] = random.split(std::uint64_t{3} * root_kinds_);
     if (!first_step_.holds(word)) return 0;
-    head = grower_.leave(labels_.data(), end[-1], static_cast<Leg>(leg));
+    labels_[end[-1]] = 0;
+    end[-1] = lattice_.site_in({}, static_cast<unsigned>(choice / 3));
+    labels_[end[-1]] = 1;
+    head = grower_.leave(labels_.data(), end[-1], static_cast<Leg>(choice % 3));
     allowed = std::min(allowed + 1, most);
   }
   grower_.grow(labels_.data(), Label{1}, sites_, head, allowed, random);
   return length() - before;
 }
 
-std::uint64_t LiftedWalk::shrink(std::uint64_t most, Generator& random) {
+std::uint64_t LiftedWalk::steps_to_shrink(std::uint64_t most, Generator& random) const {
   if (length() == 0) return 0;
   std::uint64_t steps = shrinkage_(random, most);
   if (steps >= length() - 1) [[unlikely]] {
     steps = last_step_.holds(random()) ? length() : length() - 1;
   }
-  steps = std::min(steps, most);
-  sites_.label(sites_.end() - steps, sites_.end(), labels_.data(), Label{0});
-  sites_.set_end(sites_.end() - steps);
-  return steps;
+  return std::min(steps, most);
 }
 
 }  // namespace loopworm

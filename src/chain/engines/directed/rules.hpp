@@ -1,7 +1,11 @@
 // The probabilities of the directed worm and its estimator of chi, shared by all its kernels.
 //
 // The tail rests on the midpoint of an edge. `first` is the end of that edge where the open path
-// begins, `outside` the other. The head alternates between runs of growing and runs of erasing.
+// begins, `outside` the other. The head, on a midpoint too, alternates between runs of growing and
+// runs of erasing. Each entry into a site is a passage.
+//
+//     outside · · ·T━━━first━━━●━━━●━━━H→ · · site
+//
 // A meeting, where it enters an occupied site by the free leg, has three outcomes with weights
 // (n, 1, 1): n belongs to the one in which the site lies on a closed loop.
 //
@@ -11,9 +15,12 @@
 // `close` on reaching the tail.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 
+#include "measure/recorder.hpp"
+#include "measure/state_sum.hpp"
 #include "random/generator.hpp"
 #include "random/run_length.hpp"
 
@@ -27,7 +34,10 @@ struct DirectedRules {
         open(1 / loop_weight),
         close(loop_weight),
         cut(loop_weight / 2),
-        absorb(2 / loop_weight) {}
+        absorb(2 / loop_weight),
+        erasure_end_chance(std::max(0.0, 1 - 1 / (2 * x))),
+        cut_chance(std::min(1.0, loop_weight / 2)),
+        absorb_chance(std::min(1.0, 2 / loop_weight)) {}
 
   RunLength growth;   ///< Empty sites taken before the head turns back at one.
   RunLength erasure;  ///< Sites erased before the head leaves one by its free leg.
@@ -35,33 +45,47 @@ struct DirectedRules {
   Chance close;       ///< The head joins the tail; otherwise it turns back.
   Chance cut;         ///< Meeting the path, it cuts off a loop; otherwise it reverses that piece.
   Chance absorb;      ///< Meeting a loop, it opens it; otherwise it turns back.
+  /// The same as numbers, for the controls.
+  double erasure_end_chance;
+  double cut_chance;
+  double absorb_chance;
 };
 
 /// A passage, or an end of the tail's edge, stands for a defect with one bond or with three.
 enum Defect : unsigned { plain_defect = 0, meeting_defect = 1 };
 
 /// The pairs (passage, end of the tail's edge at another site), by the sum of their two `Defect`s.
-struct PassageTally {
-  std::array<std::int64_t, 3> pairs{};
-  std::uint64_t passages = 0;
-};
+/// Each counts with the sites that were occupied just before its passage.
+using PassagePairs = std::array<StateSum, 3>;
 
+/// chi = 1 + 3x Σ_pairs f · f', for each return. A plain defect has f = 1 / (1 + 2x), and a
+/// meeting f = n / (n + 2). docs/directed.md derives it.
 class ChiEstimator {
  public:
-  ChiEstimator(double n, double x) {
+  ChiEstimator(double n, double x, const Recorder& recorder) : chi_(recorder.quantity("chi")) {
     const double plain = 1 / (1 + 2 * x);
     const double meeting = n / (n + 2);
     weights_ = {3 * x * plain * plain, 3 * x * plain * meeting, 3 * x * meeting * meeting};
+    log_slopes_ = {1 - 4 * x * plain, 1 - 2 * x * plain, 1};
   }
 
-  double operator()(const PassageTally& tally, double returns) const {
+  /// `bonds` are those that there are now, counted from the same origin as the pairs' sites.
+  void record(const PassagePairs& pairs, double returns, std::int64_t bonds,
+              Recorder& recorder) const {
     double sum = 0;
-    for (std::size_t i = 0; i < 3; ++i) sum += weights_[i] * static_cast<double>(tally.pairs[i]);
-    return 1 + sum / returns;
+    double excess = 0;
+    for (std::size_t i = 0; i < 3; ++i) {
+      sum += weights_[i] * pairs[i].count();
+      excess += weights_[i] * (pairs[i].excess_over(bonds) + log_slopes_[i] * pairs[i].count());
+    }
+    recorder.value(chi_, 1 + sum / returns, excess / returns);
   }
 
  private:
+  Recorder::Quantity chi_;
   std::array<double, 3> weights_{};
+  /// x · d/dx of the weights' logarithms.
+  std::array<double, 3> log_slopes_{};
 };
 
 }  // namespace loopworm

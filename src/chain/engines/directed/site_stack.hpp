@@ -24,10 +24,10 @@ class SiteStack {
   void set_end(Site* end) { end_ = end; }
 
   /// Labels the sites from `from` to `to`, and perhaps later ones. It works in rounds of eight,
-  /// which makes the loop's end easier to predict; behind the stack they fall on a spare cell.
+  /// which makes the loop's end easier to predict; behind the stack they fall on the spare slot.
   template <class Label>
   void label(const Site* from, const Site* to, Label* labels, Label value) {
-    std::fill_n(end_, 8, spare_cell);
+    std::fill_n(end_, 8, spare_slot);
     do {
 #pragma GCC unroll 8
       for (int i = 0; i < 8; ++i) labels[from[i]] = value;

@@ -1,145 +1,227 @@
-// A worm configuration as arrays of sites: one open path and a table of loops. Each occupied site
-// is labelled with its strand, so connectivity is a look-up and erasing a stream of stores.
+// A worm configuration as arrays of sites. Each occupied site is labelled with its array, so
+// connectivity is a look-up and erasing a stream of stores.
+//
+//     outside  [ trunk: a tree of blocks ] [ tip: one array ] → head        the open path
+//              [ block ]                                                    a short loop
+//              [ a tree of blocks ]                                         a long loop
+//
+// Near a critical point almost every meeting is with the tip or a short loop. Those are handled
+// here; strands.cpp has the rest. The tip is empty only if the whole path is.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
+#include <span>
 #include <utility>
-#include <vector>
 
-#include "chain/cell_array.hpp"
 #include "chain/engines/directed/grower.hpp"
-#include "chain/engines/directed/loop_table.hpp"
-#include "chain/engines/directed/site_kernels.hpp"
+#include "chain/engines/directed/loop_register.hpp"
 #include "chain/engines/directed/site_stack.hpp"
+#include "chain/site_array.hpp"
 
 namespace loopworm {
 
+/// These change the speed alone. Tests lower them to reach every case on a small lattice.
+struct StrandLimits {
+  /// A longer tip gives its older half to the trunk.
+  std::uint32_t tip = 2048;
+  /// Blocks that are joined become one if they have no more sites than this.
+  std::uint32_t merged_block = 96;
+  /// Sixteen bits keep a large lattice in the cache. Beyond this many blocks, they share labels.
+  std::uint32_t narrow_labels = ghost_label<std::uint16_t> - 1;
+  /// Whether labels become 32 bits wide after a worm that had to share them.
+  bool widens_labels = true;
+};
+
+template <class Label>
 class Strands {
  public:
-  /// Sixteen bits keep a large lattice in the cache. Beyond this many strands, they share labels.
-  using Label = std::uint16_t;
-  static constexpr std::uint32_t most_labels = ghost_label<Label> - 1;
+  using Tree = BlockTrees::Tree;
 
+  /// A site of a block.
   struct Place {
-    LoopTable::Id loop;
+    BlockId block;
     std::ptrdiff_t position;
   };
 
-  Strands(const Lattice& lattice, std::uint32_t labels, const std::vector<Trail>& loops)
-      : label_count_(labels),
+  Strands(const Lattice& lattice, const StrandLimits& limits)
+      : lattice_(lattice),
+        limits_(limits),
+        label_count_(sizeof(Label) == 2 ? limits.narrow_labels : ghost_label<Label> - 1),
         labels_(lattice, ghost_label<Label>),
         grower_(lattice),
-        loops_(lattice) {
-    for (const Trail& loop : loops) {
-      std::copy(loop.begin(), loop.end(), path_.room_for(loop.size()));
-      path_.set_end(path_.begin() + loop.size());
-      rename_path(path_id_);
-      cut(0);
-    }
-  }
+        trees_(lattice, blocks_),
+        loops_(lattice, blocks_, trees_) {}
 
-  LoopTable& loops() { return loops_; }
-  [[nodiscard]] const LoopTable& loops() const { return loops_; }
-  [[nodiscard]] const SiteStack& path() const { return path_; }
+  void add_loop(std::span<const Site> sites);
+
+  LoopRegister& loops() { return loops_; }
+  [[nodiscard]] const LoopRegister& loops() const { return loops_; }
+  [[nodiscard]] const SiteStack& tip() const { return tip_; }
+  [[nodiscard]] std::uint64_t trunk_sites() const { return trunk_sites_; }
+  [[nodiscard]] std::uint64_t path_sites() const { return trunk_sites_ + tip_.size(); }
   [[nodiscard]] bool is_occupied(Site site) const { return labels_[site] != 0; }
+  [[nodiscard]] bool shares_labels() const { return blocks_.ids() > label_count_ + 1; }
+
+  /// The path is empty, and will begin beside this site.
+  void set_outside(Site site) { tip_.begin()[-1] = outside_ = site; }
+  /// From `outside` to the last of the first `sites` sites of the tip.
+  [[gnu::noinline]] Shift shift_to(std::size_t sites);
 
   Heading leave(Site site, Leg leg) { return grower_.leave(labels_.data(), site, leg); }
 
   [[gnu::always_inline]] Site grow(Heading head, std::uint64_t allowed, Generator& random) {
-    return grower_.grow(labels_.data(), path_label_, path_, head, allowed, random);
+    return grower_.grow(labels_.data(), tip_label_, tip_, head, allowed, random);
   }
 
-  /// The erased sites stay readable behind the path's end.
+  /// From the tip. The erased sites stay readable behind its end.
   void erase(std::size_t count) {
-    path_.label(path_.end() - count, path_.end(), labels_.data(), Label{0});
-    path_.set_end(path_.end() - count);
+    tip_.label(tip_.end() - count, tip_.end(), labels_.data(), Label{0});
+    tip_.set_end(tip_.end() - count);
   }
 
-  /// The position of an occupied site on the path, or -1.
-  [[nodiscard]] std::ptrdiff_t find_on_path(Site site) const {
-    return labels_[site] == path_label_ ? kernels_.find(path_.begin(), path_.size(), site) : -1;
-  }
-
-  [[nodiscard]] Place find_on_loop(Site site) const {
-    for (LoopTable::Id id = labels_[site] - 1;; id += label_count_) {
-      const std::ptrdiff_t position = kernels_.find(loops_[id].sites, loops_[id].length, site);
-      if (position >= 0) return {id, position};
+  /// Call it before a meeting.
+  void limit_tip() {
+    if (tip_.size() > limits_.tip) [[unlikely]] {
+      shorten_tip();
     }
   }
+  /// The tip is empty: it takes the trunk's last block, if there is one.
+  [[gnu::noinline]] void refill_tip();
 
-  /// The site one step along its loop, in direction 1 or -1.
+  /// The position of an occupied site on the tip, or -1.
+  [[nodiscard]] std::ptrdiff_t find_on_tip(Site site) const {
+    return labels_[site] == tip_label_ ? kernels_.find(tip_.begin(), tip_.size(), site) : -1;
+  }
+
+  /// Of an occupied site that is not on the tip.
+  [[nodiscard]] BlockId block_of(Site site) const {
+    BlockId id = labels_[site];
+    if (shares_labels()) [[unlikely]] {
+      while (blocks_[id].role == Block::Role::long_loop || place_in(id, site).position < 0) {
+        id += label_count_;
+      }
+    }
+    return id;
+  }
+  [[nodiscard]] Place place_in(BlockId id, Site site) const {
+    return {id, kernels_.find(blocks_[id].sites, blocks_[id].length, site)};
+  }
+  [[nodiscard]] const Block& block(BlockId id) const { return blocks_[id]; }
+
+  /// The site one step along a short loop, in direction 1 or -1 of its array.
   [[nodiscard]] Site beside(Place place, std::ptrdiff_t direction) const {
-    const LoopTable::Loop& loop = loops_[place.loop];
+    const Block& loop = blocks_[place.block];
     const std::ptrdiff_t length = loop.length;
     const std::ptrdiff_t position = place.position + direction;
     return loop.sites[position + (position < 0 ? length : 0) - (position == length ? length : 0)];
   }
 
-  /// Appends a loop to the path, from the place on. The caller will erase `erasure_length` sites
-  /// next, so these keep their label.
+  /// Appends a short loop to the tip, from the place on. The caller will erase `erasure_length`
+  /// sites next, so these keep their label.
   void absorb(Place place, std::ptrdiff_t direction, std::uint64_t erasure_length) {
-    const LoopTable::Loop& loop = loops_[place.loop];
+    const Block& loop = blocks_[place.block];
     const std::size_t length = loop.length;
-    Site* const joint = path_.room_for(length);
+    Site* const joint = tip_.room_for(length);
     const bool forward = direction > 0;
     const std::size_t before_seam = forward ? length - place.position : place.position + 1;
     kernels_.copy(joint, loop.sites + place.position, before_seam, direction);
     kernels_.copy(joint + before_seam, loop.sites + (forward ? 0 : length - 1),
                   length - before_seam, direction);
-    loops_.remove(place.loop);
+    loops_.remove(place.block);
+    blocks_.empty(place.block);
 
     // The shorter of the two pieces takes the label of the other.
     const std::size_t survivors = length - std::min<std::uint64_t>(erasure_length, length);
-    if (survivors <= path_.size()) {
-      path_.set_end(joint + length);
-      path_.label(joint, joint + survivors, labels_.data(), path_label_);
-      loops_.free_id(place.loop);
+    if (survivors <= tip_.size()) {
+      tip_.set_end(joint + length);
+      tip_.label(joint, joint + survivors, labels_.data(), tip_label_);
+      blocks_.free_id(place.block);
     } else {
-      loops_.free_id(rename_path(place.loop));
-      path_.set_end(joint + length);
+      blocks_.free_id(rename_tip(place.block));
+      tip_.set_end(joint + length);
     }
   }
 
-  /// Closes the path from `position` on into a loop.
+  /// Closes the tip from `position` on into a loop.
   void cut(std::size_t position) {
-    Site* const begin = path_.begin() + position;
-    const auto length = static_cast<std::uint32_t>(path_.end() - begin);
-    LoopTable::Id id = loops_.take_id();
+    Site* const begin = tip_.begin() + position;
+    const auto length = static_cast<std::uint32_t>(tip_.end() - begin);
+    BlockId id = blocks_.take_id();
     if (length <= position) {
-      path_.label(begin, path_.end(), labels_.data(), label_of(id));
-      path_.set_end(begin);
+      tip_.label(begin, tip_.end(), labels_.data(), label_of(id));
+      tip_.set_end(begin);
     } else {
-      path_.set_end(begin);
-      id = rename_path(id);
+      tip_.set_end(begin);
+      id = rename_tip(id);
     }
-    kernels_.copy(loops_.create(id, length), begin, length, 1);
+    kernels_.copy(blocks_.fill(id, Block::Role::loop, length), begin, length, 1);
+    loops_.add(id);
+    if (position == 0) [[unlikely]] {
+      refill_tip();
+    }
   }
 
   void reverse_from(std::size_t position) {
-    kernels_.reverse(path_.begin() + position, path_.size() - position);
+    kernels_.reverse(tip_.begin() + position, tip_.size() - position);
   }
+
+  /// A site of a piece. These do for the trunk and for long loops what the functions above do, and
+  /// each needs the `FarPlace` that was found last.
+  struct FarPlace : Place {
+    bool is_on_path;
+    std::uint64_t loop_length;  ///< Of its loop, or of the one that a cut here would make.
+  };
+  [[gnu::noinline]] FarPlace find_far(BlockId piece, Site site);
+  [[nodiscard, gnu::noinline]] Site beside_far(const FarPlace& place,
+                                               std::ptrdiff_t direction) const;
+  [[gnu::noinline]] void absorb_far(const FarPlace& place, std::ptrdiff_t direction);
+  [[gnu::noinline]] void cut_far(const FarPlace& place);
+  [[gnu::noinline]] void reverse_after_far(const FarPlace& place);
+  /// Closes the whole path into a loop.
+  [[gnu::noinline]] void close_path();
 
  private:
-  [[nodiscard]] Label label_of(LoopTable::Id id) const {
-    return static_cast<Label>(1 + (id < label_count_ ? id : id % label_count_));
+  [[nodiscard]] Label label_of(BlockId id) const {
+    return static_cast<Label>(id <= label_count_ ? id : 1 + (id - 1) % label_count_);
   }
 
-  /// Returns the path's old id.
-  LoopTable::Id rename_path(LoopTable::Id id) {
-    path_label_ = label_of(id);
-    for (const Site site : path_) labels_[site] = path_label_;
-    return std::exchange(path_id_, id);
+  /// Returns the tip's old id.
+  BlockId rename_tip(BlockId id) {
+    tip_label_ = label_of(id);
+    for (const Site site : tip_) labels_[site] = tip_label_;
+    return std::exchange(tip_id_, id);
   }
 
+  void relabel(std::span<const Site> sites, BlockId id);
+  Tree new_piece(std::span<const Site> sites);
+  Tree freeze_tip();
+  void thaw(Tree path);
+  void set_trunk(Tree trunk);
+  [[gnu::noinline]] void shorten_tip();
+  std::pair<Tree, Tree> split(const Place& place, bool site_goes_first);
+  Tree join(Tree front, Tree back);
+  Tree merge_ends(Tree front, Tree back);
+  void copy_in_order(Site* to, Tree root) const;
+  void add_loop(Tree tree);
+
+  const Lattice& lattice_;
+  StrandLimits limits_;
   std::uint32_t label_count_;
-  CellArray<Label> labels_;
+  SiteArray<Label> labels_;
   Grower grower_;
   SiteKernels kernels_ = site_kernels();
-  LoopTable loops_;
-  SiteStack path_;
-  LoopTable::Id path_id_ = loops_.take_id();
-  Label path_label_ = label_of(path_id_);
+  Blocks blocks_;
+  BlockTrees trees_;
+  LoopRegister loops_;
+  Site outside_ = 0;
+  Tree trunk_ = 0;
+  std::uint64_t trunk_sites_ = 0;
+  /// Its index -1 holds the site before it.
+  SiteStack tip_;
+  BlockId tip_id_ = blocks_.take_id();
+  Label tip_label_ = label_of(tip_id_);
+  std::vector<Site> scratch_;
 };
 
 }  // namespace loopworm

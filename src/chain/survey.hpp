@@ -1,0 +1,28 @@
+// The rough sizes of a point, from a short run of `directed`. They stand in for a table of critical
+// points, which a user's lattice does not have. The same point always gives the same survey.
+#pragma once
+
+#include "chain/chain_point.hpp"
+#include "chain/heartbeat.hpp"
+
+namespace loopworm {
+
+struct Survey {
+  double chi = 1;
+  /// Of `directed`, in the units of which a default sample has one for each site.
+  double work_per_return = 64;
+  double hits_per_return = 1;
+  /// L2, which is what a search along a loop costs.
+  double loop_size = 0;
+  /// For each site.
+  double bonds = 0;
+  double loops = 0;
+};
+
+/// At the point's own size, in about half the time of a default burn-in. n must be above 0.
+Survey survey_of(const ChainPoint& point, Heartbeat& heartbeat);
+
+/// For planning, in some hundredths of a second: extrapolated from two small sizes, and remembered.
+Survey quick_survey(const ChainPoint& point);
+
+}  // namespace loopworm

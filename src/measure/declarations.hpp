@@ -1,0 +1,72 @@
+// How an observable is declared. The one table of them is in declarations.cpp; the columns of a
+// bin, the recording, the slopes and the rows of the results all follow from it.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "measure/census.hpp"
+#include "measure/dual.hpp"
+
+namespace loopworm {
+
+/// What an engine can measure.
+enum Measures : std::uint32_t {
+  measures_loops = 1U << 0U,        ///< A `LoopCensus` of closed configurations.
+  measures_walk = 1U << 1U,         ///< The length of the walk, at n = 0.
+  measures_open = 1U << 2U,         ///< An `OpenCensus`, and the controls.
+  measures_return_time = 1U << 3U,  ///< T
+  measures_chi = 1U << 4U,          ///< chi, for n > 0
+  measures_cubic_chi = 1U << 5U,    ///< chi_face, chi_corner
+  measures_walk_time = 1U << 6U,    ///< T at n = 0
+  measures_distributions = 1U << 7U,
+};
+
+/// How an observable grows with L at a critical point. Any but `none` gets a slope, and controls.
+enum class Scaling : std::uint8_t { none, dimensionless, susceptibility, loop_size, fractal };
+std::string_view scaling_name(Scaling scaling);
+
+/// The means of a declaration's inputs, in its order.
+using Means = std::array<Dual, 4>;
+using Formula = Dual (*)(const Means&, const Model&);
+
+struct Declaration {
+  std::string_view name;
+  std::string_view meaning;
+  Scaling scaling = Scaling::none;
+
+  /// Engines with all these `Measures` record a quantity for it. With none, it is derived from the
+  /// quantities of others.
+  std::uint32_t recorded_by = 0;
+  /// The quantity in one configuration; `k` counts the elements of an array. With neither of these,
+  /// the engine reports it itself.
+  double (*of_loops)(const LoopCensus&, const Model&, std::size_t k) = nullptr;
+  double (*of_open)(const OpenCensus&, const Model&, std::size_t k) = nullptr;
+  /// Makes it an array with so many elements, NAME[0], NAME[1], ...
+  std::size_t (*length)(const Model&) = nullptr;
+  /// The name of the quantity in a store, if it is not that of the observable.
+  std::string_view column = {};
+
+  /// By default the observable is the mean of its quantity. Inputs are columns, or "Nb".
+  std::array<std::string_view, 4> inputs = {};
+  Formula formula = nullptr;
+  /// The variance of one measurement, where the last_ columns do not give it.
+  Formula variance = nullptr;
+  /// Beyond this relative error the formula bends so much that an error bar means little.
+  double linear_within = std::numeric_limits<double>::infinity();
+  /// A column that shows the formula to be meant for this engine.
+  std::string_view only_with = {};
+
+  /// With its ensemble's prefix.
+  [[nodiscard]] std::string full_column() const;
+};
+
+/// Of two declarations with one name, no bin holds the inputs of both.
+std::span<const Declaration> declarations();
+
+}  // namespace loopworm

@@ -1,0 +1,155 @@
+#include "measure/recorder.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+#include <utility>
+
+#include "measure/observables.hpp"
+#include "random/generator.hpp"
+
+namespace loopworm {
+namespace {
+
+/// Some 60 measurements in a sweep of 32³ sites, and more in larger ones, where the head crosses
+/// the box more often in a sweep. They take a few percent of the time.
+std::uint64_t usual_open_period(const Model& model) {
+  const auto sites = static_cast<std::uint64_t>(model.sites);
+  const std::uint64_t surface = std::uint64_t{1} << (2 * (std::bit_width(sites) - 1) / 3);
+  return std::max(surface / 4, std::min<std::uint64_t>(sites / 2, 200));
+}
+
+}  // namespace
+
+Recorder::Recorder(const ChainSettings& settings, std::uint32_t measures)
+    : model_(model_of(settings.point)),
+      layout_(std::make_shared<const Layout>(columns_for(measures, model_))),
+      keeps_series_(settings.time_series),
+      has_fixed_count_(settings.spacing != automatic),
+      closed_(ensemble_columns("")),
+      open_(ensemble_columns("open.")),
+      hits_(layout_->at("hits")),
+      updates_(layout_->at("updates")),
+      cubes_(column_or_spare("dNb3")),
+      rooted_(quantity("rooted")),
+      returns_(quantity("returns")),
+      values_(layout_->size() + 1),
+      open_period_(usual_open_period(model_) | 1U) {
+  list_measured(&Declaration::of_loops, of_loops_);
+  list_measured(&Declaration::of_open, of_open_);
+}
+
+Layout::Column Recorder::column_or_spare(std::string_view name) const {
+  return layout_->find(name).value_or(layout_->size());
+}
+
+Recorder::Quantity Recorder::quantity(std::string_view column) const {
+  const std::string name(column);
+  return {column_or_spare(name), column_or_spare(name + "_sq"), column_or_spare(name + "_dNb"),
+          column_or_spare(name + "_sq_dNb"),
+          column_or_spare(std::string(name).insert(prefix_of(name).size(), "last_"))};
+}
+
+Recorder::EnsembleColumns Recorder::ensemble_columns(const std::string& prefix) const {
+  const auto column = [&](const char* name) { return column_or_spare(prefix + name); };
+  return {{column("dNb"), column("dNb2"), 0, 0, column("last_Nb")},
+          column("measurements"),
+          column("Nb_origin")};
+}
+
+template <class Census>
+void Recorder::list_measured(double (*Declaration::*of)(const Census&, const Model&, std::size_t),
+                             std::vector<Measured<Census>>& measured) const {
+  for (const Declaration& declaration : declarations()) {
+    if (declaration.*of == nullptr) continue;
+    const bool is_array = declaration.length != nullptr;
+    for (std::size_t k = 0; k < (is_array ? declaration.length(model_) : 1); ++k) {
+      const std::string column =
+          declaration.full_column() + (is_array ? '[' + std::to_string(k) + ']' : "");
+      if (layout_->find(column)) measured.push_back({declaration.*of, k, quantity(column)});
+    }
+  }
+}
+
+void Recorder::begin_bin(const StreamKey& key, std::int64_t bin_index) {
+  std::fill(values_.begin(), values_.end(), 0);
+  series_.clear();
+  latest_.fill(std::numeric_limits<double>::quiet_NaN());
+  // From a stream of its own, so that measuring changes no chain.
+  next_open_ = Generator({~key[0], key[1]}, bin_index).below(open_period_);
+}
+
+double Recorder::count_bonds(const EnsembleColumns& ensemble, double count, double times) {
+  if (values_[ensemble.count] == 0) values_[ensemble.origin] = count;
+  const double offset = count - values_[ensemble.origin];
+  values_[ensemble.count] += times;
+  values_[ensemble.sum] += times * offset;
+  values_[ensemble.square] += times * offset * offset;
+  return offset;
+}
+
+template <class Census>
+void Recorder::measure(const std::vector<Measured<Census>>& measured, const Census& census,
+                       const EnsembleColumns& ensemble, double bonds, double offset) {
+  double* const values = values_.data();
+  // The last measurement is often no fair one: a bin of fixed work tends to end after a long worm,
+  // and the last open state has its head near the tail.
+  const bool is_kept = (has_fixed_count_ && &ensemble == &closed_) ||
+                       std::has_single_bit(static_cast<std::uint64_t>(values[ensemble.count]));
+  if (is_kept) values[ensemble.last] = bonds;
+  for (const auto& [of, element, columns] : measured) {
+    const double value = of(census, model_, element);
+    values[columns.sum] += value;
+    values[columns.square] += value * value;
+    values[columns.product] += value * offset;
+    values[columns.square_product] += value * value * offset;
+    if (is_kept) values[columns.last] = value;
+  }
+}
+
+void Recorder::bonds(double count, double times) {
+  offset_ = count_bonds(closed_, count, times);
+  latest_[0] = count;
+}
+
+void Recorder::loops(const LoopCensus& census) {
+  bonds(static_cast<double>(census.bonds));
+  measure(of_loops_, census, closed_, latest_[0], offset_);
+  if (!keeps_series_) return;
+  latest_[1] = static_cast<double>(census.squared_lengths) / model_.sites;
+  latest_[2] = static_cast<double>(census.loops);
+}
+
+void Recorder::value(const Quantity& quantity, double measured, double excess) {
+  values_[quantity.sum] += measured;
+  values_[quantity.square] += measured * measured;
+  values_[quantity.product] += measured * offset_ + excess;
+}
+
+void Recorder::walk_length(double length, double times) {
+  bonds(length, times);
+  values_[cubes_] += times * offset_ * offset_ * offset_;
+  if (length != 0) return;
+  value(rooted_, times);
+  value(returns_, times);
+}
+
+void Recorder::open(const OpenCensus& census) {
+  const auto occupied = static_cast<double>(census.occupied);
+  measure(of_open_, census, open_, occupied, count_bonds(open_, occupied, 1));
+  next_open_ += open_period_;
+}
+
+void Recorder::add(const Controls& controls) {
+  const std::vector<Layout::Column>& columns = layout_->controls();
+  for (std::size_t i = 0; i < columns.size(); ++i) values_[columns[i]] += controls.sums[i];
+}
+
+Bin Recorder::finish(std::uint64_t updates) {
+  values_[updates_] = static_cast<double>(updates);
+  Bin bin{Sums(layout_), std::exchange(series_, {})};
+  std::copy_n(values_.begin(), layout_->size(), bin.sums.values.begin());
+  return bin;
+}
+
+}  // namespace loopworm

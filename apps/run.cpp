@@ -6,7 +6,6 @@
 #include <iostream>
 
 #include "campaign/campaign.hpp"
-#include "campaign/input/numbers.hpp"
 #include "campaign/keys.hpp"
 #include "campaign/selection.hpp"
 #include "chain/engines.hpp"
@@ -14,6 +13,7 @@
 #include "flags.hpp"
 #include "loopworm/error.hpp"
 #include "run/launch.hpp"
+#include "text/numbers.hpp"
 #include "text/text.hpp"
 #include "verbs.hpp"
 

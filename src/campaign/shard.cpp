@@ -7,8 +7,8 @@
 #include <functional>
 #include <queue>
 
-#include "campaign/input/numbers.hpp"
 #include "loopworm/error.hpp"
+#include "text/numbers.hpp"
 #include "text/text.hpp"
 
 namespace loopworm {

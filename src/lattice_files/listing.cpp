@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "campaign/input/numbers.hpp"
+#include "text/numbers.hpp"
 #include "text/text.hpp"
 #include "text/wording.hpp"
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "campaign/input/numbers.hpp"
 #include "lattice_files/toml_values.hpp"
+#include "text/numbers.hpp"
 #include "text/text.hpp"
 #include "text/unicode.hpp"
 

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "campaign/input/numbers.hpp"
 #include "chain/engines.hpp"
 #include "lattice/built_in.hpp"
 #include "lattice_files/lattice_file.hpp"
 #include "loopworm/error.hpp"
+#include "text/numbers.hpp"
 #include "text/text.hpp"
 
 namespace loopworm {

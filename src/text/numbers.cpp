@@ -1,4 +1,4 @@
-#include "campaign/input/numbers.hpp"
+#include "text/numbers.hpp"
 
 #include <spdlog/fmt/fmt.h>
 

@@ -73,7 +73,7 @@ std::unique_ptr<Chain> make_counted_cluster(const ChainSettings& settings) {
 }
 
 constexpr std::string_view range_of_rings =
-    "n > 0, and at most 32768 sites on a lattice other than hydrogen-peroxide and honeycomb";
+    "n > 0, and at most 8192 sites on a lattice other than hydrogen-peroxide and honeycomb";
 
 constexpr std::array engine_table = {
     Engine{.algorithm = "directed",
@@ -124,8 +124,9 @@ constexpr std::array engine_table = {
            .measures = measures_loops,
            .update_unit = "sweep",
            .reliable_size = 16,
-           .caveat = "above L = 16, `plaquette` hardly ever changes the winding parities, so its "
-                     "results may be those of one sector; `directed` has no such limit"},
+           .caveat = "above L = 16, and on some lattices at any L, `plaquette` hardly ever changes "
+                     "the winding parities, so its results may be those of one sector; `directed` "
+                     "has no such limit"},
     Engine{.algorithm = "plaquette-local",
            .serves = has_rings,
            .range = range_of_rings,
@@ -207,7 +208,7 @@ std::optional<std::string> range_problem(const ChainPoint& point) {
 
 std::string_view caveat_of(const ChainPoint& point) {
   const Engine& engine = engine_for(point);
-  return point.L > engine.reliable_size ? engine.caveat : "";
+  return point.L > engine.reliable_size || !point.lattice.is_classic() ? engine.caveat : "";
 }
 
 bool uses_recolor_every(const ChainPoint& point) {

@@ -23,7 +23,7 @@ struct RingMoves {
 };
 
 /// Unless the cell is a classic one, the search is fit for tori of up to this many sites.
-inline constexpr double most_sites_for_rings = 32768;
+inline constexpr double most_sites_for_rings = 8192;
 
 RingMoves ring_moves(const Lattice& lattice);
 

@@ -121,6 +121,7 @@ TEST(Chain, SurvivesExtremeWeights) {
 TEST(Engines, WarnWhereAChainStaysInOneSector) {
   EXPECT_EQ(caveat_of({"honeycomb", "plaquette", 1, 0.5, 16}), "");
   EXPECT_NE(caveat_of({"honeycomb", "plaquette", 1, 0.5, 18}), "");
+  EXPECT_NE(caveat_of({"star", "plaquette", 1, 0.5, 4}), "");
   EXPECT_NE(caveat_of({"honeycomb", "plaquette-local", 1, 0.5, 2}), "");
   EXPECT_EQ(caveat_of({"honeycomb", "directed", 1, 0.5, 1024}), "");
 }

@@ -66,7 +66,9 @@ std::string name_from_file(std::string_view file) {
 UnitCell cell_of_listing(CellListing listing, std::string_view file) {
   std::string& name = listing.description.name;
   name = trimmed(name).empty() ? name_from_file(file) : printable(trimmed(name));
-  if (name.size() > max_lattice_name_bytes) {
+  // A merged file's copy of a lattice may add @ and eight digits to the name, and must read back.
+  const bool has_suffix = name.size() > 9 && name[name.size() - 9] == '@';
+  if (name.size() - (has_suffix ? 9 : 0) > max_lattice_name_bytes) {
     throw LatticeMistake{listing.key_lines["name"],
                          fmt::format("the name is longer than the limit of {} bytes. Shorten it.",
                                      max_lattice_name_bytes)};
@@ -116,10 +118,8 @@ std::string toml_rows(std::string_view key, const std::vector<Position>& rows, i
 }  // namespace
 
 UnitCell find_lattice(std::string_view value, const std::filesystem::path& directory) {
-  std::vector<std::string_view> names;
   for (const UnitCell& cell : built_in_lattices()) {
     if (same_name(value, cell.name())) return cell;
-    names.emplace_back(cell.name());
   }
   // A path and an entry may both hold a #. The longest path that exists is meant.
   const bool is_path = value.find('\0') == std::string_view::npos;
@@ -131,8 +131,8 @@ UnitCell find_lattice(std::string_view value, const std::filesystem::path& direc
                               value.substr(std::min(end + 1, value.size())));
   }
   if (value.find_first_of("./#") == std::string_view::npos) {
-    throw InputError(
-        fmt::format("unknown lattice. {} A lattice file will do too.", suggest(value, names)));
+    throw InputError(fmt::format("unknown lattice. {} A lattice file will do too.",
+                                 suggest(value, lattice_names())));
   }
   const std::filesystem::path path = directory / value.substr(0, value.rfind('#'));
   throw InputError(

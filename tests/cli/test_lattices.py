@@ -105,7 +105,9 @@ def test_two_graphs_under_one_name_are_never_pooled(loopworm, tmp_path):
         apart += [record | {"lattice": name} for record in merged(loopworm, store)]
     apart.sort(key=lambda record: record["lattice"])
     assert merged(loopworm, "both") == merged(loopworm, "first", "second") == apart
-    assert {p["lattice"] for p in status(loopworm, "both")["points"]} == set(replicas_by_name(apart))
+    assert {p["lattice"] for p in status(loopworm, "both")["points"]} == set(
+        replicas_by_name(apart)
+    )
 
 
 def test_a_file_does_not_pass_for_a_built_in_lattice_of_its_name(loopworm, tmp_path):

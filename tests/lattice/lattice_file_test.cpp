@@ -66,6 +66,8 @@ TEST(LatticeFile, NamesComeFromTheFileAndStayText) {
   EXPECT_EQ(name_of("", "a" + std::string(98, 'b') + "é.toml"), "a" + std::string(98, 'b'));
   EXPECT_EQ(name_of("name = hex two # bare"), "hex two");
   EXPECT_EQ(name_of(R"(name = """a"ÿ\U0001F600""")"), "a\"ÿ\U0001F600");
+  const std::string longest = std::string(max_lattice_name_bytes, 'a') + "@0123abcd";
+  EXPECT_EQ(name_of("name = " + longest), longest);
   EXPECT_EQ(name_of("name = “hex”"), "hex");
   EXPECT_EQ(name_of("name = \"“a” – #é\""), "“a” – #é");
   EXPECT_EQ(name_of(R"(name = "\"\\\u00e9\n\u001b[2J\u202e")"), "\"\\é\\n\\x1b[2J\\xe2\\x80\\xae");

@@ -1,9 +1,10 @@
-# What `cmake --install` and CPack deliver: the program, the library with its CMake package, the
-# job scripts with the example campaigns, and the manual.
+# What `cmake --install` and CPack deliver: the programs, the Python package, the library with its
+# CMake package, the job scripts with the example campaigns, and the manual.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 install(TARGETS loopworm_program)
+include(cmake/install_python.cmake)
 
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/loopworm)
 install(TARGETS loopworm loopworm_dependencies EXPORT loopwormTargets
@@ -34,9 +35,14 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "Runs campaigns of Markov chains under MPI and SLURM, keeps their bins in HDF5,
-and merges them into observables with error bars.")
+merges them into observables with error bars, and fits their finite-size scaling.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(launcher_package openmpi-bin)
+if(MPI_CXX_LIBRARIES MATCHES mpich)
+  set(launcher_package mpich)
+endif()
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS ${launcher_package} ${python_debian_depends})
+set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_SOURCE_DIR}/cmake/use_debian_python.cmake)
 # Needed only by find_package(loopworm).
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
     "libhdf5-openmpi-dev, libhwy-dev, libspdlog-dev, libtomlplusplus-dev, libxxhash-dev")

@@ -6,7 +6,10 @@ path for path, and so finds the library's objects in ccache.
 
 import csv
 import os
+import re
 import shutil
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,10 +18,17 @@ import pytest
 from launcher import REPOSITORY, Job, Launcher
 
 CONSUMER = Path(__file__).parent / "consumer"
-SOURCES = ("apps", "cmake", "docs", "include", "jobs", "src")
-TOP_FILES = (".gitattributes", "CITATION.cff", "CMakeLists.txt", "LICENSE")
+SOURCES = ("analysis/src", "apps", "cmake", "docs", "include", "jobs", "src")
+TOP_FILES = (
+    ".gitattributes",
+    "CITATION.cff",
+    "CMakeLists.txt",
+    "LICENSE",
+    "analysis/pyproject.toml",
+)
 CAMPAIGN = "n = 1\nx = 0.518\nL = [4, 6]\nreplicas = 1\nsamples = 640\nbins = 32\n"
 CORES = os.environ.get("LOOPWORM_JOBS", len(os.sched_getaffinity(0)))
+PYPROJECT = (REPOSITORY / "analysis" / "pyproject.toml").read_text()
 needs_dpkg = pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="no dpkg-dev")
 
 
@@ -41,7 +51,7 @@ def commit_working_tree(directory):
     for name in SOURCES:
         shutil.copytree(REPOSITORY / name, directory / name)
     for name in TOP_FILES:
-        shutil.copy(REPOSITORY / name, directory)
+        shutil.copy(REPOSITORY / name, directory / name)
     git = ["git", "-C", directory, "-c", "user.name=test", "-c", "user.email=test@localhost"]
     run(*git, "init", "--initial-branch=main")
     run(*git, "add", ".")
@@ -124,11 +134,63 @@ def test_installed_program_runs_a_campaign(delivered, expected, tmp_path, way):
     assert (jobs / "run.sbatch").is_file() and (jobs / "merge.sbatch").is_file()
 
 
+@pytest.mark.parametrize("way", ["install", "tarball", pytest.param("deb", marks=needs_dpkg)])
+def test_installed_python_programs_work(delivered, tmp_path, way):
+    programs = unpack(way, delivered.directory, tmp_path) / "bin"
+    # The .deb must pass over the first python3 on the PATH. The others take it.
+    first = tmp_path / "first"
+    first.mkdir()
+    (first / "python3").write_text(
+        "#!/bin/sh\n" + ("exit 9" if way == "deb" else f'exec "{sys.executable}" "$@"')
+    )
+    (first / "python3").chmod(0o755)
+    env = {"PATH": f"{first}:{os.environ['PATH']}", "PYTHONPATH": None, "LOOPWORM": None}
+    imports = ["/usr/bin/python3", "-c", "import h5py, matplotlib, scipy"]
+    if way == "deb" and subprocess.run(imports, check=False).returncode != 0:
+        pytest.skip("Debian's python3-h5py, python3-matplotlib or python3-scipy is not installed")
+
+    names = re.findall(r"^(loopworm-\w+) =", PYPROJECT, re.MULTILINE)
+    assert {path.name for path in programs.iterdir()} == {"loopworm", "loopworm-analyze", *names}
+    version = re.search(r'^version = "(.*)"', PYPROJECT, re.MULTILINE)[1]
+    for name in names:
+        assert version in run(programs / name, "--version", env=env)
+    if way != "deb":
+        return
+    # Debian's libraries are the oldest that the analysis must work with.
+    with Launcher(tmp_path, programs / "loopworm") as loopworm:
+        loopworm(
+            "run",
+            "--n",
+            1,
+            "--x",
+            "0.51,0.518,0.526",
+            "--L",
+            "4,6,8,10",
+            "--replicas",
+            1,
+            "--samples",
+            1000,
+        )
+        loopworm("merge", "loopworm.store", "-o", "merged.h5")
+    assert "x_c" in run(programs / "loopworm-analyze", "merged.h5", env=env, cwd=tmp_path)
+    assert (tmp_path / "report" / "report.html").is_file()
+
+
+def test_a_python_program_names_the_packages_that_it_lacks(delivered):
+    script = delivered.directory / "moved prefix" / "bin" / "loopworm-analyze"
+    bare = subprocess.run(
+        ["/usr/bin/python3", "-S", script], capture_output=True, text=True, check=False
+    )
+    assert bare.returncode == 1
+    assert re.search(r"pip install .*'numpy>=.*'scipy>=", bare.stderr)
+
+
 @needs_dpkg
 def test_deb_depends_on_its_libraries_and_on_mpirun(delivered):
     depends = run("dpkg-deb", "--field", next(delivered.directory.glob("*.deb")), "Depends")
     for name in ("libhdf5-openmpi", "libboost-program-options", "libspdlog", "openmpi-bin"):
         assert name in depends
+    assert "python3-numpy" in depends and "python3-scipy" in depends
 
 
 @pytest.mark.parametrize("way", ["find_package", "FetchContent"])

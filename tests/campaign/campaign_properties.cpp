@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "campaign/campaign.hpp"
+#include "campaign/shard.hpp"
 #include "loopworm/error.hpp"
 #include "text/text.hpp"
 

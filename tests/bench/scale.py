@@ -6,6 +6,7 @@ Exits 1 if a target is missed. Every target is a ratio or a comparison within th
 
 import argparse
 import csv
+import math
 import os
 import shutil
 import statistics
@@ -13,8 +14,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
@@ -98,30 +100,63 @@ def speedup(bench: Bench) -> None:
     bench.target(f"two ranks do {gain:.2f} times the work of one (at least 1.9)", gain >= 1.9)
 
 
+def profile(bench: Bench, *command: object) -> Counter[tuple[str, bool]]:
+    """Samples of CPU time by function, and by whether that is in the program's own code.
+
+    Each process counts from its first to its last sample in the hottest function, which leaves out
+    starting and ending MPI.
+    """
+    data = bench.scratch / "perf.data"
+    record = ["perf", "record", "--quiet", "--no-buildid", "-e", "cpu-clock", "-F", 1999]
+    bench.measure(*record, "-o", data, *command)
+    script = ["perf", "script", "-i", data, "--no-demangle", "-F", "pid,ip,sym,dso"]
+    programs = {bench.program.name, bench.probe.name}
+    by_process = defaultdict(list)
+    for line in bench.measure(*script).output.splitlines():
+        process, _, function, library = line.split(maxsplit=3)
+        by_process[process].append((function, Path(library.strip("() ")).name in programs))
+
+    ((hottest, _),) = Counter(chain.from_iterable(by_process.values())).most_common(1)
+    samples: Counter[tuple[str, bool]] = Counter()
+    for places in by_process.values():
+        if hottest in places:
+            samples.update(
+                places[places.index(hottest) : len(places) - places[::-1].index(hottest)]
+            )
+    return samples
+
+
 def overhead(bench: Bench) -> None:
-    """The CPU time of two ranks against that of the bare chains, with bins of 10 ms."""
-    work, empty = short_bins(bench)
+    """The CPU time of two ranks outside their chains, with bins of 10 ms.
 
-    def together(campaign: Path) -> tuple[float, Cost]:
-        """A core's speed wanders by over 1%, but alike for a rank and chains that share it."""
-        run = [bench.program, "run", campaign, "-o", bench.store]
-        pins = [["taskset", "--cpu-list", core] for core in sorted(os.sched_getaffinity(0))[:2]]
-        commands = [[*pin, bench.probe, "bare", campaign, f"{i}/2"] for i, pin in enumerate(pins)]
-        commands.append(["mpirun", "-n", 1, *pins[0], *run, ":", "-n", 1, *pins[1], *run])
-        shutil.rmtree(bench.store, ignore_errors=True)
-        with ThreadPoolExecutor(len(commands)) as pool:
-            *bare, launch = pool.map(lambda command: bench.measure(*command), commands)
-        return sum(cost.cpu_seconds for cost in bare), launch
+    A core's speed wanders by more than the overhead, so two timings cannot show it. A profile can.
+    """
+    if not shutil.which("perf"):
+        bench.target("this needs perf (Debian: linux-perf)", met=False)
+        return
+    if os.geteuid() != 0 and int(Path("/proc/sys/kernel/perf_event_paranoid").read_text()) > 1:
+        bench.target(
+            "this needs root, or perf_event_paranoid at most 1, to see the kernel", met=False
+        )
+        return
+    work, _ = short_bins(bench)
+    bare = profile(bench, bench.probe, "bare", work, "0/1")
 
-    shares = []
-    for _ in range(5):
-        (bare_start, start), (bare, launch) = together(empty), together(work)
-        shares.append((launch.cpu_seconds - start.cpu_seconds) / (bare - bare_start) - 1)
-        # Writes and polls follow the clock, so a rank with less of its core overstates their cost.
-        own = (launch.cpu_seconds - start.cpu_seconds) / (2 * (launch.seconds - start.seconds))
-        print(f"  {shares[-1]:.2%}, while each rank had {own:.0%} of a core")
-    share = statistics.median(shares)
-    bench.target(f"store and messages cost at most {share:.2%} (under 1%)", share < 0.01)
+    def split(samples: Counter[tuple[str, bool]]) -> tuple[int, int]:
+        """Within the functions that bare chains spend their time in, and outside."""
+        inside = sum(count for key, count in samples.items() if key[1] and key in bare)
+        return inside, samples.total() - inside
+
+    chains, rest = split(profile(bench, *bench.fresh_run(work, 2)))
+    # Interrupts take their share of bare chains too.
+    bare_chains, bare_rest = split(bare)
+    share = rest / chains - bare_rest / bare_chains
+    error = math.hypot(math.sqrt(rest) / chains, math.sqrt(bare_rest) / bare_chains)
+    print(f"  outside the chains: {rest} of {chains + rest}; bare, {bare_rest} of {bare.total()}")
+    bench.target(
+        f"store and messages cost {share:.2%} ± {error:.2%} (under 1% by two errors)",
+        share + 2 * error < 0.01,
+    )
 
 
 def master(bench: Bench) -> None:

@@ -11,8 +11,12 @@
 namespace loopworm {
 namespace {
 
-/// Shorter than a heartbeat, so that none passes unused.
-constexpr double serving_period = 2e-4;
+/// A look for messages finds MPI's code out of the cache, and one in every heartbeat would take 2%
+/// of the master's time. So the looks are this share of the time since the last request apart,
+/// within bounds. The least is shorter than a heartbeat, so that none passes unused.
+constexpr double serving_share = 1.0 / 200;
+constexpr double least_serving_period = 2e-4;
+constexpr double longest_serving_period = 0.02;
 /// How often the peers and the part are looked after.
 constexpr double watching_period = 0.5;
 
@@ -41,7 +45,9 @@ Master::Master(World& world, double limit)
 }
 
 Stop Master::current_stop() {
-  if (wall_seconds() - served_at_ >= serving_period) serve();
+  const double period = std::clamp((served_at_ - asked_at_) * serving_share, least_serving_period,
+                                   longest_serving_period);
+  if (wall_seconds() - served_at_ >= period || signalled_stop() > stop_) serve();
   return stop_;
 }
 
@@ -131,6 +137,7 @@ void Master::take_in(const Message& message) {
 }
 
 void Master::hand_out(int rank) {
+  asked_at_ = wall_seconds();
   Message message{Say::batch};
   if (stop_ == Stop::none) message.figures.batch = queue_.take(wall_seconds());
   world_.send(rank, message);

@@ -84,6 +84,7 @@ class Master {
   bool has_lost_part_ = false;
   bool has_silent_rank_ = false;
   double served_at_ = 0;
+  double asked_at_ = 0;
   double watched_at_ = 0;
   double spoke_at_ = 0;
 };

@@ -11,7 +11,7 @@ namespace loopworm {
 namespace {
 
 /// How often a busy worker looks for a stop.
-constexpr double listening_period = 0.01;
+constexpr double listening_period = 0.02;
 
 class Worker {
  public:

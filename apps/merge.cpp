@@ -15,7 +15,6 @@
 #include "flags.hpp"
 #include "loopworm/error.hpp"
 #include "merge/records.hpp"
-#include "merge/records_file.hpp"
 #include "merge/table.hpp"
 #include "run/limits/stop.hpp"
 #include "store/directory.hpp"
@@ -83,16 +82,13 @@ MergeReport merge_with_progress(MergeRequest request) {
 
 /// Neither a closed pipe nor a signal leaves the output's temporary file behind.
 MergeReport merge_into(const std::filesystem::path& output, MergeRequest request) {
-  const bool is_text = is_records_file_name(output);
-  if (is_text) require_room_for_records(output);
-  if (!is_text) request.output = output;
+  request.output = output;
   MergeReport report;
   keep_signals_through([&] {
     std::signal(SIGPIPE, SIG_IGN);
     catch_termination();
     try {
       report = merge_with_progress(std::move(request));
-      if (is_text) write_records_file(output, report.results);
     } catch (const MergeInterrupted&) {
       spdlog::error("interrupted; {} was not written.", shown(output));
     }
@@ -138,11 +134,9 @@ int merge_verb(const std::vector<std::string>& arguments) {
   if (const auto file = parsed->value("campaign"))
     request.only = read_campaign_file(*file).replicas;
   if (parsed->has("no-controls")) request.controls = UseControls::never;
-  const std::vector<std::string> nested = nested_store_notes(request.stores);
   const std::optional<std::string> output = parsed->value("output");
-  MergeReport report =
+  const MergeReport report =
       output ? merge_into(*output, std::move(request)) : merge_with_progress(std::move(request));
-  report.notes.insert(report.notes.end(), nested.begin(), nested.end());
   print_merge_report(report, format);
   return 0;
 }

@@ -74,14 +74,19 @@ for range in "${ranges[@]}"; do
 done
 
 # Mistakes in the campaign show now, and not after a day in the queue.
-"$program" run "$campaign" -o "$store" --dry-run >&2
+# The tasks read a copy, with its lattice files: an edit while they wait would change the shares
+# under them.
+copy=$(mktemp -d)
+trap 'rm -rf -- "$copy"' EXIT
+"$program" run "$campaign" -o "$store" --dry-run --save-campaign "$copy" >&2
 
-# The tasks read a copy: an edit while they wait would change the shares under them.
-checksum=$(cksum <"$campaign")
+checksum=$(cat "$copy"/* | cksum)
 results=${store%.store}.results
 array=$results/array-$shards-${checksum%% *}
 mkdir -p "$array"
-[[ -e $array/campaign.toml ]] || cp "$campaign" "$array/campaign.toml"
+for file in "$copy"/*; do
+  cmp -s "$file" "$array/${file##*/}" || cp "$file" "$array/"
+done
 
 # In the name of a log, SLURM reads %% as %.
 array_job=$(sbatch --output="${array//%/%%}/%a.log" "${options[@]}" --parsable --array="$indices" \

@@ -8,6 +8,8 @@
 #include "merge/merged_file.hpp"
 #include "merge/notes.hpp"
 #include "merge/point_merge.hpp"
+#include "merge/records_file.hpp"
+#include "store/directory.hpp"
 #include "store/history/reader.hpp"
 
 namespace loopworm {
@@ -86,7 +88,9 @@ void write_samples(MergedFileWriter& file, const MergedPoint& merged,
 MergeReport merge_stores(const MergeRequest& request) {
   StoreReader reader(request.stores);
   std::optional<MergedFileWriter> file;
-  if (request.output) file.emplace(*request.output);
+  const bool writes_records = request.output && is_records_file_name(*request.output);
+  if (writes_records) require_room_for_records(*request.output);
+  if (request.output && !writes_records) file.emplace(*request.output);
 
   MergeNotes notes;
   LatticeCatalog lattices = reader.lattices();
@@ -124,7 +128,11 @@ MergeReport merge_stores(const MergeRequest& request) {
   }
 
   if (file) file->commit(report.results);
+  if (writes_records) write_records_file(*request.output, report.results);
   report.notes = notes.sentences();
+  for (const auto& more : {reader.remarks(), nested_store_notes(request.stores)}) {
+    report.notes.insert(report.notes.end(), more.begin(), more.end());
+  }
   report.damage = reader.damage();
   return report;
 }

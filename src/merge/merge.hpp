@@ -18,7 +18,7 @@ struct MergeRequest {
   std::vector<std::filesystem::path> stores;
   /// Take these replicas and their bins only, and count those that no store holds as missing.
   std::optional<std::vector<Replica>> only = {};
-  /// The merged HDF5 file to write, if any.
+  /// The file to write, if any: CSV or JSON where its name ends so, and otherwise HDF5.
   std::optional<std::filesystem::path> output = {};
   /// Called before each point.
   std::function<void(std::size_t points_done, std::size_t points)> progress = {};

@@ -3,6 +3,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 #include <string_view>
@@ -59,6 +60,30 @@ std::string unlike_settings(std::span<const StoredReplica> replicas) {
   return shortened_list(kinds);
 }
 
+/// Empty unless there are enough bins by number, but not by weight. Bins of weights w count as
+/// (Σ w)² / Σ w² equal ones.
+std::string lopsided_weights(std::span<const StoredReplica> replicas) {
+  constexpr double enough_bins = 15.5;
+  std::map<std::uint64_t, std::uint64_t> bins_by_length;
+  for (const auto& [replica, bins] : replicas) {
+    if (!bins.empty()) bins_by_length[replica.identity.samples_per_bin] += bins.size();
+  }
+  double count = 0;
+  double weight = 0;
+  double squares = 0;
+  for (const auto& [length, bins] : bins_by_length) {
+    count += static_cast<double>(bins);
+    weight += static_cast<double>(bins) * static_cast<double>(length);
+    squares += static_cast<double>(bins) * std::pow(static_cast<double>(length), 2);
+  }
+  if (count < enough_bins || weight * weight >= enough_bins * squares) return {};
+  const auto [length, bins] = *bins_by_length.rbegin();
+  return fmt::format("{} of {} samples hold {:.0f}% of the weight, so its {} bins count as {:.0f}",
+                     counted(bins, "bin"), length,
+                     100 * static_cast<double>(bins) * static_cast<double>(length) / weight, count,
+                     weight * weight / squares);
+}
+
 void append_points(std::vector<std::string>& sentences, const std::vector<std::string>& points) {
   const std::size_t listed = std::min(points.size(), max_listed_points);
   for (std::size_t i = 0; i < listed; ++i) sentences.push_back("  " + points[i]);
@@ -85,13 +110,16 @@ void MergeNotes::add_point(std::span<const StoredReplica> replicas) {
 
   const std::string point = describe(replicas.front().replica.identity.point);
   if (missing > 0) {
-    std::string text = fmt::format("{}: {} of {} bins", point, missing, planned);
+    std::string text = fmt::format("{}: {} of {} bins are missing", point, missing, planned);
     if (!unfinished.empty()) text += fmt::format("; {} incomplete", replica_ranges(unfinished));
     if (!unstarted.empty()) text += fmt::format("; nothing of {}", replica_ranges(unstarted));
     missing_.push_back(std::move(text));
   }
   if (const std::string kinds = unlike_settings(replicas); !kinds.empty()) {
     pooled_.push_back(fmt::format("{}: {}", point, kinds));
+  }
+  if (const std::string weights = lopsided_weights(replicas); !weights.empty()) {
+    lopsided_.push_back(fmt::format("{}: {}", point, weights));
   }
 }
 
@@ -107,6 +135,11 @@ std::vector<std::string> MergeNotes::sentences() const {
         "Replicas with different run-length settings were pooled, each weighed by its "
         "measurements (--campaign FILE selects one kind):");
     append_points(sentences, pooled_);
+  }
+  if (!lopsided_.empty()) {
+    sentences.emplace_back(
+        "A few bins hold most of the weight. Give the longest replicas more bins of their length:");
+    append_points(sentences, lopsided_);
   }
   if (left_out_points_ > 0) {
     sentences.push_back(fmt::format("Left out {} that the campaign does not name.",

@@ -24,6 +24,7 @@ class MergeNotes {
  private:
   std::vector<std::string> missing_;
   std::vector<std::string> pooled_;
+  std::vector<std::string> lopsided_;
   std::uint64_t planned_bins_ = 0;
   std::uint64_t missing_bins_ = 0;
   std::uint64_t left_out_bins_ = 0;

@@ -7,6 +7,7 @@
 
 #include "merge/families.hpp"
 #include "merge/merged_file.hpp"
+#include "merge/trapping.hpp"
 #include "stats/blocking.hpp"
 #include "stats/flags.hpp"
 
@@ -146,6 +147,19 @@ void complete_slope_covariances(MergedPoint& merged) {
   }
 }
 
+void flag_possible_trap(std::vector<ResultRow>& rows, const ChainPoint& point, const Model& model) {
+  const auto bonds = std::find_if(
+      rows.begin(), rows.end(), [](const ResultRow& row) { return row.observable->name == "Nb"; });
+  if (bonds == rows.end() || !bonds->estimate.mean ||
+      !can_be_trapped(point.n, point.x, *bonds->estimate.mean, model.sites)) {
+    return;
+  }
+  for (ResultRow& row : rows) {
+    if (row.family->totals.replicas < replicas_to_see_a_trap)
+      row.estimate.flags |= flag_few_replicas;
+  }
+}
+
 }  // namespace
 
 MergedPoint merge_point(std::span<const StoredReplica> replicas, UseControls controls) {
@@ -163,6 +177,7 @@ MergedPoint merge_point(std::span<const StoredReplica> replicas, UseControls con
       rows.push_back({&family, &family.observables[k], std::move(estimates[k])});
     }
   }
+  flag_possible_trap(rows, replicas.front().replica.identity.point, model);
   std::sort(rows.begin(), rows.end(), [](const ResultRow& a, const ResultRow& b) {
     return precedes(a.observable->name, b.observable->name);
   });

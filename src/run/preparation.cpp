@@ -38,6 +38,9 @@ std::vector<Task> find_work(const std::vector<Replica>& share, const std::filesy
     }
   }
   for (const std::string& sentence : index.damage()) spdlog::warn("{}", sentence);
+  if (!tasks.empty()) {
+    for (const std::string& sentence : index.remarks()) spdlog::warn("{}", sentence);
+  }
   for (const std::string& sentence : continuation_hints(index, share)) spdlog::warn("{}", sentence);
   return tasks;
 }

@@ -17,6 +17,7 @@ enum ResultFlag : std::uint32_t {
   flag_rare_events = 1U << 5U,
   flag_undefined = 1U << 6U,
   flag_nonlinear = 1U << 7U,
+  flag_few_replicas = 1U << 8U,
 };
 
 /// With these alone, a mean and its error may enter a fit.
@@ -32,15 +33,19 @@ inline constexpr auto flag_texts = std::to_array<FlagText>({
     {flag_partial, "partial",
      "Some planned bins are unfinished or damaged. Run the campaign again to complete them."},
     {flag_few_bins, "few_bins",
-     "With fewer than 16 bins the error is itself uncertain. Raise bins or replicas."},
+     "The error is itself uncertain, since there are under 16 bins, or a few long ones hold most "
+     "of "
+     "the weight. Raise replicas, or samples and bins in proportion."},
     {flag_unconverged, "unconverged",
      "The error still grows with the block length, so it is probably too small. The chains are "
      "short for their autocorrelation time: raise samples and bins."},
     {flag_drift, "drift",
-     "The chains differ between their start and their end, so the mean is biased. Raise burn_in."},
+     "The chains differ between their start and their end, so the mean is biased. Run again with a "
+     "larger burn_in into a new store; in this one the biased replicas would still be pooled."},
     {flag_replicas_disagree, "replicas_disagree",
-     "The replicas differ by more than their own errors allow, so each explores too little. Raise "
-     "burn_in and samples."},
+     "The replicas differ by more than their own errors allow, so each explores too little. Run "
+     "again with larger burn_in and samples into a new store; in this one these replicas would "
+     "still be pooled."},
     {flag_rare_events, "rare_events",
      "The value changed in fewer than 10 bins, so the error is rough, or unknown. Raise samples."},
     {flag_undefined, "undefined",
@@ -49,6 +54,9 @@ inline constexpr auto flag_texts = std::to_array<FlagText>({
     {flag_nonlinear, "nonlinear",
      "xi_L is too close to where it diverges for its error to be Gaussian. Raise samples, or use "
      "Wopen."},
+    {flag_few_replicas, "few_replicas",
+     "At this density a chain can be trapped for its whole run, which only other replicas would "
+     "show, so the error may be far too small. Raise replicas to 4 or more."},
 });
 
 /// The names of a set of `ResultFlag`s, joined by ';'.

@@ -104,7 +104,37 @@ fs::file_type type_at(const fs::path& path) {
   return type;
 }
 
+std::string remedy_for_unreadable(const fs::path& path, int error_number) {
+  if (error_number == EACCES || error_number == EPERM) {
+    const fs::path store = path.has_parent_path() ? path.parent_path() : ".";
+    return "Have its owner run: chmod -R a+rX -- " + shell_word(store.string());
+  }
+  if (error_number == EMFILE) return "Raise `ulimit -n`.";
+  if (std::error_code ignored; fs::is_symlink(path, ignored)) {
+    return fmt::format("It is a link to {}; make that file available.",
+                       shown(fs::read_symlink(path, ignored)));
+  }
+  return "Check the file system, and try again.";
+}
+
 }  // namespace
+
+UnreadableFile::UnreadableFile(const fs::path& path, int error_number)
+    : std::runtime_error(fmt::format("cannot open {}: {}. Its data may well be intact. {}",
+                                     shown(path), std::generic_category().message(error_number),
+                                     remedy_for_unreadable(path, error_number))) {}
+
+int reading_error(const fs::path& path) {
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  if (!file.is_open()) return errno;
+  std::array<char, 16384> start{};
+  // What is not a file at all is for the reader to report.
+  if (::pread(file.get(), start.data(), start.size(), 0) >= 0 || errno == EISDIR ||
+      errno == ESPIPE) {
+    return 0;
+  }
+  return errno;
+}
 
 std::string shown(const fs::path& path) { return fmt::format("`{}`", printable(path.string())); }
 

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,6 +11,16 @@
 namespace loopworm {
 
 inline constexpr std::string_view lock_file_name = "loopworm.lock";
+
+/// A file of a store that the system will not let us read. Nothing is known about its content, so
+/// it is neither damaged nor absent.
+class UnreadableFile : public std::runtime_error {
+ public:
+  UnreadableFile(const std::filesystem::path& path, int error_number);
+};
+
+/// 0 if the file can be opened and its start read, and otherwise the error number.
+int reading_error(const std::filesystem::path& path);
 
 /// True for a directory that holds the lock file or a part.
 bool is_store(const std::filesystem::path& path);

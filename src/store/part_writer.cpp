@@ -102,7 +102,7 @@ std::optional<Snapshot> PartWriter::load_source() {
         read_configuration(path_.parent_path() / source_name_, *record);
     if (!configuration) return std::nullopt;
     return Snapshot{record->next_bin, record->burn_in_seconds, std::move(*configuration)};
-  } catch (const hdf5::Error&) {
+  } catch (const std::runtime_error&) {
     source_.reset();
     return std::nullopt;
   }

@@ -222,11 +222,6 @@ def make_text(path):
     return path
 
 
-def remove(path):
-    path.unlink()
-    return path
-
-
 def checkpoints_of(part):
     return part.with_suffix(".rank0-0.checkpoint")
 
@@ -249,7 +244,6 @@ DAMAGE = {
     "flipped checkpoint": (lambda part: flip_bit(checkpoints_of(part), 0), 24),
     "empty checkpoint": (lambda part: cut(checkpoints_of(part), 0), 24),
     "foreign checkpoint": (lambda part: make_text(checkpoints_of(part)), 24),
-    "missing checkpoint": (lambda part: remove(checkpoints_of(part)), 24),
 }
 
 

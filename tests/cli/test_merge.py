@@ -164,8 +164,8 @@ def test_a_campaign_reveals_what_no_launch_started(loopworm, store, tmp_path):
     assert find(rows, "R")["replicas"] == "4"
     assert (find(rows, "R", 12)["mean"], find(rows, "R", 12)["samples"]) == ("", "0")
     table = loopworm("merge", store, "--campaign", wider).stdout
-    assert "L=4: 40 of 120 bins; nothing of replicas 4-5" in table
-    assert "L=12: 120 of 120 bins; nothing of replicas 0-5" in table
+    assert "L=4: 40 of 120 bins are missing; nothing of replicas 4-5" in table
+    assert "L=12: 120 of 120 bins are missing; nothing of replicas 0-5" in table
 
 
 def test_one_shard_is_partial(loopworm, tmp_path):

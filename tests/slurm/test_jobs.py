@@ -158,6 +158,31 @@ def test_array_and_its_merge_give_the_numbers_of_one_run(slurm, site, brief):
     assert "All 3 shards are done" in site.log("merge.log")
 
 
+def test_array_takes_its_lattice_files_along(slurm, site):
+    site = site(
+        'lattice = "my cells/net.toml"\nn = 1\nx = 0.55\nL = [4, 6]\nreplicas = 2\nsamples = 400\n'
+    )
+    cell = site.directory / "my cells" / "net.toml"
+    cell.parent.mkdir()
+    cell.write_text("edges = [[0, 1, [0, 0]], [0, 1, [1, 0]], [0, 1, [0, 1]]]\n")
+    with Launcher(site.directory) as loopworm:
+        loopworm("run", site.campaign, "-o", "direct")
+        expected = numbers(loopworm("merge", "direct", "--format", "csv").stdout)
+    assert {row["lattice"] for row in expected} == {"net"}
+
+    array, merge = site.submit_array(2, "--hold")
+    shutil.rmtree(cell.parent)
+    slurm("scontrol", "release", f"{array},{merge}")
+    assert slurm.wait_for_end(merge)["JobState"] == "COMPLETED", site.log("*.log")
+    assert site.array_results() == expected
+
+    # The same campaign on another graph must not find the first one's shards done.
+    cell.parent.mkdir()
+    cell.write_text("edges = [[0, 1, [0, 0]], [0, 1, [1, 0]], [0, 1, [1, 1]]]\n")
+    slurm("scancel", *site.submit_array(2, "--hold"))
+    assert len(list(site.results.glob("array-2-*"))) == 2
+
+
 def test_failed_task_is_reported_and_can_be_resubmitted_alone(slurm, site, brief):
     site = site(brief.campaign)
     broken = site.program_after("[[ $SLURM_ARRAY_TASK_ID == 1 ]] && kill -KILL $$")

@@ -88,10 +88,23 @@ TEST(Resume, ADamagedRowWithAnIntactCopyIsNoLoss) {
   EXPECT_THAT(reader.damage(), testing::IsEmpty());
 }
 
-TEST(Resume, ALostLastCheckpointNeverChangesFinishedNumbers) {
+TEST(Resume, AMissingLastCheckpointCostsNothingUntilMoreBinsAreWanted) {
   ToyStore store;
   store.launch(toy_replica(10), 1);
   store.lose_checkpoint(0);
+  EXPECT_EQ(outline(store.work(toy_replica(10), 1)), "nothing");
+  EXPECT_EQ(outline(store.work(toy_replica(10), 2)), "nothing");
+  EXPECT_EQ(outline(store.work(toy_replica(12), 1)), "-3..12 1");
+  StoreReader reader({store.path});
+  reader.read(reader.points().at(0));
+  EXPECT_THAT(reader.damage(), testing::IsEmpty());
+  EXPECT_THAT(reader.remarks(), ElementsAre(HasSubstr(".checkpoint` is missing")));
+}
+
+TEST(Resume, ADamagedLastCheckpointNeverChangesFinishedNumbers) {
+  ToyStore store;
+  store.launch(toy_replica(10), 1);
+  std::filesystem::resize_file(checkpoint_file(store.parts.at(0), {}), 0);
   EXPECT_EQ(outline(store.work(toy_replica(10), 1)), "-3..10 1");
   EXPECT_EQ(outline(store.work(toy_replica(10), 2)), "nothing");
   StoreReader reader({store.path});

@@ -45,6 +45,7 @@ bool has_part_format_name(hid_t file) {
 }
 
 hdf5::Handle open_part(const std::filesystem::path& path) {
+  if (const int error = reading_error(path)) throw UnreadableFile(path, error);
   hdf5::Handle file = open_for_salvage(path);
   if (!has_part_format_name(file)) throw hdf5::Error("it is not a loopworm part");
   const std::int64_t version = hdf5::read_integer_attribute(file, "format_version");

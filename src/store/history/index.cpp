@@ -2,6 +2,7 @@
 #include "store/history/index.hpp"
 
 #include <spdlog/fmt/fmt.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <limits>
@@ -15,9 +16,14 @@
 namespace loopworm {
 namespace {
 
-/// Well below the usual limit of 1024 descriptors.
-constexpr std::size_t most_open_parts = 200;
 constexpr std::uint64_t segments_per_read = 1024;
+
+/// Well below the limit on descriptors, which is usually 1024.
+std::size_t most_open_parts() {
+  static const auto most =
+      static_cast<std::size_t>(std::clamp(sysconf(_SC_OPEN_MAX) / 5, 1L, 200L));
+  return most;
+}
 
 /// Reads a bad record once more, since a running launch may have been in the middle of writing it.
 template <class Record>
@@ -114,11 +120,15 @@ void StoreIndex::add_part(std::size_t part) {
     }
     add_plan(part);
     add_segments(part);
+  } catch (const UnreadableFile& error) {
+    if (path.filename().string().starts_with("part-")) throw;
+    skipped_files_.push_back(
+        fmt::format("A file that is not named as a part is left out: {}", error.what()));
   } catch (const hdf5::Error& error) {
     if (is_merged_file(path)) return;
     damage_.push_back(
         fmt::format("{} is damaged or foreign, and is left out: {}. `loopworm run` computes lost "
-                    "work again; remove the file to end this warning.",
+                    "work again; move the file out of the store to end this warning.",
                     shown(path), printable(error.what())));
   }
 }
@@ -211,7 +221,7 @@ const PartReader& StoreIndex::reader_of(std::size_t part) {
   std::unique_ptr<PartReader>& reader = parts_[part].reader;
   if (!reader) {
     // Parts are visited in cycles, where closing the newest one costs the fewest reopenings.
-    if (open_parts_.size() >= most_open_parts) {
+    if (open_parts_.size() >= most_open_parts()) {
       parts_[open_parts_.back()].reader.reset();
       open_parts_.pop_back();
     }

@@ -7,6 +7,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,13 @@ struct IndexedCheckpoint {
   std::uint64_t position = 0;
   CheckpointRecord record;
   bool damaged = false;  ///< Then only `next_bin` is known, from the segment's progress.
+};
+
+enum class CheckpointState : std::uint8_t {
+  intact,
+  damaged,
+  missing,     ///< Its file is not there, as when only the parts were copied.
+  unreadable,  ///< Its file is there, and cannot be opened.
 };
 
 /// A segment that has begun.
@@ -53,7 +61,8 @@ const Lineage& leading_lineage(const History& history, const BinsBySegment& held
 
 class StoreIndex {
  public:
-  /// Throws InputError for a path that is no store, or a store of a newer format.
+  /// Throws InputError for a path that is no store, or a store of a newer format, and
+  /// UnreadableFile for a part that cannot be opened.
   /// `after_part` may throw to give up.
   explicit StoreIndex(const std::vector<std::filesystem::path>& stores,
                       const std::function<void()>& after_part = {});
@@ -72,8 +81,8 @@ class StoreIndex {
                               const BinVisitor& keep = {});
 
   /// Reads the configuration.
-  [[nodiscard]] bool is_intact(const IndexedSegment& segment,
-                               const IndexedCheckpoint& checkpoint) const;
+  [[nodiscard]] CheckpointState state_of(const IndexedSegment& segment,
+                                         const IndexedCheckpoint& checkpoint) const;
 
   /// Adds to `damage` the rows and checkpoints of the lineage that no intact one makes up for.
   /// Returns the bin that its furthest intact checkpoint has reached.
@@ -82,6 +91,9 @@ class StoreIndex {
 
   /// One sentence for each kind of damage in each file.
   [[nodiscard]] const std::vector<std::string>& damage() const { return damage_; }
+
+  /// Sentences on files that are missing or cannot be opened, but cost no bin.
+  [[nodiscard]] std::vector<std::string> remarks() const;
 
  private:
   struct Part {
@@ -110,6 +122,8 @@ class StoreIndex {
   std::map<std::string, std::uint64_t> plans_seen_;
   std::map<std::pair<std::filesystem::path, std::string>, Loss> losses_;
   std::vector<std::string> damage_;
+  std::vector<std::string> skipped_files_;
+  std::map<CheckpointState, std::set<std::filesystem::path>> absent_checkpoints_;
 };
 
 }  // namespace loopworm

@@ -2,9 +2,12 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <limits>
 
+#include "store/directory.hpp"
 #include "store/history/index.hpp"
+#include "text/wording.hpp"
 
 namespace loopworm {
 
@@ -29,9 +32,30 @@ BinsBySegment StoreIndex::verified_bins(const Identity& identity, const History&
   return held_bins;
 }
 
-bool StoreIndex::is_intact(const IndexedSegment& segment,
-                           const IndexedCheckpoint& checkpoint) const {
-  return !checkpoint.damaged && read_configuration(path_of(segment.part), checkpoint.record);
+CheckpointState StoreIndex::state_of(const IndexedSegment& segment,
+                                     const IndexedCheckpoint& checkpoint) const {
+  if (checkpoint.damaged) return CheckpointState::damaged;
+  const std::filesystem::path& part = path_of(segment.part);
+  if (read_configuration(part, checkpoint.record)) return CheckpointState::intact;
+  const int error = reading_error(checkpoint_file(part, checkpoint.record));
+  if (error == 0) return CheckpointState::damaged;
+  return error == ENOENT ? CheckpointState::missing : CheckpointState::unreadable;
+}
+
+std::vector<std::string> StoreIndex::remarks() const {
+  std::vector<std::string> sentences = skipped_files_;
+  for (const auto& [state, files] : absent_checkpoints_) {
+    const std::string subject =
+        files.size() == 1 ? shown(*files.begin())
+                          : fmt::format("{}, like {},", shown(*files.begin()),
+                                        counted(files.size() - 1, "other checkpoint file"));
+    sentences.push_back(
+        subject + (state == CheckpointState::missing
+                       ? " is missing. No bin is lost, but to add bins those chains must first run "
+                         "again from an earlier checkpoint or from their start."
+                       : " cannot be opened. No bin is lost, but those chains cannot go on."));
+  }
+  return sentences;
 }
 
 bool StoreIndex::was_replaced(const IndexedSegment& segment, const IndexedCheckpoint& checkpoint) {
@@ -66,7 +90,7 @@ std::int64_t StoreIndex::audit(const Identity& identity, const History& history,
     return a.second->record.next_bin > b.second->record.next_bin;
   });
   const auto furthest = std::find_if(checkpoints.begin(), checkpoints.end(), [&](const auto& at) {
-    return is_intact(*at.first, *at.second);
+    return state_of(*at.first, *at.second) == CheckpointState::intact;
   });
   const std::int64_t reached = furthest == checkpoints.end()
                                    ? std::numeric_limits<std::int64_t>::min()
@@ -75,6 +99,11 @@ std::int64_t StoreIndex::audit(const Identity& identity, const History& history,
     const auto& [held, checkpoint] = at;
     if (checkpoint->record.next_bin <= reached || was_replaced(*held, *checkpoint)) return;
     const std::filesystem::path& part = path_of(held->part);
+    if (const CheckpointState state = state_of(*held, *checkpoint);
+        state == CheckpointState::missing || state == CheckpointState::unreadable) {
+      absent_checkpoints_[state].insert(checkpoint_file(part, checkpoint->record));
+      return;
+    }
     note_loss(checkpoint->damaged ? part : checkpoint_file(part, checkpoint->record), "checkpoint",
               1, describe(identity));
   });

@@ -75,4 +75,6 @@ const LatticeCatalog& StoreReader::lattices() const { return state_->index.latti
 
 const std::vector<std::string>& StoreReader::damage() const { return state_->index.damage(); }
 
+std::vector<std::string> StoreReader::remarks() const { return state_->index.remarks(); }
+
 }  // namespace loopworm

@@ -42,6 +42,8 @@ class StoreReader {
 
   /// The damage met so far: one sentence each, which names the file.
   [[nodiscard]] const std::vector<std::string>& damage() const;
+  /// The same for files that are missing or cannot be opened, but cost no bin.
+  [[nodiscard]] std::vector<std::string> remarks() const;
 
  private:
   struct State;

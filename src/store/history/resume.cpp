@@ -6,6 +6,8 @@
 #include <map>
 #include <tuple>
 
+#include "store/directory.hpp"
+
 namespace loopworm {
 namespace {
 
@@ -31,14 +33,15 @@ std::vector<Start> starts_of(const History& history, const Replica& replica,
   return starts;
 }
 
-/// Whether the lineage has an intact checkpoint at `wanted` or later.
+/// Whether the lineage has a checkpoint at `wanted` or later that needs no repair. One whose file
+/// is elsewhere is not worth a rerun before more bins are asked for.
 bool has_checkpoint_from(std::int64_t wanted, const StoreIndex& index, const History& history,
                          const Lineage& lineage) {
   return std::any_of(history.segments.begin(), history.segments.end(), [&](const auto& held) {
     return std::any_of(held.checkpoints.begin(), held.checkpoints.end(), [&](const auto& at) {
       const std::int64_t bin_index = at.record.next_bin;
       return wanted <= bin_index && bin_index <= held.segment.lineage.parts_from(lineage) &&
-             index.is_intact(held, at);
+             index.state_of(held, at) != CheckpointState::damaged;
     });
   });
 }
@@ -86,7 +89,13 @@ std::optional<Task> missing_work(StoreIndex& index, const Replica& replica,
   });
   for (const Start& start : starts) {
     if (start.holder == nullptr) return Task{replica.identity, start.segment, std::nullopt};
-    if (!index.is_intact(*start.holder, *start.checkpoint)) continue;
+    const CheckpointState state = index.state_of(*start.holder, *start.checkpoint);
+    if (state == CheckpointState::unreadable) {
+      const auto file =
+          checkpoint_file(index.path_of(start.holder->part), start.checkpoint->record);
+      throw UnreadableFile(file, reading_error(file));
+    }
+    if (state != CheckpointState::intact) continue;
     return Task{replica.identity, start.segment,
                 CheckpointAddress{index.path_of(start.holder->part).filename(),
                                   start.checkpoint->position}};

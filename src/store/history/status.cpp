@@ -37,6 +37,11 @@ void add_replica(const Identity& identity, const History& history, bool modelled
     const std::int64_t next = held.progress.next_bin;
     point.completion.seconds_spent += held.progress.cpu_seconds;
     point.modelled_spent += per_sample * samples_between(replica, held.segment.first_bin, next);
+    if (next == held.segment.first_bin) {
+      // Time without one finished bin shows how slow the point is at least.
+      point.modelled_spent += std::min(held.progress.cpu_seconds,
+                                       per_sample * samples_between(replica, next, next + 1));
+    }
     burnt_in_to = std::max(burnt_in_to, std::min(next, held.segment.lineage.parts_from(lineage)));
   }
   point.modelled_left += per_sample * (samples_between(replica, burnt_in_to, 0) +

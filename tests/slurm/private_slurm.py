@@ -119,7 +119,8 @@ class PrivateSlurm:
         """Waits until the job has requeued itself, and lets it start again."""
         fields = self.wait_for(job, lambda fields: fields["JobState"] in ENDED | {"PENDING"})
         assert fields["JobState"] == "PENDING", fields
-        self("scontrol", "update", f"JobId={job}", "StartTime=now")
+        # A node refuses a job in the second in which it ended that job's last launch.
+        self("scontrol", "update", f"JobId={job}", "StartTime=now+2")
 
     def cancel_all(self):
         self.run("scancel", "--partition=main")

@@ -18,11 +18,12 @@ struct Ensemble {
   double n;
   double x;
 
-  [[nodiscard]] double sum(double Term::*field, int bond_power = 0, int loop_power = 0) const {
+  [[nodiscard]] double sum(const std::function<double(const Term&)>& field, int bond_power = 0,
+                           int loop_power = 0) const {
     double total = 0;
     for (const Term& term : terms) {
-      if (term.*field == 0) continue;
-      total += term.*field * std::pow(n, term.loops) * std::pow(x, term.power) *
+      if (field(term) == 0) continue;
+      total += field(term) * std::pow(n, term.loops) * std::pow(x, term.power) *
                std::pow(term.power, bond_power) * std::pow(term.loops, loop_power);
     }
     return total;
@@ -77,6 +78,10 @@ Values loop_values(const Graph& graph, const Terms& terms, double n, double x) {
   const auto at = [&](double weight) {
     const Ensemble all = {terms, n, weight};
     Values values = closed_values(all, graph.sites(), graph.dimension);
+    for (std::size_t k = 0; k < Term().by_octave.size(); ++k) {
+      values["loops[" + std::to_string(k) + "]"] =
+          all.sum([k](const Term& term) { return term.by_octave[k]; }) / all.sum(&Term::closed);
+    }
     if (all.sum(&Term::open) == 0) return values;
     values.merge(open_values(all));
     values["Lp"] = all.sum(&Term::path_sites) / all.sum(&Term::open);

@@ -114,6 +114,7 @@ double add_closed(TermTable& table, const std::vector<Ring>& rings) {
   }
   Term& term = table.at(static_cast<int>(rings.size()), sums.power);
   term.closed += 1;
+  for (const Ring& ring : rings) term.by_octave[std::ilogb(std::popcount(ring.sites))] += 1;
   term.wrapped_axes += static_cast<double>(std::count(wraps.begin(), wraps.end(), true));
   term.longest += sums.longest;
   term.longest_squared += sums.longest * sums.longest;

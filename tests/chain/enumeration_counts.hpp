@@ -1,6 +1,7 @@
 // Visits every configuration of a small torus once, and sums over those of equal weight.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "chain/enumeration_graph.hpp"
@@ -18,6 +19,8 @@ struct Term {
   double longest_squared = 0;
   double squared_lengths = 0;
   double squared_windings = 0;
+  /// Loops by the binary logarithm of their length.
+  std::array<double, 6> by_octave{};
 
   /// Graphs with two odd sites, by ordered pairs, for each site of the torus. `loops` counts their
   /// independent cycles.

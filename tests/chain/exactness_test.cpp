@@ -1,48 +1,20 @@
 // Every engine against exact values, and against the others where none are known.
 #include <gtest/gtest.h>
 
-#include "chain/engines/bond_chain.hpp"
-#include "chain/engines/directed/leg_worm.hpp"
-#include "chain/enumeration.hpp"
-#include "chain/sampling.hpp"
+#include <numbers>
+
+#include "chain/trials.hpp"
 
 namespace loopworm::sampling {
 namespace {
 
 constexpr const char* peroxide_name = "hydrogen-peroxide";
 
-/// `legs` names the directed worm's coloured kernel, which `recolor_every` selects.
-struct Trial {
-  const char* lattice;
-  std::string algorithm;
-  double n;
-  double x;
-  int L;
-  double hits;
-};
-
-void PrintTo(const Trial& trial, std::ostream* out) {
-  *out << describe(Point{trial.lattice, trial.algorithm, trial.n, trial.x, trial.L});
-}
-
-Measurements run_trial(const Trial& trial) {
-  ChainPoint point = {trial.lattice, trial.algorithm, trial.n, trial.x, trial.L};
-  if (trial.algorithm != "legs") {
-    const Measurements measured = simulate(point, trial.hits);
-    // With colours, T is no property of the model.
-    return trial.algorithm == "colored" && trial.n != 1 ? without(measured, {"T"}) : measured;
-  }
-  point.algorithm = "directed";
-  const ChainSettings settings = {point, 2, 3};
-  BondChain<LegWorm> chain(settings);
-  return simulate(chain, settings, trial.hits);
-}
-
 std::vector<Trial> exact_trials() {
   std::vector<Trial> trials;
   const auto add = [&](const char* lattice, int L, const char* algorithm, double hits,
                        std::initializer_list<std::pair<double, double>> weights) {
-    for (const auto& [n, x] : weights) trials.push_back({lattice, algorithm, n, x, L, hits});
+    for (const auto& [n, x] : weights) trials.push_back({{lattice, algorithm, n, x, L}, hits});
   };
   // Each of these notices if a probability named beside it is off by 0.5%. They sit where that
   // probability is just below 1, or decides most of the changes.
@@ -92,20 +64,12 @@ class SlowExact : public testing::TestWithParam<Trial> {};
 INSTANTIATE_TEST_SUITE_P(, SlowExact, testing::ValuesIn(exact_trials()));
 
 TEST_P(SlowExact, MatchesTheEnumeration) {
-  const Trial& trial = GetParam();
-  const exact::Graph graph = exact::graph_of(trial.lattice, trial.L);
-  const Measurements found = run_trial(trial);
-  if (trial.n == 0) {
-    expect_agreement(found, exact::walks(graph, trial.x));
-  } else if (trial.L == 2) {
-    const bool even_sector = trial.algorithm == "plaquette-local";
-    expect_agreement(found, exact::loops(graph, trial.n, trial.x, even_sector));
-  } else {
-    // The table holds neither open configurations nor squared windings.
-    expect_agreement(
-        without(found, {"T", "chi", "chi_face", "chi_corner", "W2", "Wopen", "Lp", "xi_L"}),
-        exact::tabulated_loops(trial.n, trial.x));
-  }
+  const ChainPoint& point = GetParam().point;
+  if (point.L == 2) return expect_exact(GetParam());
+  // The table holds neither open configurations nor squared windings.
+  expect_agreement(without(measure(GetParam()),
+                           {"T", "chi", "chi_face", "chi_corner", "W2", "Wopen", "Lp", "xi_L"}),
+                   exact::tabulated_loops(point.n, point.x));
 }
 
 TEST(SlowWalks, MatchTheCountsOfOeisA046944) {
@@ -122,37 +86,38 @@ TEST(SlowWalks, MatchTheCountsOfOeisA046944) {
 
 class SlowAgainstDirected : public testing::TestWithParam<Trial> {};
 INSTANTIATE_TEST_SUITE_P(, SlowAgainstDirected,
-                         testing::Values(Trial{peroxide_name, "worm", 0, 0.5113445, 6, 2e7},
-                                         Trial{peroxide_name, "worm", 0, 0.5, 12, 5e7},
-                                         Trial{peroxide_name, "worm", 0.5, 0.5146078, 10, 6e7},
-                                         Trial{peroxide_name, "worm", 1, 0.5180815, 12, 5e7},
-                                         Trial{peroxide_name, "worm", 3, 0.5345904, 6, 1.5e7},
-                                         Trial{peroxide_name, "colored", 2, 0.5257533, 12, 6e7},
-                                         Trial{peroxide_name, "colored", 1.5, 0.48, 6, 3e7},
-                                         Trial{peroxide_name, "colored", 10, 0.67367, 6, 4e7},
-                                         Trial{peroxide_name, "legs", 4, 0.56, 8, 2e7},
-                                         Trial{peroxide_name, "plaquette", 2, 0.5257533, 6, 1.5e7},
-                                         Trial{peroxide_name, "plaquette", 3, 0.56, 8, 4e7},
-                                         Trial{peroxide_name, "cluster", 1, 0.5180815, 6, 5e6},
-                                         Trial{peroxide_name, "cluster", 1, 0.53, 8, 5e6},
-                                         Trial{peroxide_name, "cluster", 2, 0.5, 6, 5e6},
-                                         Trial{peroxide_name, "cluster", 2, 0.5, 8, 5e6},
-                                         Trial{"honeycomb", "worm", 0.5, 0.557, 10, 2e7},
-                                         Trial{"honeycomb", "worm", 0, 0.541, 6, 1e7},
-                                         Trial{"honeycomb", "colored", 1.5, 0.608, 6, 1e7},
-                                         Trial{"honeycomb", "legs", 1.5, 0.608, 6, 5e6},
-                                         Trial{"honeycomb", "cluster", 1, 0.577, 6, 3e6},
-                                         Trial{"honeycomb", "cluster", 2, 0.5, 6, 3e6},
-                                         Trial{"honeycomb", "plaquette", 1.5, 0.608, 6, 3e6}));
+                         testing::Values(Trial{{peroxide_name, "worm", 0, 0.5113445, 6}, 2e7},
+                                         Trial{{peroxide_name, "worm", 0, 0.5, 12}, 5e7},
+                                         Trial{{peroxide_name, "worm", 0.5, 0.5146078, 10}, 6e7},
+                                         Trial{{peroxide_name, "worm", 1, 0.5180815, 12}, 5e7},
+                                         Trial{{peroxide_name, "worm", 3, 0.5345904, 6}, 1.5e7},
+                                         Trial{{peroxide_name, "colored", 2, 0.5257533, 12}, 6e7},
+                                         Trial{{peroxide_name, "colored", 1.5, 0.48, 6}, 3e7},
+                                         Trial{{peroxide_name, "colored", 10, 0.67367, 6}, 4e7},
+                                         Trial{{peroxide_name, "legs", 4, 0.56, 8}, 2e7},
+                                         Trial{{peroxide_name, "plaquette", 2, 0.5257533, 6},
+                                               1.5e7},
+                                         Trial{{peroxide_name, "plaquette", 3, 0.56, 8}, 4e7},
+                                         Trial{{peroxide_name, "cluster", 1, 0.5180815, 6}, 5e6},
+                                         Trial{{peroxide_name, "cluster", 1, 0.53, 8}, 5e6},
+                                         Trial{{peroxide_name, "cluster", 2, 0.5, 6}, 5e6},
+                                         Trial{{peroxide_name, "cluster", 2, 0.5, 8}, 5e6},
+                                         Trial{{"honeycomb", "worm", 0.5, 0.557, 10}, 2e7},
+                                         Trial{{"honeycomb", "worm", 0, 0.541, 6}, 1e7},
+                                         Trial{{"honeycomb", "colored", 1.5, 0.608, 6}, 1e7},
+                                         Trial{{"honeycomb", "legs", 1.5, 0.608, 6}, 5e6},
+                                         Trial{{"honeycomb", "cluster", 1, 0.577, 6}, 3e6},
+                                         Trial{{"honeycomb", "cluster", 2, 0.5, 6}, 3e6},
+                                         Trial{{"honeycomb", "plaquette", 1.5, 0.608, 6}, 3e6}));
 
 TEST_P(SlowAgainstDirected, Agrees) {
   Trial directed = GetParam();
-  directed.algorithm = "directed";
+  directed.point.algorithm = "directed";
   directed.hits = 2e7;
-  Measurements expected = run_trial(directed);
-  Measurements found = run_trial(GetParam());
+  Measurements expected = measure(directed);
+  Measurements found = measure(GetParam());
   // Theta graphs tell the susceptibilities apart, except at n = 0 and 1.
-  if (directed.n == 0 || directed.n == 1) {
+  if (directed.point.n == 0 || directed.point.n == 1) {
     for (const std::string name : {"T", "chi_face", "chi_corner"}) {
       expected[name] = expected.at("chi");
       expected["d" + name + "_dx"] = expected.at("dchi_dx");
@@ -160,6 +125,8 @@ TEST_P(SlowAgainstDirected, Agrees) {
   } else {
     found = without(found, {"T", "chi_face", "chi_corner"});
   }
+  const double cosine = 1 / (1 + std::pow(2 * std::numbers::pi * expected.at("xi_L").mean, 2));
+  if (!(cosine > least_cosine)) found = without(found, {"xi_L"});
   expect_agreement(found, expected, 0.06);
 }
 

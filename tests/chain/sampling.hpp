@@ -1,7 +1,7 @@
 // Runs a chain for a statistical test.
 //
 // Tests allow 4.7 standard errors from 400 bins, which a correct value exceeds 4 times in 10⁶. The
-// suite makes some 750 comparisons, so one set of seeds in 330 would raise a false alarm.
+// suite makes some 5000 comparisons, so one set of seeds in 50 at most would raise a false alarm.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -59,11 +59,6 @@ inline Measurements simulate(Chain& chain, const ChainSettings& settings, double
       squares += std::pow(observable.value(rest -= bin, model) - mean, 2);
     }
     measured[std::string(observable.name)] = {mean, std::sqrt(squares)};
-  }
-  // Close to its divergence, it has no error bar to speak of.
-  if (measured.contains("xi_L") && !(measured["xi_L"].error < 0.015 * measured["xi_L"].mean)) {
-    measured.erase("xi_L");
-    measured.erase("dxi_L_dx");
   }
   return measured;
 }

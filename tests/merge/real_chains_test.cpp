@@ -83,6 +83,69 @@ INSTANTIATE_TEST_SUITE_P(
                               20,
                               {{"T", 7.902044}, {"R", 0.175503}}}));
 
+/// Takes from a replica's bins what release 0.1 did not record.
+void keep_old_columns(StoredReplica& replica) {
+  std::vector<std::string> names = replica.bins.front().bin.sums.layout->names();
+  std::erase_if(names, [](const std::string& name) {
+    return !prefix_of(name).empty() || name.find("W2") != std::string::npos || name == "chi_dNb" ||
+           name == "L2_dNb";
+  });
+  const auto layout = std::make_shared<const Layout>(names);
+  for (StoredBin& stored : replica.bins) {
+    Sums old(layout);
+    for (const std::string& name : names) old[name] = stored.bin.sums[name];
+    stored.bin.sums = old;
+  }
+}
+
+/// By the number of replicas, of four, that lack the controls and the newer observables.
+class SlowCovariances : public testing::TestWithParam<std::uint64_t> {};
+INSTANTIATE_TEST_SUITE_P(OldReplicas, SlowCovariances, testing::Values(0, 2));
+
+// A joint fit leans on the differences of observables that are strongly correlated. So these, each
+// in units of its usual error, must have honest errors too.
+TEST_P(SlowCovariances, GiveHonestErrorsOfDifferences) {
+  constexpr std::uint64_t runs = 400;
+  const ChainPoint point = {"hydrogen-peroxide", "directed", 1, 0.5180815, 6};
+  std::vector<StoredReplica> replicas;
+  for (std::uint64_t index = 0; index < 4 * runs; ++index) {
+    replicas.push_back(simulated(identity_at(point, index, 30), 25));
+  }
+  const std::vector<Result> pooled = merge_point(replicas, UseControls::never).results;
+  for (std::uint64_t index = 0; index < replicas.size(); ++index) {
+    if (index % 4 < GetParam()) keep_old_columns(replicas[index]);
+  }
+
+  std::map<std::string, synthetic::Pulls> pulls;
+  for (std::uint64_t run = 0; run < runs; ++run) {
+    const MergedPoint merged = merge_point(std::span(replicas).subspan(4 * run, 4));
+    ASSERT_EQ(merged.results.size(), pooled.size());
+    const auto position = [&](const std::string& name) {
+      return &row_of(pooled, name) - pooled.data();
+    };
+    const auto deviation = [&](std::ptrdiff_t k) {
+      return merged.results[k].mean.value() - pooled[k].mean.value();
+    };
+    for (const auto& [first, second] : {std::pair<std::string, std::string>{"R", "W2"},
+                                        {"R", "Wopen"},
+                                        {"Wopen", "Lp"},
+                                        {"L2", "chi"},
+                                        {"chi", "dchi_dx"},
+                                        {"dR_dx", "dW2_dx"}}) {
+      const auto a = position(first);
+      const auto b = position(second);
+      const double ratio = pooled[a].error.value() / pooled[b].error.value();
+      const auto& covariance = merged.covariance;
+      const double variance =
+          covariance[a][a] - 2 * ratio * covariance[a][b] + ratio * ratio * covariance[b][b];
+      pulls[first + " - " + second].add(deviation(a) - ratio * deviation(b), std::sqrt(variance),
+                                        0);
+      pulls[second].add(deviation(b), merged.results[b].error.value(), 0);
+    }
+  }
+  for (const auto& [name, tally] : pulls) EXPECT_TRUE(tally.honest()) << name;
+}
+
 TEST(RealChains, WithoutBurnInDrift) {
   std::vector<StoredReplica> replicas;
   for (std::uint64_t index = 0; index < 4; ++index) {

@@ -6,7 +6,7 @@
 #include <set>
 #include <string>
 
-#include "loopworm/point.hpp"
+#include "chain/chain_point.hpp"
 
 namespace loopworm {
 

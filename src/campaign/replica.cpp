@@ -8,6 +8,10 @@
 
 namespace loopworm {
 
+double Replica::sample_seconds() const {
+  return seconds_per_sample(settings(), identity.samples_per_bin);
+}
+
 std::int64_t Replica::first_bin() const {
   const std::uint64_t size = identity.samples_per_bin;
   return -static_cast<std::int64_t>((burn_in + size - 1) / size);
@@ -21,7 +25,7 @@ std::uint64_t Replica::samples_in(std::int64_t bin_index) const {
 
 Replica resolve(const Identity& identity, std::uint64_t bins) {
   Replica replica{identity, bins};
-  replica.spacing = identity.spacing.value_or(default_spacing(identity.point));
+  replica.spacing = identity.spacing ? *identity.spacing : default_spacing(identity.point);
   replica.recolor_every = identity.recolor_every
                               ? *identity.recolor_every
                               : default_recolor_every(identity.point, replica.spacing);
@@ -43,7 +47,7 @@ double remaining_seconds(const Replica& replica, std::int64_t next) {
   const auto size = static_cast<double>(replica.identity.samples_per_bin);
   double samples = size * (static_cast<double>(replica.bins) - static_cast<double>(next));
   if (next < 0) samples -= size - static_cast<double>(replica.samples_in(-1));
-  return std::max(samples, 0.0) * seconds_per_sample(replica.settings());
+  return std::max(samples, 0.0) * replica.sample_seconds();
 }
 
 std::string describe(const Point& point) {

@@ -22,6 +22,9 @@ struct Replica {
             identity.distributions};
   }
 
+  /// Rough.
+  [[nodiscard]] double sample_seconds() const;
+
   /// A chain runs the bins first_bin() .. bins - 1. The negative ones are the pieces of
   /// burn-in, none longer than a bin.
   [[nodiscard]] std::int64_t first_bin() const;

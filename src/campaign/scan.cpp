@@ -76,7 +76,7 @@ void check_algorithm_range(const Scan& scan, const ChainPoint& point) {
 
 void check_hits_per_bin(const Scan& scan, const Identity& identity) {
   const ChainPoint& point = identity.point;
-  const std::uint64_t spacing = identity.spacing.value_or(default_spacing(point));
+  const std::uint64_t spacing = identity.spacing ? *identity.spacing : default_spacing(point);
   const bool counts_sweeps = spacing == automatic || update_unit(point) == "sweep";
   const double hits = static_cast<double>(identity.samples_per_bin) *
                       static_cast<double>(std::max<std::uint64_t>(spacing, 1)) *

@@ -82,7 +82,8 @@ constexpr std::array engine_table = {
            .make = make_as<WalkChain<LiftedWalk>>,
            .pace = lifted_pace,
            .measures = measures_walk | measures_open,
-           .update_unit = "hit"},
+           .update_unit = "hit",
+           .revision = 2},
     Engine{.algorithm = "directed",
            .serves = has_loops,
            .range = "n >= 0",
@@ -170,20 +171,32 @@ Pace pace_of(const ChainSettings& settings, const Survey& survey) {
   return (is_on_legs ? leg_pace : engine.pace)(settings.point, survey);
 }
 
-/// A survey takes time, so there is none where it would change nothing.
+/// A survey takes time, so there is none where it would change little.
+Survey planned_sizes(const ChainSettings& settings) {
+  const ChainPoint& point = settings.point;
+  const auto pace = engine_for(point).pace;
+  if (pace == berretti_sokal_pace || pace == cluster_pace) return {};
+  const bool counts_hits =
+      pace == lifted_pace || (is_on_strands(settings) && settings.spacing == automatic);
+  const std::optional<Survey> evident = counts_hits ? evident_sizes(point) : std::nullopt;
+  return evident ? *evident : quick_survey(point);
+}
+
 Pace planned_pace(const ChainSettings& settings) {
-  const bool is_known = is_walk(settings.point) ||
-                        engine_for(settings.point).pace == cluster_pace ||
-                        (is_on_strands(settings) && settings.spacing == automatic);
-  return pace_of(settings, is_known ? Survey{} : quick_survey(settings.point));
+  return pace_of(settings, planned_sizes(settings));
+}
+
+/// The returns between recolourings where `directed` prefers colours, and otherwise 0.
+std::uint64_t dense_recoloring(const ChainPoint& point) {
+  if (engine_for(point).make != make_directed || point.n < 1 || evident_sizes(point)) return 0;
+  const Survey survey = quick_survey(point);
+  return prefers_colors(point, survey) ? whole_count(leg_pace(point, survey).updates_per_sample)
+                                       : 0;
 }
 
 /// A small lattice takes so little memory that a guess will do.
 Survey densities_of(const ChainPoint& point) {
-  if (point.sites() < 1e6) return {.bonds = 0.2, .loops = 0.01};
-  ChainPoint with_loops = point;
-  with_loops.n = std::max(point.n, 0.1);
-  return quick_survey(with_loops);
+  return point.sites() < 1e6 ? Survey{.bonds = 0.2, .loops = 0.01} : quick_survey(point);
 }
 
 }  // namespace
@@ -220,12 +233,16 @@ bool uses_distributions(const ChainPoint& point) {
 }
 
 std::uint64_t default_spacing(const ChainPoint& point) {
-  if (update_unit(point) == "return") return automatic;
+  if (update_unit(point) == "return") {
+    const std::uint64_t returns = dense_recoloring(point);
+    return returns > 0 ? returns : automatic;
+  }
   return whole_count(engine_for(point).pace(point, {}).updates_per_sample);
 }
 
 std::uint64_t default_recolor_every(const ChainPoint& point, std::uint64_t spacing) {
-  if (point.algorithm != "colored" || !uses_recolor_every(point) || spacing == automatic) return 0;
+  if (point.algorithm != "colored") return dense_recoloring(point);
+  if (!uses_recolor_every(point) || spacing == automatic) return 0;
   return whole_count(planned_pace({point, spacing}).updates_per_sample);
 }
 
@@ -239,10 +256,12 @@ std::uint64_t default_burn_in(const ChainSettings& settings) {
   return whole_count(pace.samples_to_forget * updates / spacing);
 }
 
-double seconds_per_sample(const ChainSettings& settings) {
+double seconds_per_sample(const ChainSettings& settings, std::uint64_t samples_per_bin) {
   const Pace pace = planned_pace(settings);
-  const double spacing = settings.spacing == automatic ? pace.updates_per_sample
-                                                       : static_cast<double>(settings.spacing);
+  // A bin of fixed length runs on until its last worm returns.
+  const double spacing = settings.spacing == automatic
+                             ? pace.updates_per_sample + 1 / static_cast<double>(samples_per_bin)
+                             : static_cast<double>(settings.spacing);
   return 1e-9 * (pace.nanoseconds_per_update * spacing + pace.nanoseconds_per_measurement);
 }
 
@@ -251,7 +270,10 @@ std::uint64_t chain_memory_bytes(const ChainPoint& point) {
   const auto kinds = static_cast<unsigned>(point.lattice.sites());
   double slots = std::bit_ceil(kinds);
   for (int axis = 0; axis < point.lattice.dimension(); ++axis) {
-    slots *= point.lattice.extent(point.L)[axis] + point.lattice.reach()[axis] + 1;
+    const int reach = point.lattice.reach()[axis];
+    const bool is_last = axis + 1 == point.lattice.dimension();
+    slots *=
+        std::max(point.lattice.extent(point.L)[axis], reach + 1) + (is_last ? 2 : 1) * reach + 1;
   }
   const Survey density = densities_of(point);
   if (is_walk(point)) return whole_count(slots + 32 * density.bonds * sites);

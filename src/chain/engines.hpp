@@ -28,14 +28,14 @@ bool uses_recolor_every(const ChainPoint& point);
 bool uses_lemma(const ChainPoint& point);
 bool uses_distributions(const ChainPoint& point);
 
-/// `automatic` for the engines that count returns.
+/// `automatic` for the engines that count returns, unless `directed` takes colours at the point.
 std::uint64_t default_spacing(const ChainPoint& point);
 std::uint64_t default_recolor_every(const ChainPoint& point, std::uint64_t spacing);
 /// In samples, so it grows as the spacing shrinks.
 std::uint64_t default_burn_in(const ChainSettings& settings);
 
 /// Rough, for ordering work and for estimates.
-double seconds_per_sample(const ChainSettings& settings);
+double seconds_per_sample(const ChainSettings& settings, std::uint64_t samples_per_bin = 1000);
 std::uint64_t chain_memory_bytes(const ChainPoint& point);
 std::uint64_t configuration_bytes(const ChainPoint& point);
 

@@ -1,5 +1,7 @@
-// Each engine's default run lengths and its costs. Times are those of a 2 GHz Skylake core.
+// Each engine's default run lengths and its costs. Times are those of an AMD EPYC core of 2019.
 #pragma once
+
+#include <optional>
 
 #include "chain/chain_point.hpp"
 #include "chain/survey.hpp"
@@ -13,7 +15,7 @@ struct Pace {
   double nanoseconds_per_measurement = 0;
 };
 
-/// Those of walks ignore the survey.
+/// For walks, only the time depends on the survey.
 Pace lifted_pace(const ChainPoint& point, const Survey& survey);
 Pace berretti_sokal_pace(const ChainPoint& point, const Survey& survey);
 Pace strand_pace(const ChainPoint& point, const Survey& survey);
@@ -22,7 +24,11 @@ Pace diffusing_pace(const ChainPoint& point, const Survey& survey);
 Pace plaquette_pace(const ChainPoint& point, const Survey& survey);
 Pace cluster_pace(const ChainPoint& point, const Survey& survey);
 
-/// The length of a walk at its critical point.
-double critical_walk_length(const ChainPoint& point);
+/// What can be said of `directed` without a survey; empty where that is not enough. No lattice has
+/// its critical point below x = 1/2, and a small one has no long strands.
+std::optional<Survey> evident_sizes(const ChainPoint& point);
+
+/// Deep in a dense phase most meetings move long strands, and colours are several times faster.
+bool prefers_colors(const ChainPoint& point, const Survey& survey);
 
 }  // namespace loopworm

@@ -5,14 +5,11 @@
 #include <map>
 #include <mutex>
 
-#include "chain/engines.hpp"
 #include "chain/engines/directed/strand_worm.hpp"
+#include "chain/paces.hpp"
 
 namespace loopworm {
 namespace {
-
-constexpr double small_sites = 2048;
-constexpr double middle_sites = 16384;
 
 /// Nearby points then share a survey, and the last bits of a math library decide nothing.
 double with_bits(double value, int bits) {
@@ -65,14 +62,14 @@ Survey survey_of(const ChainPoint& point, Heartbeat& heartbeat) {
   const double sites = point.sites();
   // A small torus is cheap, and has few returns in a sample.
   const auto samples = static_cast<std::uint64_t>(
-      std::max({24.0, static_cast<double>(default_burn_in(settings)) / 4, 65536 / sites}));
+      std::max({24.0, strand_pace(settings.point, {}).samples_to_forget / 4, 100'000 / sites}));
   const std::unique_ptr<Chain> chain = make_strand_worm(settings);
   chain->warm_start(key, heartbeat);
   chain->run_bin(key, -1, samples, heartbeat);
   const Sums sums = chain->run_bin(key, 0, samples, heartbeat).sums;
   return {.chi = sums.mean("chi"),
-          .work_per_return = static_cast<double>(samples) * sites / sums["measurements"],
           .hits_per_return = sums.mean("hits"),
+          .path_sites = sums["open.Lp"] / std::max(sums["open.measurements"], 1.0),
           .loop_size = sums.mean("L2"),
           .bonds = (sums["Nb_origin"] + sums.mean("dNb")) / sites,
           .loops = sums.mean("Nl") / sites};
@@ -81,10 +78,12 @@ Survey survey_of(const ChainPoint& point, Heartbeat& heartbeat) {
 Survey quick_survey(const ChainPoint& point) {
   ChainPoint rounded = tame(point);
   rounded.n = with_bits(rounded.n, 6);
-  rounded.x = with_bits(rounded.x, 10);
+  const bool is_large = point.sites() > 1e5;
+  const double middle_sites = is_large ? 16384 : 2048;
+  rounded.x = with_bits(rounded.x, is_large ? 10 : 9);
   const ChainPoint middle = shrunk(rounded, middle_sites);
   Survey survey = remembered_survey(middle);
-  const ChainPoint small = shrunk(rounded, small_sites);
+  const ChainPoint small = shrunk(rounded, middle_sites / 8);
   if (middle.L == point.L || small.L == middle.L) return survey;
 
   const Survey smaller = remembered_survey(small);
@@ -96,9 +95,9 @@ Survey quick_survey(const ChainPoint& point) {
   };
   // The exponents hardly depend on n or the lattice.
   const bool is_flat = point.lattice.dimension() == 2;
-  for (const auto size : {&Survey::chi, &Survey::work_per_return, &Survey::hits_per_return}) {
-    extend(size, is_flat ? 0.875 : 0.655);
-  }
+  extend(&Survey::chi, is_flat ? 0.875 : 0.655);
+  extend(&Survey::hits_per_return, is_flat ? 0.875 : 0.655);
+  extend(&Survey::path_sites, is_flat ? 0.7 : 0.58);
   extend(&Survey::loop_size, is_flat ? 0.4 : 0.15);
   return survey;
 }

@@ -9,9 +9,8 @@ namespace loopworm {
 
 struct Survey {
   double chi = 1;
-  /// Of `directed`, in the units of which a default sample has one for each site.
-  double work_per_return = 64;
-  double hits_per_return = 1;
+  double hits_per_return = 1;  ///< Of `directed`.
+  double path_sites = 0;
   /// L2, which is what a search along a loop costs.
   double loop_size = 0;
   /// For each site.
@@ -19,10 +18,11 @@ struct Survey {
   double loops = 0;
 };
 
-/// At the point's own size, in about half the time of a default burn-in. n must be above 0.
+/// At the point's own size, in about half the time of a default burn-in. Walks take that of a small
+/// n.
 Survey survey_of(const ChainPoint& point, Heartbeat& heartbeat);
 
-/// For planning, in some hundredths of a second: extrapolated from two small sizes, and remembered.
+/// For planning, in some milliseconds: extrapolated from two small sizes, and remembered.
 Survey quick_survey(const ChainPoint& point);
 
 }  // namespace loopworm

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "chain/configuration.hpp"
-#include "chain/engines.hpp"
 #include "chain/engines/directed/strand_worm.hpp"
+#include "chain/paces.hpp"
 
 namespace loopworm {
 namespace {
@@ -72,7 +72,9 @@ Configuration tiled_loops(const ChainPoint& point, const StreamKey& key, Heartbe
   const StreamKey half_key = {key[0] + 1, key[1]};
   std::unique_ptr<Chain> chain = make_strand_worm(half);
   chain->warm_start(half_key, heartbeat);
-  chain->run_bin(half_key, -1, default_burn_in(half), heartbeat);
+  chain->run_bin(half_key, -1,
+                 static_cast<std::uint64_t>(strand_pace(half.point, {}).samples_to_forget),
+                 heartbeat);
   const Configuration loops = chain->save();
   chain.reset();
 

@@ -140,19 +140,28 @@ Shift Lattice::shift_along(std::span<const Site> route) const {
     for (std::size_t i = 1; i < route.size(); ++i) total += shift_between(route[i - 1], route[i]);
     return total;
   }
-  Coordinates previous = cell_of(route.front());
+  const Coordinates start = cell_of(route.front());
+  // Plain numbers stay in registers, where small arrays would not.
+  int x = start[0];
+  int y = start[1];
+  int z = start[2];
+  int wraps_x = 0;
+  int wraps_y = 0;
+  int wraps_z = 0;
+  const auto move = [](int& coordinate, std::uint32_t next, int extent, int& wraps) {
+    const int twice = 2 * (static_cast<int>(next) - std::exchange(coordinate, next));
+    wraps += static_cast<int>(twice < -extent) - static_cast<int>(twice > extent);
+  };
   for (std::size_t reached = 0; reached + 1 < route.size();) {
     reached = std::min(reached + stride_, route.size() - 1);
-    const Coordinates cell = cell_of(route[reached]);
-    for (int axis = 0; axis < 3; ++axis) {
-      const int change = cell[axis] - previous[axis];
-      const int wraps = static_cast<int>(2 * change < -extent_[axis]) -
-                        static_cast<int>(2 * change > extent_[axis]);
-      total.cells[axis] += change + wraps * extent_[axis];
-    }
-    previous = cell;
+    const auto [plane, in_plane] = plane_.divide((route[reached] >> kind_bits_) - first_cell_);
+    const auto [row, column] = row_.divide(in_plane);
+    move(x, column, extent_[0], wraps_x);
+    move(y, row, extent_[1], wraps_y);
+    move(z, plane, extent_[2], wraps_z);
   }
-  return total;
+  return {x - start[0] + wraps_x * extent_[0], y - start[1] + wraps_y * extent_[1],
+          z - start[2] + wraps_z * extent_[2]};
 }
 
 Coordinates Lattice::winding_of(const Shift& shift) const {

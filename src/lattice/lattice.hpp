@@ -58,6 +58,10 @@ class Lattice {
   [[nodiscard]] unsigned kinds() const { return kinds_; }
   [[nodiscard]] std::size_t slots() const { return slots_; }
 
+  /// From a site to its like in the next cell along y, and along z.
+  [[nodiscard]] Site row_slots() const { return row_.value() << kind_bits_; }
+  [[nodiscard]] Site plane_slots() const { return plane_.value() << kind_bits_; }
+
   [[nodiscard]] unsigned kind_of(Site site) const { return site & kind_mask_; }
   [[nodiscard]] Coordinates cell_of(Site site) const {
     const auto [z, in_plane] = plane_.divide((site >> kind_bits_) - first_cell_);

@@ -14,31 +14,56 @@ namespace loopworm {
 inline constexpr auto control_names = std::to_array<std::string_view>(
     {"erasure", "erasure_path", "reconnection_loop", "reconnection"});
 
-struct Controls {
-  std::array<double, control_names.size()> sums{};
-
-  /// A run of erasing from a path of `path` sites. Each of its passages ends it with `chance`.
-  void erasure(bool has_ended, std::int64_t passages, double chance, std::int64_t path) {
-    const double surprise = static_cast<double>(has_ended) - chance * static_cast<double>(passages);
-    sums[0] += surprise;
-    sums[1] += surprise * static_cast<double>(path);
+class Controls {
+ public:
+  /// A run of erasing from a path of `path` sites. Each of its passages may end it.
+  void erasure(bool has_ended, std::uint64_t passages, std::uint64_t path) {
+    erasures_.add(has_ended, passages, path);
   }
 
   /// The same for a walk that shrinks from `length`. Its last step has another chance, and is left
   /// out.
-  void shrinkage(std::uint64_t length, std::uint64_t steps, bool is_refused, double chance) {
-    const auto tosses = std::max<std::int64_t>(static_cast<std::int64_t>(length) - 1, 0);
-    const bool has_ended = is_refused && static_cast<std::int64_t>(steps) < tosses;
-    erasure(has_ended, std::min<std::int64_t>(static_cast<std::int64_t>(steps) + has_ended, tosses),
-            chance, tosses);
+  void shrinkage(std::uint64_t length, std::uint64_t steps, bool is_refused) {
+    const std::uint64_t tosses = std::max<std::uint64_t>(length, 1) - 1;
+    const bool has_ended = is_refused && steps < tosses;
+    erasure(has_ended, std::min(steps + static_cast<unsigned>(has_ended), tosses), tosses);
   }
 
-  /// A meeting that cuts off or absorbs a loop of `length` sites with `chance`.
-  void reconnection(bool has_happened, double chance, std::int64_t length) {
-    const double surprise = static_cast<double>(has_happened) - chance;
-    sums[2] += surprise * static_cast<double>(length);
-    sums[3] += surprise;
+  /// A meeting that may or may not cut off, or absorb, a loop of `length` sites.
+  void reconnection(bool has_happened, std::uint64_t length) {
+    reconnections_.add(has_happened, 1, length);
   }
+
+  /// In the order of `control_names`.
+  [[nodiscard]] std::array<double, control_names.size()> sums(double erasure_end_chance,
+                                                              double reconnection_chance) const {
+    const auto surprise = [](std::uint64_t successes, double chance, std::uint64_t tosses) {
+      return static_cast<double>(successes) - chance * static_cast<double>(tosses);
+    };
+    return {surprise(erasures_.successes, erasure_end_chance, erasures_.tosses),
+            surprise(erasures_.weighted_successes, erasure_end_chance, erasures_.weighted_tosses),
+            surprise(reconnections_.weighted_successes, reconnection_chance,
+                     reconnections_.weighted_tosses),
+            surprise(reconnections_.successes, reconnection_chance, reconnections_.tosses)};
+  }
+
+ private:
+  struct Tosses {
+    std::uint64_t successes = 0;
+    std::uint64_t tosses = 0;
+    std::uint64_t weighted_successes = 0;
+    std::uint64_t weighted_tosses = 0;
+
+    void add(bool success, std::uint64_t count, std::uint64_t weight) {
+      successes += static_cast<unsigned>(success);
+      tosses += count;
+      weighted_successes += static_cast<unsigned>(success) * weight;
+      weighted_tosses += count * weight;
+    }
+  };
+
+  Tosses erasures_;
+  Tosses reconnections_;
 };
 
 }  // namespace loopworm

@@ -13,9 +13,10 @@ constexpr double real(Count count) {
   return static_cast<double>(count);
 }
 
-/// cos 2πt to 1e-12, by its series. A math library's last bit may differ between nodes.
+/// cos 2πt to 1e-11, by its series. A math library's last bit may differ between nodes.
 double cosine_of_turns(double turns) {
-  const double half_angle = std::numbers::pi * (turns - std::nearbyint(turns));
+  constexpr double rounder = 0x1.8p52;  // Adding it leaves no fraction.
+  const double half_angle = std::numbers::pi * (turns - ((turns + rounder) - rounder));
   const double square = half_angle * half_angle;
   double series = 1;
 #pragma GCC unroll 8

@@ -11,12 +11,14 @@
 namespace loopworm {
 namespace {
 
-/// Some 60 measurements in a sweep of 32³ sites, and more in larger ones, where the head crosses
-/// the box more often in a sweep. They take a few percent of the time.
-std::uint64_t usual_open_period(const Model& model) {
+/// Some 30 measurements in a sweep of 32³ sites, and more in larger ones, where the head crosses
+/// the box more often in a sweep. At large n it moves more slowly. At n = 0 every hit is an open
+/// state, and not just every other.
+std::uint64_t usual_open_period(const Model& model, double n) {
   const auto sites = static_cast<std::uint64_t>(model.sites);
   const std::uint64_t surface = std::uint64_t{1} << (2 * (std::bit_width(sites) - 1) / 3);
-  return std::max(surface / 4, std::min<std::uint64_t>(sites / 2, 200));
+  const std::uint64_t period = std::max(surface / 2, std::min<std::uint64_t>(sites / 2, 300));
+  return n == 0 || n > 4 ? 2 * period : period;
 }
 
 }  // namespace
@@ -34,7 +36,7 @@ Recorder::Recorder(const ChainSettings& settings, std::uint32_t measures)
       rooted_(quantity("rooted")),
       returns_(quantity("returns")),
       values_(layout_->size() + 1),
-      open_period_(usual_open_period(model_) | 1U) {
+      open_period_(usual_open_period(model_, settings.point.n) | 1U) {
   list_measured(&Declaration::of_loops, of_loops_);
   list_measured(&Declaration::of_open, of_open_);
 }
@@ -73,6 +75,8 @@ void Recorder::list_measured(double (*Declaration::*of)(const Census&, const Mod
 
 void Recorder::begin_bin(const StreamKey& key, std::int64_t bin_index) {
   std::fill(values_.begin(), values_.end(), 0);
+  repeats_ = 0;
+  controls_ = {};
   series_.clear();
   latest_.fill(std::numeric_limits<double>::quiet_NaN());
   // From a stream of its own, so that measuring changes no chain.
@@ -90,19 +94,22 @@ double Recorder::count_bonds(const EnsembleColumns& ensemble, double count, doub
 
 template <class Census>
 void Recorder::measure(const std::vector<Measured<Census>>& measured, const Census& census,
-                       const EnsembleColumns& ensemble, double bonds, double offset) {
+                       const EnsembleColumns& ensemble, double bonds, double times) {
   double* const values = values_.data();
+  const auto before = static_cast<std::uint64_t>(values[ensemble.count]);
+  const double offset = count_bonds(ensemble, bonds, times);
   // The last measurement is often no fair one: a bin of fixed work tends to end after a long worm,
-  // and the last open state has its head near the tail.
+  // and the last open state has its head near the tail. Then it is number 1, 2, 4, 8, ... instead.
   const bool is_kept = (has_fixed_count_ && &ensemble == &closed_) ||
-                       std::has_single_bit(static_cast<std::uint64_t>(values[ensemble.count]));
+                       (before ^ static_cast<std::uint64_t>(values[ensemble.count])) > before;
   if (is_kept) values[ensemble.last] = bonds;
   for (const auto& [of, element, columns] : measured) {
     const double value = of(census, model_, element);
-    values[columns.sum] += value;
-    values[columns.square] += value * value;
-    values[columns.product] += value * offset;
-    values[columns.square_product] += value * value * offset;
+    const double sum = times * value;
+    values[columns.sum] += sum;
+    values[columns.square] += sum * value;
+    values[columns.product] += sum * offset;
+    values[columns.square_product] += sum * value * offset;
     if (is_kept) values[columns.last] = value;
   }
 }
@@ -112,18 +119,19 @@ void Recorder::bonds(double count, double times) {
   latest_[0] = count;
 }
 
-void Recorder::loops(const LoopCensus& census) {
-  bonds(static_cast<double>(census.bonds));
-  measure(of_loops_, census, closed_, latest_[0], offset_);
-  if (!keeps_series_) return;
-  latest_[1] = static_cast<double>(census.squared_lengths) / model_.sites;
-  latest_[2] = static_cast<double>(census.loops);
+void Recorder::measure_repeats() {
+  if (repeats_ == 0) return;
+  measure(of_loops_, census_, closed_, latest_[0], static_cast<double>(std::exchange(repeats_, 0)));
 }
 
-void Recorder::value(const Quantity& quantity, double measured, double excess) {
-  values_[quantity.sum] += measured;
-  values_[quantity.square] += measured * measured;
-  values_[quantity.product] += measured * offset_ + excess;
+void Recorder::loops(const LoopCensus& census) {
+  if (repeats_ > 0 && census == census_) return same_loops();
+  measure_repeats();
+  census_ = census;
+  repeats_ = 1;
+  bonds(static_cast<double>(census.bonds), 0);
+  latest_[1] = static_cast<double>(census.squared_lengths) / model_.sites;
+  latest_[2] = static_cast<double>(census.loops);
 }
 
 void Recorder::walk_length(double length, double times) {
@@ -136,16 +144,15 @@ void Recorder::walk_length(double length, double times) {
 
 void Recorder::open(const OpenCensus& census) {
   const auto occupied = static_cast<double>(census.occupied);
-  measure(of_open_, census, open_, occupied, count_bonds(open_, occupied, 1));
+  measure(of_open_, census, open_, occupied, 1);
   next_open_ += open_period_;
 }
 
-void Recorder::add(const Controls& controls) {
-  const std::vector<Layout::Column>& columns = layout_->controls();
-  for (std::size_t i = 0; i < columns.size(); ++i) values_[columns[i]] += controls.sums[i];
-}
-
 Bin Recorder::finish(std::uint64_t updates) {
+  measure_repeats();
+  const auto sums = controls_.sums(control_chances_.first, control_chances_.second);
+  const std::vector<Layout::Column>& columns = layout_->controls();
+  for (std::size_t i = 0; i < columns.size(); ++i) values_[columns[i]] = sums[i];
   values_[updates_] = static_cast<double>(updates);
   Bin bin{Sums(layout_), std::exchange(series_, {})};
   std::copy_n(values_.begin(), layout_->size(), bin.sums.values.begin());

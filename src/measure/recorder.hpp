@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "chain/chain.hpp"
@@ -28,10 +29,16 @@ class Recorder {
 
   /// `times` measurements of Nb. Every closed configuration passes through here or `loops`.
   void bonds(double count, double times = 1);
-  void loops(const LoopCensus& census);
+  [[gnu::noinline]] void loops(const LoopCensus& census);
+  /// The same census once more. Below x_c most worms change nothing.
+  void same_loops() { ++repeats_; }
   /// A further quantity of the latest measurement. If it is a sum Σ w over the states of a worm,
   /// `excess` is x·d/dx of that at fixed Nb: Σ w · (the state's occupied sites − Nb) + Σ x·dw/dx.
-  void value(const Quantity& quantity, double measured, double excess = 0);
+  void value(const Quantity& quantity, double measured, double excess = 0) {
+    values_[quantity.sum] += measured;
+    values_[quantity.square] += measured * measured;
+    values_[quantity.product] += measured * offset_ + excess;
+  }
 
   void walk_length(double length, double times);
   /// For chains that report their lengths out of order: the walk's length now.
@@ -45,7 +52,11 @@ class Recorder {
   /// Every so many open states, one is measured. It is odd, since the path's length alternates.
   void set_open_period(std::uint64_t period) { open_period_ = period | 1U; }
 
-  void add(const Controls& controls);
+  Controls& controls() { return controls_; }
+  /// The chances of the tosses that they count.
+  void set_control_chances(double erasure_end, double reconnection) {
+    control_chances_ = {erasure_end, reconnection};
+  }
   void hits(std::uint64_t count) { values_[hits_] += static_cast<double>(count); }
   void end_sample() {
     if (keeps_series_) series_.push_back(latest_);
@@ -75,7 +86,8 @@ class Recorder {
   double count_bonds(const EnsembleColumns& ensemble, double count, double times);
   template <class Census>
   void measure(const std::vector<Measured<Census>>& measured, const Census& census,
-               const EnsembleColumns& ensemble, double bonds, double offset);
+               const EnsembleColumns& ensemble, double bonds, double times);
+  void measure_repeats();
 
   Model model_;
   std::shared_ptr<const Layout> layout_;
@@ -94,6 +106,11 @@ class Recorder {
   std::vector<double> values_;
   std::vector<SeriesSample> series_;
   SeriesSample latest_{};
+  /// The latest, and how often it has come up since it was last added to the sums.
+  LoopCensus census_;
+  std::uint64_t repeats_ = 0;
+  Controls controls_;
+  std::pair<double, double> control_chances_;
   double offset_ = 0;
   std::uint64_t open_period_;
   std::uint64_t next_open_ = 0;

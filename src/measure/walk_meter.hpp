@@ -26,8 +26,9 @@ class WalkMeter {
     recorder_.skip_open(hits);
   }
 
+  Controls& controls() { return recorder_.controls(); }
+
   LengthHistogram lengths;
-  Controls controls;
 
  private:
   [[gnu::noinline]] void measure(const Site* sites, std::size_t length) {

@@ -44,7 +44,7 @@ struct Runner::RunningSegment {
         position(its_position),
         turn_seconds(its_turn),
         replica(task.replica()),
-        sample_seconds(seconds_per_sample(replica.settings())),
+        sample_seconds(replica.sample_seconds()),
         bin_index(replica.first_bin()),
         progress{task.segment.first_bin, 0},
         checkpoint_bin(task.segment.first_bin) {}

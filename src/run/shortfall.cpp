@@ -76,7 +76,7 @@ std::string why_nothing_was_finished(const std::filesystem::path& part) {
   const Replica replica = longest->replica();
   const std::int64_t bin_index = longest->segment.first_bin;
   const std::uint64_t samples = replica.samples_in(bin_index);
-  const double modelled = seconds_per_sample(replica.settings()) * static_cast<double>(samples);
+  const double modelled = replica.sample_seconds() * static_cast<double>(samples);
   const std::string place = fmt::format(
       "{} spent {} on {} of {}", printable(describe(longest->identity)), format_duration(seconds),
       bin_index < 0 ? "a piece of its burn-in" : "a bin", counted(samples, "sample"));

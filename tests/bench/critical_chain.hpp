@@ -42,7 +42,9 @@ class CriticalChain {
   }
 
   CriticalChain(const ChainPoint& point, std::uint64_t burn_in)
-      : settings{point, default_spacing(point)}, chain(make_chain(settings)) {
+      : settings{point, default_spacing(point),
+                 default_recolor_every(point, default_spacing(point))},
+        chain(make_chain(settings)) {
     chain->warm_start({2012, 0}, idle_);
     run(burn_in);
   }

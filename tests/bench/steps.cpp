@@ -34,7 +34,7 @@ void time_recording(benchmark::State& state) {
   Recorder recorder(settings, measures_of(settings));
   LoopCensus census = {1800, 90, 350, 250'000, 2, {1, 0, 1}};
   for ([[maybe_unused]] auto iteration : state) {
-    benchmark::DoNotOptimize(census);
+    census.bonds ^= 2U;
     recorder.loops(census);
   }
   benchmark::DoNotOptimize(recorder.finish(0));
@@ -44,12 +44,15 @@ const bool registered = [] {
   const auto add = [](const char* what, auto function, const ChainPoint& point) {
     benchmark::RegisterBenchmark(case_name(what, point).c_str(), function, point);
   };
-  for (const double n : {0.0, 0.5, 1.0, 2.0, 10.0}) {
-    for (const int L : {32, 48, 96, 128, 256}) {
+  for (const double n : {0.0, 0.5, 1.0, 3.0, 10.0}) {
+    for (const int L : {32, 64, 128, 256}) {
       add("hit", time_hits, critical_point("directed", n, L));
       if (n == 1) add("trace", time_tracing, critical_point("directed", n, L));
     }
     add("hit", time_hits, critical_point(n <= 1 ? "worm" : "colored", n, 32));
+  }
+  for (const int L : {16, 32, 64, 128}) {
+    add("dense", time_hits, {"hydrogen-peroxide", "directed", 0.3, 0.7, L});
   }
   benchmark::RegisterBenchmark("record", time_recording);
   return true;

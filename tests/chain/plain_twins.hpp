@@ -8,6 +8,7 @@
 
 #include "chain/engines/bonds.hpp"
 #include "chain/engines/directed/leg_worm.hpp"
+#include "chain/engines/directed/lifted_walk.hpp"
 #include "measure/walk_meter.hpp"
 #include "random/run_length.hpp"
 
@@ -61,6 +62,11 @@ class PlainLiftedWalk : public PlainWalk {
       walk_.shrinking ? shrink(random) : grow(random);
       if (hits_ == 0) return;
       count_hit();
+      const auto met = std::find(walk_.sites.begin(), walk_.sites.end(), obstacle_);
+      if (!walk_.shrinking && met != walk_.sites.end() &&
+          walk_.sites.end() - met <= std::ptrdiff_t{LiftedWalk::longest_reversal}) {
+        std::reverse(met + 1, walk_.sites.end());
+      }
       walk_.shrinking = !walk_.shrinking;
     }
   }
@@ -74,6 +80,7 @@ class PlainLiftedWalk : public PlainWalk {
   void grow(Generator& random) {
     std::uint64_t allowed = std::min(growth_(random, hits_), hits_);
     Leg leg = 0;
+    obstacle_ = spare_slot;
     if (length() == 0) {
       const auto [choice, word] = random.split(3 * root_kinds(lattice_));
       if (!Chance(3 * x_).holds(word)) return;
@@ -102,12 +109,13 @@ class PlainLiftedWalk : public PlainWalk {
       --allowed;
       choose_exit();
     }
+    obstacle_ = ahead(leg);
   }
 
   void shrink(Generator& random) {
     if (length() == 0) return;
-    const auto tosses = static_cast<std::int64_t>(length()) - 1;
-    std::int64_t passages = 0;
+    const std::uint64_t tosses = length() - 1;
+    std::uint64_t passages = 0;
     std::uint64_t allowed = shrinkage_(random, hits_);
     const bool takes_last = allowed >= length() - 1 && Chance(1 / (3 * x_)).holds(random());
     for (; hits_ > 0 && (length() > 1 ? allowed-- > 0 : length() == 1 && takes_last);) {
@@ -116,13 +124,13 @@ class PlainLiftedWalk : public PlainWalk {
       walk_.sites.pop_back();
     }
     const bool is_refused = hits_ > 0 && length() > 1;
-    meter_->controls.erasure(is_refused, passages + is_refused, std::max(0.0, 1 - 1 / (2 * x_)),
-                             tosses);
+    meter_->controls().erasure(is_refused, passages + is_refused, tosses);
   }
 
   RunLength growth_{2 * x_};
   RunLength shrinkage_{1 / (2 * x_)};
   std::uint64_t hits_ = 0;
+  Site obstacle_ = spare_slot;
   WalkMeter* meter_ = nullptr;
 };
 

@@ -57,11 +57,11 @@ TEST(Twins, StrandWorm) {
 
 TEST(Twins, StrandWormOnTreesOfShortBlocks) {
   for (const StrandLimits& limits :
-       {StrandLimits{.tip = 4, .merged_block = 0},
-        {.tip = 16, .merged_block = 6},
-        {.tip = 8, .merged_block = 4, .narrow_labels = 5},
-        {.tip = 8, .merged_block = 4, .narrow_labels = 3, .widens_labels = false},
-        {.narrow_labels = 1, .widens_labels = false}}) {
+       {StrandLimits{.tip = 4, .piece = 1, .merged_block = 0},
+        {.tip = 16, .piece = 7, .merged_block = 6},
+        {.tip = 8, .piece = 3, .merged_block = 4, .narrow_labels = 2},
+        {.tip = 8, .piece = 3, .merged_block = 4, .narrow_labels = 3, .crowd = 1000},
+        {.narrow_labels = 1, .crowd = 1000}}) {
     for_each_model("directed", {0.4, 6}, {8}, [&](ChainSettings settings) {
       settings.distributions = true;
       expect_same_bits(*make_strand_worm(settings, limits), BondChain<LegWorm>(settings), 15);

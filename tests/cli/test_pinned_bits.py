@@ -29,12 +29,24 @@ def hashes_of(store):
 
 @pytest.mark.parametrize("lattice", LATTICES)
 def test_each_revision_gives_its_pinned_bits(loopworm, lattice):
-    lines = (DATA / "pinned_bits.txt").read_text().splitlines()
-    pinned = {chain: digest for digest, chain in (line.split(" ", 1) for line in lines)}
     loopworm("run", DATA / "pinned.toml", "--lattice", lattice, "-o", "pinned")
     found = hashes_of(loopworm.directory / "pinned")
     assert len(found) >= 24
+    assert_pinned(found)
 
+
+def test_automatic_samples_surveys_and_the_warm_start_belong_to_the_revision(loopworm):
+    flags = ["--n", 1, "--x", 0.518, "--replicas", 1, "--samples", 4, "--bins", 2, "--burn-in", 2]
+    loopworm("run", *flags, "--L", "6,60", "-o", "pinned")
+    loopworm("run", *flags, "--L", 6, "--algorithm", "worm", "-o", "pinned")
+    found = hashes_of(loopworm.directory / "pinned")
+    assert len(found) == 3
+    assert_pinned(found)
+
+
+def assert_pinned(found):
+    lines = (DATA / "pinned_bits.txt").read_text().splitlines()
+    pinned = {chain: digest for digest, chain in (line.split(" ", 1) for line in lines)}
     changed = [chain for chain, digest in found.items() if pinned.get(chain, digest) != digest]
     assert not changed, "these chains give other bits, so raise their engine's revision"
     unpinned = [f"{digest} {chain}" for chain, digest in found.items() if chain not in pinned]

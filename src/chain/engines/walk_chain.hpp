@@ -1,10 +1,10 @@
 // The schedule shared by the engines for n = 0, where every hit is a measurement of the length.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstdint>
 #include <optional>
-#include <utility>
 
 #include "chain/chain.hpp"
 #include "chain/configuration.hpp"
@@ -30,7 +30,9 @@ class WalkChain final : public Chain {
       : settings_(settings),
         lattice_(settings.point.lattice, settings.point.L),
         recorder_(settings, measures_of(settings)),
-        updater_(std::in_place, lattice_, settings.point.x, Walk{{lattice_.site_at(0)}}) {}
+        updater_(std::in_place, lattice_, settings.point.x, Walk{{lattice_.site_at(0)}}) {
+    recorder_.set_control_chances(std::max(0.0, 1 - 1 / (2 * settings.point.x)), 0);
+  }
 
   Bin run_bin(const StreamKey& key, std::int64_t bin_index, std::uint64_t samples,
               Heartbeat& heartbeat) override {
@@ -49,7 +51,6 @@ class WalkChain final : public Chain {
       recorder_.end_sample();
     }
     meter_.lengths.move_to(recorder_);
-    recorder_.add(std::exchange(meter_.controls, {}));
     recorder_.hits(samples * settings_.spacing);
     return recorder_.finish(samples * settings_.spacing);
   }
@@ -61,7 +62,6 @@ class WalkChain final : public Chain {
   void restore(std::span<const std::uint8_t> configuration) override {
     updater_.emplace(lattice_, settings_.point.x, decode_walk(lattice_, configuration));
     meter_.lengths = {};
-    meter_.controls = {};
   }
 
  private:

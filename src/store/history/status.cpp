@@ -30,7 +30,7 @@ void add_replica(const Identity& identity, const History& history, bool modelled
   const Replica replica = lineage.replica(identity, history.bins);
   const auto bins = static_cast<std::int64_t>(history.bins);
   const std::int64_t done = bins_of(lineage, history, held_bins).count({0, bins});
-  const double per_sample = modelled ? seconds_per_sample(replica.settings()) : 1e-6;
+  const double per_sample = modelled ? replica.sample_seconds() : 1e-6;
 
   std::int64_t burnt_in_to = replica.first_bin();
   for (const IndexedSegment& held : history.segments) {

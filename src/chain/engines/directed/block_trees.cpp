@@ -17,7 +17,13 @@ BlockTrees::Tree BlockTrees::plant(BlockId block, bool is_backwards) {
     extents_.resize(blocks_.ids());
   }
   const std::uint32_t length = blocks_[block].length;
-  nodes_[block] = {.sites = length, .own_sites = length, .is_backwards = is_backwards};
+  // Field by field: a whole node would be built on the stack, and stall its own copy.
+  Node& node = nodes_[block];
+  node.children = {};
+  node.parent = root_mark;
+  node.sites = node.own_sites = length;
+  node.is_backwards = is_backwards;
+  node.owes_reversal = node.knows_extent = false;
   return block;
 }
 
@@ -40,35 +46,43 @@ void BlockTrees::recount(BlockId block) {
   node.knows_extent = false;
 }
 
-void BlockTrees::rotate_up(BlockId block) {
-  Node& node = nodes_[block];
-  const BlockId above = node.parent;
-  Node& parent = nodes_[above];
-  const auto side = static_cast<unsigned>(parent.children[1] == block);
-  const BlockId inner = node.children[1 - side];
-  if (!is_root(above)) {
-    auto& siblings = nodes_[parent.parent].children;
-    siblings[static_cast<unsigned>(siblings[1] == above)] = block;
-  }
-  node.parent = std::exchange(parent.parent, block);
-  node.children[1 - side] = above;
-  parent.children[side] = inner;
-  nodes_[inner].parent = above;
-  const std::uint32_t all = parent.sites;
-  parent.sites += nodes_[inner].sites - node.sites;
-  node.sites = all;
-}
-
 void BlockTrees::rotate_to_root(BlockId block) {
-  while (!is_root(block)) {
-    const BlockId above = nodes_[block].parent;
-    if (!is_root(above)) {
-      const bool is_straight = (nodes_[above].children[1] == block) ==
-                               (nodes_[nodes_[above].parent].children[1] == above);
-      rotate_up(is_straight ? above : block);
+  Node* const nodes = nodes_.data();
+  // The block's branches and its parent are kept here, and written once it has arrived.
+  std::array<BlockId, 2> branches = nodes[block].children;
+  BlockId above = nodes[block].parent;
+  BlockId replaced = block;
+  const auto hang = [&](BlockId parent, unsigned side, BlockId child) {
+    Node& node = nodes[parent];
+    node.children[side] = child;
+    nodes[child].parent = parent;
+    node.sites = node.own_sites + nodes[child].sites + nodes[node.children[1 - side]].sites;
+    return parent;
+  };
+  while ((above & root_mark) == 0) {
+    const BlockId parent = above;
+    const auto side = static_cast<unsigned>(nodes[parent].children[1] == replaced);
+    const BlockId grandparent = nodes[parent].parent;
+    if ((grandparent & root_mark) != 0) {
+      branches[1 - side] = hang(parent, side, branches[1 - side]);
+      above = grandparent;
+      break;
     }
-    rotate_up(block);
+    above = nodes[grandparent].parent;
+    replaced = grandparent;
+    if (nodes[grandparent].children[side] == parent) {
+      const BlockId lowered = hang(grandparent, side, nodes[parent].children[1 - side]);
+      nodes[parent].children[1 - side] = lowered;
+      nodes[lowered].parent = parent;
+    } else {
+      branches[side] = hang(grandparent, 1 - side, branches[side]);
+    }
+    branches[1 - side] = hang(parent, side, branches[1 - side]);
   }
+  nodes[block].children[0] = branches[0];
+  nodes[branches[0]].parent = block;
+  hang(block, 1, branches[1]);
+  nodes[block].parent = above;
 }
 
 void BlockTrees::splay(BlockId block) {
@@ -84,7 +98,7 @@ BlockId BlockTrees::splay_end(Tree tree, unsigned side) {
   for (pass_down(end); nodes_[end].children[side] != 0; pass_down(end)) {
     end = nodes_[end].children[side];
   }
-  rotate_to_root(end);
+  if (end != tree) rotate_to_root(end);
   return end;
 }
 

@@ -80,9 +80,8 @@ class BlockTrees {
   [[nodiscard]] bool is_root(BlockId block) const {
     return (nodes_[block].parent & root_mark) != 0;
   }
-  void pass_down(BlockId block);
+  [[gnu::always_inline]] inline void pass_down(BlockId block);
   void recount(BlockId block);
-  void rotate_up(BlockId block);
   void rotate_to_root(BlockId block);
   BlockId splay_end(Tree tree, unsigned side);
   [[nodiscard]] Extent known_extent(Tree tree) const;

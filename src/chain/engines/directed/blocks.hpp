@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "chain/engines/directed/site_kernels.hpp"
+#include "chain/huge_pages.hpp"
 
 namespace loopworm {
 
@@ -43,8 +44,7 @@ class Blocks {
   /// An unused id. Recently freed ones come first, and are still in the cache.
   BlockId take_id() {
     if (free_ids_.empty()) [[unlikely]] {
-      blocks_.emplace_back();
-      return ids() - 1;
+      return new_id();
     }
     const BlockId id = free_ids_.back();
     free_ids_.pop_back();
@@ -52,16 +52,23 @@ class Blocks {
   }
   void free_id(BlockId id) { free_ids_.push_back(id); }
 
+  /// Where the sites of a short block lie. It follows from the id, so it can be fetched together
+  /// with the block.
+  [[nodiscard]] Site* own_array(BlockId id) const {
+    return own_arrays_[id / ids_per_group] + std::size_t{id % ids_per_group} * own_sites;
+  }
+
   /// Returns the array, for the caller to fill.
   Site* fill(BlockId id, Block::Role role, std::uint32_t length) {
-    std::vector<Site*>& spare = spare_arrays_[size_class(length)];
-    if (spare.empty()) [[unlikely]] {
-      spare.push_back(allocate(length));
-    }
     Block& block = blocks_[id];
-    block.sites = spare.back();
     block.length = length;
     block.role = role;
+    if (length <= own_sites) return block.sites = own_array(id);
+    std::vector<Site*>& spare = spare_arrays_[size_class(length)];
+    if (spare.empty()) [[unlikely]] {
+      spare.push_back(allocate(std::size_t{1} << size_class(length)));
+    }
+    block.sites = spare.back();
     spare.pop_back();
     return block.sites;
   }
@@ -69,7 +76,7 @@ class Blocks {
   /// The id stays taken, and the sites readable until the next `fill`.
   void empty(BlockId id) {
     Block& block = blocks_[id];
-    spare_arrays_[size_class(block.length)].push_back(block.sites);
+    if (block.length > own_sites) spare_arrays_[size_class(block.length)].push_back(block.sites);
     block.role = Block::Role::unused;
     block.length = 0;
   }
@@ -91,10 +98,23 @@ class Blocks {
   /// Arrays hold 16, 32, 64, ... sites, which is also what a vector copy writes.
   static unsigned size_class(std::uint32_t length) { return std::bit_width((length - 1) | 15U); }
 
-  [[gnu::noinline]] Site* allocate(std::uint32_t length) {
-    const std::size_t capacity = std::size_t{1} << size_class(length);
+  static constexpr std::uint32_t own_sites = 16;
+  static constexpr BlockId ids_per_group = 256;
+
+  [[gnu::noinline]] BlockId new_id() {
+    if (ids() / ids_per_group == own_arrays_.size()) {
+      own_arrays_.push_back(allocate(std::size_t{ids_per_group} * own_sites));
+    }
+    blocks_.emplace_back();
+    return ids() - 1;
+  }
+
+  [[gnu::noinline]] Site* allocate(std::size_t capacity) {
     if (unused_.size() < capacity) {
-      const std::size_t size = std::max<std::size_t>(capacity, slabs_.empty() ? 4096 : 65536);
+      // A few small slabs, and then huge pages.
+      const std::size_t usual =
+          (std::size_t{1} << (slabs_.size() < 4 ? 15U : 19U)) - 2 * site_margin;
+      const std::size_t size = std::max(capacity, usual);
       unused_ = std::span(slabs_.emplace_back(size + 2 * site_margin)).subspan(site_margin, size);
     }
     Site* const sites = unused_.data();
@@ -102,10 +122,11 @@ class Blocks {
     return sites;
   }
 
-  std::vector<Block> blocks_ = std::vector<Block>(1);
+  HugeVector<Block> blocks_ = HugeVector<Block>(1);
+  std::vector<Site*> own_arrays_;
   std::vector<BlockId> free_ids_;
   std::array<std::vector<Site*>, 33> spare_arrays_;
-  std::vector<std::vector<Site>> slabs_;
+  std::vector<HugeVector<Site>> slabs_;
   std::span<Site> unused_;
 };
 

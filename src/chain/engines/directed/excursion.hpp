@@ -14,9 +14,6 @@ namespace loopworm {
 struct WormTally {
   PassagePairs pairs;
   std::uint64_t passages = 0;
-  /// A measure of its time that depends on the moves alone, and not on how strands are stored. A
-  /// passage within a run is one unit.
-  std::uint64_t work = 0;
 };
 
 template <class Label>
@@ -35,24 +32,13 @@ class Excursion {
     for (bool is_open = start(); is_open;) {
       const std::uint64_t before = passed_[plain_defect].states;
       is_open = grow() && erase();
-      tally_.work += work_of_two_runs;
-      heartbeat.count(passed_[plain_defect].states - before + work_of_two_runs);
+      heartbeat.count(passed_[plain_defect].states - before + 32);
     }
     settle_pairs();
-    tally_.work += tally_.passages + work_of_a_return;
-    recorder_.add(controls_);
     return tally_;
   }
 
  private:
-  static constexpr std::uint64_t work_of_a_return = 48;
-  static constexpr std::uint64_t work_of_two_runs = 24;
-  /// By whether the loop has this many sites.
-  static constexpr std::uint64_t long_loop = 512;
-  static constexpr std::uint64_t work_of_reconnecting(std::uint64_t loop_length) {
-    return loop_length < long_loop ? 32 : 256;
-  }
-
   /// Like `grow` and `erase`, returns whether the worm is still open.
   bool start() {
     const std::uint64_t half_edge = random_.below(3 * std::uint64_t{lattice_.sites()});
@@ -149,16 +135,16 @@ class Excursion {
   }
 
   bool cuts(std::uint64_t word, std::uint64_t loop_length) {
+    if (rules_.always_cuts) return true;
     const bool does = rules_.cut.holds(word);
-    controls_.reconnection(does, rules_.cut_chance, static_cast<std::int64_t>(loop_length));
-    tally_.work += work_of_reconnecting(loop_length);
+    recorder_.controls().reconnection(does, loop_length);
     return does;
   }
 
   bool absorbs(std::uint64_t word, std::uint64_t loop_length) {
+    if (rules_.always_absorbs) return true;
     const bool does = rules_.absorb.holds(word);
-    controls_.reconnection(does, rules_.absorb_chance, static_cast<std::int64_t>(loop_length));
-    if (does) tally_.work += work_of_reconnecting(loop_length);
+    recorder_.controls().reconnection(does, loop_length);
     return does;
   }
 
@@ -181,7 +167,7 @@ class Excursion {
   }
 
   bool erase() {
-    const auto path = static_cast<std::int64_t>(strands_.path_sites());
+    const std::uint64_t path = strands_.path_sites();
     std::uint64_t left = erasure_length_;
     while (left >= tip_.size()) [[unlikely]] {
         left -= tip_.size();
@@ -190,12 +176,11 @@ class Excursion {
         strands_.refill_tip();
         if (tip_.size() > 0) continue;
         tally_.pairs[plain_defect] -= {1, occupied() + 1};
-        controls_.erasure(false, path, rules_.erasure_end_chance, path);
+        recorder_.controls().erasure(false, path, path);
         return false;
       }
     erase_from_tip(left, 1);
-    controls_.erasure(true, static_cast<std::int64_t>(erasure_length_) + 1,
-                      rules_.erasure_end_chance, path);
+    recorder_.controls().erasure(true, erasure_length_ + 1, path);
     const Site* const end = tip_.end();
     const Site site = end[-1];
     count_passage(site, plain_defect, occupied());
@@ -289,7 +274,6 @@ class Excursion {
   WormTally tally_;
   /// By `Defect`, since `outside_` last changed.
   std::array<StateSum, 2> passed_{};
-  Controls controls_;
   Site first_ = 0;
   Site outside_ = 0;
   Defect outside_defect_ = plain_defect;

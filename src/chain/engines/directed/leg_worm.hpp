@@ -5,8 +5,6 @@
 #pragma once
 
 #include <cstdint>
-#include <utility>
-#include <vector>
 
 #include "chain/engines/bonds.hpp"
 #include "chain/engines/directed/rules.hpp"
@@ -23,46 +21,22 @@ class LegWorm {
   void record();
 
  private:
-  enum class Phase { growing, erasing, closed };
-  enum class StrandEnd { same_site, head, tail };
-  struct Strand {
-    StrandEnd end;
-    std::int64_t sites;  ///< With the one that it was followed from.
-  };
+  class Excursion;
 
-  Phase grow(Generator& random);
-  Phase erase(Generator& random, Heartbeat& heartbeat);
-  Phase meet(std::uint64_t word);
-  [[nodiscard]] Strand follow_strand(Leg leg) const;
-  void pass(Leg exit, Defect defect);
-  /// The head is about to erase a site.
-  void offer_open_state(Heartbeat& heartbeat);
-  /// The sites from the head back to the tail, each with the leg towards the tail.
-  [[nodiscard]] std::vector<std::pair<Site, Leg>> open_path() const;
-  [[nodiscard]] bool on_tail_edge() const {
-    return (site_ == first_ && leg_ == first_leg_) || (site_ == outside_ && leg_ == outside_leg_);
-  }
+  /// Of the sample.
+  struct Tally {
+    PassagePairs pairs;
+    std::uint64_t passages = 0;
+    std::int64_t added_sites = 0;
+  };
 
   Bonds& bonds_;
   Recorder& recorder_;
   bool has_colors_;
   DirectedRules rules_;
   ChiEstimator chi_;
-  PassagePairs pairs_;
-  Controls controls_;
-  std::uint64_t passages_ = 0;
+  Tally tally_;
   std::uint64_t returns_ = 0;
-  /// Counted from the start of the sample.
-  std::int64_t occupied_ = 0;
-  /// The head is about to enter `site_` by `leg_`.
-  Site site_ = 0;
-  Leg leg_ = 0;
-  /// The ends of the tail's edge, and their legs on it.
-  Site first_ = 0;
-  Site outside_ = 0;
-  Leg first_leg_ = 0;
-  Leg outside_leg_ = 0;
-  bool has_moved_ = false;
 };
 
 }  // namespace loopworm

@@ -12,7 +12,6 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
       shrinkage_(1 / (2 * x)),
       first_step_(3 * x),
       last_step_(1 / (3 * x)),
-      turning_chance_(std::max(0.0, 1 - 1 / (2 * x))),
       root_kinds_(root_kinds(lattice)),
       shrinking_(walk.shrinking) {
   Site* const bottom = sites_.room_for(walk.sites.size() + 1);
@@ -23,7 +22,6 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
 [[gnu::flatten]] void LiftedWalk::advance(std::uint64_t hits, Generator& random, WalkMeter& meter) {
   // Stores of bytes could alias the caller's generator, and would keep it out of registers.
   Generator local = random;
-  Controls controls = meter.controls;
   // A run ends with a refused hit, which turns the walk around, unless the hits run out first.
   for (bool shrinking = shrinking_; hits > 0; shrinking = true) {
     if (shrinking) {
@@ -31,7 +29,7 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
       const std::uint64_t steps = steps_to_shrink(hits, local);
       shrinking_ = steps == hits;
       meter.shrinking(sites_.begin(), top, shrinking_ ? steps : steps + 1);
-      controls.shrinkage(top, steps, !shrinking_, turning_chance_);
+      meter.controls().shrinkage(top, steps, !shrinking_);
       sites_.label(sites_.end() - steps, sites_.end(), labels_.data(), Label{0});
       sites_.set_end(sites_.end() - steps);
       if (shrinking_) [[unlikely]] {
@@ -41,19 +39,27 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
       if (hits == 0) break;
     }
     const std::size_t bottom = length();
-    const std::uint64_t steps = grow(hits, local);
+    const Site obstacle = grow(hits, local);
+    const std::uint64_t steps = length() - bottom;
     shrinking_ = steps < hits;
     meter.growing(sites_.begin(), bottom, shrinking_ ? steps + 1 : steps);
     if (!shrinking_) [[unlikely]] {
       break;
     }
     hits -= steps + 1;
+    if (obstacle != spare_slot && labels_[obstacle] != 0) reverse_after(obstacle);
   }
   random = local;
-  meter.controls = controls;
 }
 
-std::uint64_t LiftedWalk::grow(std::uint64_t most, Generator& random) {
+void LiftedWalk::reverse_after(Site obstacle) {
+  const std::size_t searched = std::min(sites_.size(), longest_reversal);
+  Site* const window = sites_.end() - searched;
+  const std::ptrdiff_t position = kernels_.find(window, searched, obstacle);
+  if (position >= 0) kernels_.reverse(window + position + 1, searched - position - 1);
+}
+
+Site LiftedWalk::grow(std::uint64_t most, Generator& random) {
   const std::size_t before = length();
   Site* const end = sites_.end();
   std::uint64_t allowed = std::min(growth_(random, most), most);
@@ -66,15 +72,14 @@ std::uint64_t LiftedWalk::grow(std::uint64_t most, Generator& random) {
     ++allowed;
   } else {
     const auto [choice, word] = random.split(std::uint64_t{3} * root_kinds_);
-    if (!first_step_.holds(word)) return 0;
+    if (!first_step_.holds(word)) return spare_slot;
     labels_[end[-1]] = 0;
     end[-1] = lattice_.site_in({}, static_cast<unsigned>(choice / 3));
     labels_[end[-1]] = 1;
     head = grower_.leave(labels_.data(), end[-1], static_cast<Leg>(choice % 3));
     allowed = std::min(allowed + 1, most);
   }
-  grower_.grow(labels_.data(), Label{1}, sites_, head, allowed, random);
-  return length() - before;
+  return grower_.grow(labels_.data(), Label{1}, sites_, head, allowed, random);
 }
 
 std::uint64_t LiftedWalk::steps_to_shrink(std::uint64_t most, Generator& random) const {

@@ -58,6 +58,7 @@ std::int64_t LoopRegister::squared_windings() {
 }
 
 const LoopCensus& LoopRegister::census() {
+  has_changed_ = false;
   squared_windings();
   if (!longest_is_bound_) return census_;
   std::uint32_t longest = 0;

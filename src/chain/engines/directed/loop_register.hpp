@@ -28,6 +28,7 @@ class LoopRegister {
       loop.awaits_winding = true;
       awaiting_winding_.push_back(id);
     }
+    has_changed_ = true;
     census_.count_loop(loop.length, 1);
     census_.longest = std::max<std::uint64_t>(census_.longest, loop.length);
     longest_block_ = std::max(longest_block_, loop.role == Block::Role::loop ? loop.length : 0);
@@ -36,6 +37,7 @@ class LoopRegister {
   /// Call it while the block still has its length.
   void remove(BlockId id) {
     Block& loop = blocks_[id];
+    has_changed_ = true;
     census_.count_loop(loop.length, -1);
     longest_is_bound_ |= loop.length == census_.longest;
     if (loop.winds) [[unlikely]] {
@@ -47,6 +49,8 @@ class LoopRegister {
   void remove_long(BlockTrees::Tree tree);
 
   [[nodiscard]] std::uint64_t bonds() const { return census_.bonds; }
+  /// Since the last census.
+  [[nodiscard]] bool has_changed() const { return has_changed_; }
   /// Windings and the longest loop wait until these are called, since most loops are short-lived.
   [[gnu::noinline]] std::int64_t squared_windings();
   [[gnu::noinline]] const LoopCensus& census();
@@ -72,6 +76,7 @@ class LoopRegister {
   std::vector<std::pair<BlockId, Coordinates>> windings_;
   std::vector<LongLoop> long_loops_;
   LoopCensus census_;
+  bool has_changed_ = true;
   bool longest_is_bound_ = false;
   /// No loop of one block has ever been longer.
   std::uint32_t longest_block_ = 0;

@@ -36,8 +36,9 @@ struct DirectedRules {
         cut(loop_weight / 2),
         absorb(2 / loop_weight),
         erasure_end_chance(std::max(0.0, 1 - 1 / (2 * x))),
-        cut_chance(std::min(1.0, loop_weight / 2)),
-        absorb_chance(std::min(1.0, 2 / loop_weight)) {}
+        reconnection_chance(std::min(loop_weight / 2, 2 / loop_weight)),
+        always_cuts(loop_weight >= 2),
+        always_absorbs(loop_weight <= 2) {}
 
   RunLength growth;   ///< Empty sites taken before the head turns back at one.
   RunLength erasure;  ///< Sites erased before the head leaves one by its free leg.
@@ -47,8 +48,9 @@ struct DirectedRules {
   Chance absorb;      ///< Meeting a loop, it opens it; otherwise it turns back.
   /// The same as numbers, for the controls.
   double erasure_end_chance;
-  double cut_chance;
-  double absorb_chance;
+  double reconnection_chance;  ///< Of `cut` or `absorb`, whichever is not certain.
+  bool always_cuts;
+  bool always_absorbs;
 };
 
 /// A passage, or an end of the tail's edge, stands for a defect with one bond or with three.

@@ -1,6 +1,8 @@
 #include "chain/engines/directed/site_kernels.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -13,21 +15,29 @@ HWY_BEFORE_NAMESPACE();
 namespace loopworm::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using SiteLanes = hn::CappedTag<Site, site_margin / 2>;
+using SiteLanes = hn::CappedTag<Site, site_margin / 4>;
 
 std::ptrdiff_t find_site(const Site* sites, std::size_t count, Site site) {
   const SiteLanes d;
   const auto lanes = static_cast<std::ptrdiff_t>(hn::Lanes(d));
   const auto wanted = hn::Set(d, site);
-  for (auto end = static_cast<std::ptrdiff_t>(count); end > 0; end -= 2 * lanes) {
-    const auto high = hn::LoadU(d, sites + end - lanes);
-    const auto low = hn::LoadU(d, sites + end - 2 * lanes);
-    if (hn::AllFalse(d, hn::Or(hn::Eq(high, wanted), hn::Eq(low, wanted)))) continue;
-    // Stale entries before the array may match too, so the search runs from the end.
-    const std::ptrdiff_t in_high = hn::FindFirstTrue(d, hn::Eq(hn::Reverse(d, high), wanted));
-    const std::ptrdiff_t in_low = hn::FindFirstTrue(d, hn::Eq(hn::Reverse(d, low), wanted));
-    const std::ptrdiff_t behind = in_high + (in_high >> 63U & (1 + lanes + in_low));
-    return std::max<std::ptrdiff_t>(end - 1 - behind, -1);
+  // Stale entries before the array may match too, so the search runs from the end.
+  for (auto start = static_cast<std::ptrdiff_t>(count); start > 0;) {
+    start -= 4 * lanes;
+    const auto matches = [&](std::ptrdiff_t k) {
+      return hn::Eq(hn::LoadU(d, sites + start + k * lanes), wanted);
+    };
+    if (hn::AllFalse(d, hn::Or(hn::Or(matches(0), matches(1)), hn::Or(matches(2), matches(3))))) {
+      continue;
+    }
+    std::uint32_t found = 0;
+#pragma GCC unroll 4
+    for (std::ptrdiff_t k = 0; k < 4; ++k) {
+      std::array<std::uint8_t, 8> bits{};
+      hn::StoreMaskBits(d, matches(k), bits.data());
+      found |= std::uint32_t{bits[0]} << (k * lanes);
+    }
+    return std::max<std::ptrdiff_t>(start + 31 - std::countl_zero(found), -1);
   }
   return -1;
 }

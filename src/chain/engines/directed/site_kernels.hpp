@@ -8,8 +8,8 @@
 namespace loopworm {
 
 /// The kernels work in whole vectors. They may read this many entries beyond either end of their
-/// input, and overwrite as many behind their output.
-inline constexpr std::size_t site_margin = 16;
+/// input, and overwrite half as many behind their output.
+inline constexpr std::size_t site_margin = 32;
 
 struct SiteKernels {
   /// The last position of `site` in sites[0, count), or -1.

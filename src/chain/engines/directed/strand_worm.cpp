@@ -19,7 +19,9 @@ class StrandWorm final : public Chain {
         rules_(settings.point.n, settings.point.x),
         recorder_(settings, measures_of(settings)),
         chi_(settings.point.n, settings.point.x, recorder_),
-        narrow_(std::in_place, lattice_, limits_) {}
+        narrow_(std::in_place, lattice_, limits_) {
+    recorder_.set_control_chances(rules_.erasure_end_chance, rules_.reconnection_chance);
+  }
 
   void warm_start(const StreamKey& key, Heartbeat& heartbeat) override {
     start_from_tiles(*this, settings_.point, key, heartbeat);
@@ -29,10 +31,11 @@ class StrandWorm final : public Chain {
               Heartbeat& heartbeat) override {
     Generator random(key, bin_index);
     recorder_.begin_bin(key, bin_index);
-    const bool counts_work = settings_.spacing == automatic;
-    Goal goal{.length = samples * (counts_work ? lattice_.sites() : settings_.spacing)};
+    const bool counts_hits = settings_.spacing == automatic;
+    Goal goal{.length = samples *
+                        (counts_hits ? default_sample_hits(settings_.point) : settings_.spacing)};
     while (goal.reached < goal.length) {
-      if (narrow_ && narrow_->shares_labels() && limits_.widens_labels) restore(save());
+      if (narrow_ && narrow_->is_crowded()) restore(save());
       narrow_ ? advance(*narrow_, goal, random, heartbeat)
               : advance(*wide_, goal, random, heartbeat);
     }
@@ -50,19 +53,19 @@ class StrandWorm final : public Chain {
     std::uint64_t loops = 0;
     for_each_saved_loop(lattice_, configuration, [&](const Trail& /*loop*/) { ++loops; });
     // Once wide, labels stay so, or a chain near the limit would change them back and forth.
-    const bool is_crowded = !narrow_ || narrow_->shares_labels() || loops > limits_.narrow_labels;
+    const bool is_crowded = !narrow_ || narrow_->is_crowded() ||
+                            loops > std::uint64_t{limits_.crowd} * limits_.narrow_labels;
     narrow_.reset();
     wide_.reset();
     const auto fill = [&](auto& strands) {
       for_each_saved_loop(lattice_, configuration,
                           [&](const Trail& loop) { strands.add_loop(loop); });
     };
-    is_crowded&& limits_.widens_labels ? fill(wide_.emplace(lattice_, limits_))
-                                       : fill(narrow_.emplace(lattice_, limits_));
+    is_crowded ? fill(wide_.emplace(lattice_, limits_)) : fill(narrow_.emplace(lattice_, limits_));
   }
 
  private:
-  /// In returns, or in units of work.
+  /// In returns, or in hits.
   struct Goal {
     std::uint64_t length = 0;
     std::uint64_t reached = 0;
@@ -76,15 +79,16 @@ class StrandWorm final : public Chain {
     Generator local = random;
     do {
       const WormTally tally = Excursion(lattice_, rules_, strands, recorder_, local).run(heartbeat);
-      const LoopCensus& census = strands.loops().census();
-      recorder_.loops(census);
-      chi_.record(tally.pairs, 1, static_cast<std::int64_t>(census.bonds), recorder_);
+      LoopRegister& loops = strands.loops();
+      loops.has_changed() || goal.returns == 0 ? recorder_.loops(loops.census())
+                                               : recorder_.same_loops();
+      chi_.record(tally.pairs, 1, static_cast<std::int64_t>(loops.bonds()), recorder_);
       recorder_.hits(tally.passages);
       heartbeat.count(32);
       ++goal.returns;
-      goal.reached += settings_.spacing == automatic ? tally.work : 1;
+      goal.reached += settings_.spacing == automatic ? tally.passages + hits_of_a_return : 1;
       if (settings_.time_series && goal.returns % settings_.spacing == 0) recorder_.end_sample();
-    } while (goal.reached < goal.length && !(strands.shares_labels() && limits_.widens_labels));
+    } while (goal.reached < goal.length && !strands.is_crowded());
     random = local;
   }
 

@@ -9,8 +9,15 @@
 
 namespace loopworm {
 
-/// With an `automatic` spacing a sample is as many units of work as there are sites, and a bin ends
-/// at the first return after its work is done. The pooled sums stay unbiased, because every return
+/// A return counts as so many hits, since a worm may have none.
+inline constexpr std::uint64_t hits_of_a_return = 4;
+
+inline std::uint64_t default_sample_hits(const ChainPoint& point) {
+  return std::max<std::uint64_t>(static_cast<std::uint64_t>(point.sites()) * 2 / 5, 32);
+}
+
+/// With an `automatic` spacing a sample is `default_sample_hits`, and a bin ends at the first
+/// return after its hits are made. The pooled sums stay unbiased, because every return
 /// counts once and a replica's first and last boundaries are of one kind (Wald's identity). The
 /// configuration at a boundary is no fair sample, so a time series needs a spacing.
 std::unique_ptr<Chain> make_strand_worm(const ChainSettings& settings,

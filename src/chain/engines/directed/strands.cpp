@@ -77,11 +77,10 @@ void Strands<Label>::refill_tip() {
 
 template <class Label>
 void Strands<Label>::shorten_tip() {
-  const std::size_t half = limits_.tip / 2;
   Site* oldest = tip_.begin();
   Tree trunk = trunk_;
-  for (; tip_.end() - oldest > limits_.tip; oldest += half) {
-    trunk = join(trunk, new_piece({oldest, half}));
+  for (; tip_.end() - oldest > limits_.tip / 2; oldest += limits_.piece) {
+    trunk = join(trunk, new_piece({oldest, limits_.piece}));
   }
   tip_.set_end(std::copy(oldest, tip_.end(), tip_.begin()));
   set_trunk(trunk);
@@ -132,7 +131,6 @@ template <class Label>
 BlockTrees::Tree Strands<Label>::merge_ends(Tree front, Tree back) {
   const std::uint32_t front_length = blocks_[front].length;
   const std::uint32_t length = front_length + blocks_[back].length;
-  scratch_.resize(limits_.merged_block + 2 * site_margin);
   copy_in_order(scratch_.data(), front);
   copy_in_order(scratch_.data() + front_length, back);
   const Tree before = trees_.detach(front, 0);
@@ -167,7 +165,7 @@ void Strands<Label>::add_loop(std::span<const Site> sites) {
   }
   Tree loop = 0;
   while (!sites.empty()) {
-    const std::size_t length = std::min<std::size_t>(sites.size(), limits_.tip / 2);
+    const std::size_t length = std::min<std::size_t>(sites.size(), limits_.piece);
     loop = join(loop, new_piece(sites.first(length)));
     sites = sites.subspan(length);
   }

@@ -24,13 +24,15 @@ namespace loopworm {
 /// These change the speed alone. Tests lower them to reach every case on a small lattice.
 struct StrandLimits {
   /// A longer tip gives its older half to the trunk.
-  std::uint32_t tip = 2048;
+  std::uint32_t tip = 4096;
+  /// The most sites in a block that is cut from a longer strand.
+  std::uint32_t piece = 1024;
   /// Blocks that are joined become one if they have no more sites than this.
-  std::uint32_t merged_block = 96;
+  std::uint32_t merged_block = 192;
   /// Sixteen bits keep a large lattice in the cache. Beyond this many blocks, they share labels.
   std::uint32_t narrow_labels = ghost_label<std::uint16_t> - 1;
-  /// Whether labels become 32 bits wide after a worm that had to share them.
-  bool widens_labels = true;
+  /// With more blocks than this for each label, labels become 32 bits wide at the next return.
+  std::uint32_t crowd = 1;
 };
 
 template <class Label>
@@ -49,6 +51,7 @@ class Strands {
         limits_(limits),
         label_count_(sizeof(Label) == 2 ? limits.narrow_labels : ghost_label<Label> - 1),
         labels_(lattice, ghost_label<Label>),
+        prefetches_(lattice.dimension() == 3 && lattice.slots() * sizeof(Label) > cached_bytes),
         grower_(lattice),
         trees_(lattice, blocks_),
         loops_(lattice, blocks_, trees_) {}
@@ -61,7 +64,9 @@ class Strands {
   [[nodiscard]] std::uint64_t trunk_sites() const { return trunk_sites_; }
   [[nodiscard]] std::uint64_t path_sites() const { return trunk_sites_ + tip_.size(); }
   [[nodiscard]] bool is_occupied(Site site) const { return labels_[site] != 0; }
-  [[nodiscard]] bool shares_labels() const { return blocks_.ids() > label_count_ + 1; }
+  [[nodiscard]] bool is_crowded() const {
+    return blocks_.ids() > limits_.crowd * std::uint64_t{label_count_};
+  }
 
   /// The path is empty, and will begin beside this site.
   void set_outside(Site site) { tip_.begin()[-1] = outside_ = site; }
@@ -71,6 +76,7 @@ class Strands {
   Heading leave(Site site, Leg leg) { return grower_.leave(labels_.data(), site, leg); }
 
   [[gnu::always_inline]] Site grow(Heading head, std::uint64_t allowed, Generator& random) {
+    if (prefetches_) prefetch_around(head.site);
     return grower_.grow(labels_.data(), tip_label_, tip_, head, allowed, random);
   }
 
@@ -97,7 +103,8 @@ class Strands {
   /// Of an occupied site that is not on the tip.
   [[nodiscard]] BlockId block_of(Site site) const {
     BlockId id = labels_[site];
-    if (shares_labels()) [[unlikely]] {
+    __builtin_prefetch(blocks_.own_array(id));
+    if (blocks_.ids() > label_count_ + 1) [[unlikely]] {
       while (blocks_[id].role == Block::Role::long_loop || place_in(id, site).position < 0) {
         id += label_count_;
       }
@@ -182,6 +189,26 @@ class Strands {
   [[gnu::noinline]] void close_path();
 
  private:
+  /// Larger arrays of labels come from main memory.
+  static constexpr std::size_t cached_bytes = 12U << 20U;
+
+  /// The rows of cells that the next few runs are likely to reach, alternately left and right.
+  void prefetch_around(Site site) {
+    constexpr int reach = 2;
+    constexpr int sideways = 24 / sizeof(Label);
+    const Site last = static_cast<Site>(lattice_.slots()) - 1;
+#pragma GCC unroll 9
+    for (int z = -reach; z <= reach; ++z) {
+#pragma GCC unroll 9
+      for (int y = -reach; y <= reach; ++y) {
+        if (y * y + z * z > reach * reach + 1) continue;
+        const Site near = site + y * lattice_.row_slots() + z * lattice_.plane_slots() +
+                          ((y + z) % 2 == 0 ? sideways : -sideways);
+        __builtin_prefetch(labels_.data() + std::min(near, last), 0, 2);
+      }
+    }
+  }
+
   [[nodiscard]] Label label_of(BlockId id) const {
     return static_cast<Label>(id <= label_count_ ? id : 1 + (id - 1) % label_count_);
   }
@@ -209,6 +236,7 @@ class Strands {
   StrandLimits limits_;
   std::uint32_t label_count_;
   SiteArray<Label> labels_;
+  bool prefetches_;
   Grower grower_;
   SiteKernels kernels_ = site_kernels();
   Blocks blocks_;
@@ -221,7 +249,7 @@ class Strands {
   SiteStack tip_;
   BlockId tip_id_ = blocks_.take_id();
   Label tip_label_ = label_of(tip_id_);
-  std::vector<Site> scratch_;
+  std::vector<Site> scratch_ = std::vector<Site>(limits_.merged_block + site_margin);
 };
 
 }  // namespace loopworm

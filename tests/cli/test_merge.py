@@ -54,7 +54,8 @@ def store(original, tmp_path):
 def test_csv_is_sorted_complete_and_right(loopworm, store):
     done = loopworm("merge", store, "--format", "csv", env={"LC_ALL": "de_DE.UTF-8"})
     assert done.stdout.splitlines()[0] == HEADER
-    assert done.stderr == ""
+    # So few samples leave xi_L near its divergence.
+    assert re.fullmatch(r".* warning: nonlinear \(4 rows\): .*\n", done.stderr)
     rows = rows_of(done)
     fitted = ["L1", "L2", "Lp", "Ql", "R", "W2", "Wopen", "chi", "xi_L"]
     names = sorted(["C", "Nb", "Nl", *fitted, *(f"d{name}_dx" for name in fitted)])
@@ -160,7 +161,7 @@ def test_a_campaign_gives_its_own_numbers_after_the_chains_went_on(loopworm, sto
 def test_a_campaign_reveals_what_no_launch_started(loopworm, store, tmp_path):
     wider = campaign(tmp_path / "b.toml", L=[4, 12], replicas=6)
     rows = merged(loopworm, store, "--campaign", wider, "-o", "merged.h5")
-    assert {row["flags"] for row in rows} == {"partial"}
+    assert {row["flags"] for row in rows} == {"partial", "partial;nonlinear"}
     assert find(rows, "R")["replicas"] == "4"
     assert (find(rows, "R", 12)["mean"], find(rows, "R", 12)["samples"]) == ("", "0")
     table = loopworm("merge", store, "--campaign", wider).stdout
@@ -186,7 +187,9 @@ def test_damage_is_reported_and_the_rest_is_used(loopworm, store):
     done = loopworm("merge", store, "--format", "csv")
     assert part.name in done.stderr
     assert "part-foreign.h5" in done.stderr
-    states = {(row["samples"], row["flags"]) for row in rows_of(done)}
+    states = {
+        (row["samples"], row["flags"]) for row in rows_of(done) if "xi_L" not in row["observable"]
+    }
     assert states == {("3950", "partial"), ("4000", "")}
 
 

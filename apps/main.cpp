@@ -51,6 +51,17 @@ Example:
 Exit codes: 0 done, 1 failure, 2 bad input, 75 stopped cleanly with work left.
 )";
 
+bool began_under_nohup = false;
+
+void look_for_nohup(int /*argc*/, char** /*argv*/, char** /*environment*/) {
+  struct sigaction hangup {};
+  sigaction(SIGHUP, nullptr, &hangup);
+  began_under_nohup = hangup.sa_handler == SIG_IGN;
+}
+
+/// Before any library's constructor, since that of UCX, which MPICH links, takes SIGHUP.
+[[gnu::used, gnu::section(".preinit_array")]] auto* const before_libraries = &look_for_nohup;
+
 void log_to_standard_error() {
   spdlog::set_default_logger(spdlog::stderr_color_mt("loopworm"));
   spdlog::set_pattern(isatty(STDERR_FILENO) != 0 ? "%^%l%$: %v" : "[%Y-%m-%d %T] %l: %v");
@@ -95,6 +106,7 @@ int dispatch(std::vector<std::string> words) {
 }  // namespace loopworm::cli
 
 int main(int argc, char** argv) {
+  if (loopworm::cli::began_under_nohup) std::signal(SIGHUP, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size then fails the write, with a message.
   try {
     loopworm::cli::log_to_standard_error();

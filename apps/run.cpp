@@ -115,6 +115,7 @@ LaunchOptions requested_options(const Arguments& arguments, const std::vector<st
 
 int run_verb(const std::vector<std::string>& arguments) {
   catch_stop_request();
+  close_idle_input();
   Campaign campaign;
   LaunchOptions options;
   bool is_dry_run = false;

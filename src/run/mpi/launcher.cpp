@@ -1,5 +1,6 @@
 #include "run/mpi/launcher.hpp"
 
+#include <cstdio>
 #include <cstdlib>
 #include <fstream>
 #include <initializer_list>
@@ -35,6 +36,11 @@ int launched_rank() {
 }
 
 bool is_first_process() { return launched_rank() == 0; }
+
+void close_idle_input() {
+  if (is_first_process() || std::getenv("MPI_LOCALRANKID") == nullptr) return;
+  [[maybe_unused]] const FILE* empty = std::freopen("/dev/null", "r", stdin);
+}
 
 void tell_job_script(std::string_view outcome) {
   const char* path = std::getenv("LOOPWORM_EXIT_FILE");

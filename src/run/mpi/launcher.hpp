@@ -19,6 +19,10 @@ int launched_rank();
 /// False in all processes but one of a job, for --help and --dry-run.
 bool is_first_process();
 
+/// MPICH's mpirun gives the later ranks a standard input that never ends, so that they would hang
+/// on a campaign that comes from there. This gives them an empty one, as Open MPI does.
+void close_idle_input();
+
 /// Appends a line to $LOOPWORM_EXIT_FILE, if that is set: the exit code, or "silent" when a silent
 /// rank ended a launch that got somewhere. After a lost node mpirun waits a quarter of an hour for
 /// TCP, and the job script learns from this file that the launch is over.

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <algorithm>
 #include <array>
 
 namespace loopworm {
@@ -10,7 +11,8 @@ std::string mpi_version() {
   std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> buffer{};
   int length = 0;
   if (MPI_Get_library_version(buffer.data(), &length) != MPI_SUCCESS) return "unknown";
-  const std::string text = buffer.data();
+  std::string text = buffer.data();
+  std::replace(text.begin(), text.end(), '\t', ' ');
   return text.substr(0, text.find_first_of(",\n"));
 }
 

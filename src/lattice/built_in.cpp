@@ -123,7 +123,6 @@ std::span<const UnitCell> built_in_lattices() {
   return cells;
 }
 
-// Yields to the list in chain/engines.cpp for as long as the engines serve fewer lattices.
 std::vector<std::string_view> lattice_names() {
   std::vector<std::string_view> names;
   for (const UnitCell& cell : built_in_lattices()) names.emplace_back(cell.name());

@@ -17,7 +17,7 @@ spack:
     - random123
     - highway
     - "xxhash@0.8:"
-    # Test. RapidCheck is optional, and pip adds pyerrors.
+    # Test. RapidCheck is optional, and pip adds pyerrors and lsqfit.
     - googletest +gmock
     - benchmark
     - ccache

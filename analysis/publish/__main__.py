@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from loopworm._errors import InputError
+from loopworm import InputError
 from publish.checkout import republish
 
 try:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from loopworm._errors import InputError
+from loopworm import InputError
 
 _PLACE = re.compile(r"^<!-- table (\S+) -->\n(?:\|.*\n|\n)*(<!-- end -->)?", re.MULTILINE)
 

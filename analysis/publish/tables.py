@@ -2,24 +2,30 @@
 
 from collections.abc import Iterable, Sequence
 
-from loopworm._analysis import FittedParameter
-from loopworm._output.text import distance, total, with_errors
-from loopworm._published import Reference
-from publish.fixed_points import ISOTROPIC, nearest_cubic
-from publish.fugacities import Fugacity, reference
+import loopworm as lw
 
 _IN_README = (0, 1, 2, 3, 10)
 
 
-def all_tables(fugacities: list[Fugacity]) -> dict[str, str]:
+def all_tables(fits: lw.Fits) -> dict[str, str]:
     return {
-        "x_c": _critical_points(fugacities),
-        **{name: _exponent(fugacities, name) for name in ("y_t", "y_h", "y_l")},
-        "ratios": _ratios(fugacities),
-        "fixed-points": _fixed_points(fugacities),
-        "cost": _cost(fugacities),
-        "headline": _headline([fugacity for fugacity in fugacities if fugacity.n in _IN_README]),
+        "x_c": _critical_points(fits),
+        **{name: _exponent(fits, name) for name in ("y_t", "y_h", "y_l")},
+        "ratios": _ratios(fits),
+        "fixed-points": _fixed_points(fits),
+        "cost": _cost(fits),
+        "headline": _headline([analysis for analysis in fits if analysis.n in _IN_README]),
     }
+
+
+def _required(analysis: lw.Analysis, parameter: str) -> lw.FittedParameter:
+    row = analysis.get(parameter, "joint")
+    if row is None or "paper" not in row.published:
+        reasons = "; ".join(analysis.warnings)
+        raise lw.InputError(
+            f"no {parameter} to compare with the paper at n = {analysis.n:g} ({reasons})"
+        )
+    return row
 
 
 def _markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -27,70 +33,53 @@ def _markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join([head, "|" + "---|" * len(header), *body])
 
 
-def _beside(result: FittedParameter, known: Reference | None) -> list[str]:
-    """The known value, and ours minus it in error bars."""
-    if known is None:
+def _beside(row: lw.FittedParameter, source: str) -> list[str]:
+    """The published value, and ours minus it in error bars."""
+    if source not in row.published:
         return ["", ""]
-    gap = round(distance(result.estimate, known), 1)
-    return [known.text, f"{gap:+.1f}".replace("-", "−") if gap else "0.0"]
+    gap = round(row.distance(source), 1)
+    return [row.published[source].text, f"{gap:+.1f}".replace("-", "−") if gap else "0.0"]
 
 
-def _with_paper(result: FittedParameter | None) -> list[str]:
-    if result is None:
-        return ["", "", ""]
-    return [total(result.estimate), *_beside(result, reference(result, "paper"))]
+def _with_paper(row: lw.FittedParameter | None) -> list[str]:
+    return [str(row), *_beside(row, "paper")] if row else ["", "", ""]
 
 
-def _quality(result: FittedParameter) -> list[str]:
-    return [str(result.L_min), f"{result.chi2_dof:.2f}"]
-
-
-def _critical_points(fugacities: list[Fugacity]) -> str:
+def _critical_points(fits: lw.Fits) -> str:
     rows = []
-    for fugacity in fugacities:
-        x_c = fugacity.required("x_c")
-        both_errors = with_errors(x_c.estimate.value, x_c.estimate.stat, x_c.estimate.sys)
-        paper = _beside(x_c, reference(x_c, "paper"))
-        from_longest_loop = _with_paper(fugacity.result("x_c", "Ql"))
-        rows.append([f"{fugacity.n:g}", both_errors, *paper, *_quality(x_c), *from_longest_loop])
-    return _markdown(["n", "x_c", "Paper", "Δ", "L_min", "χ²/dof", "From Ql", "Paper", "Δ"], rows)
+    for analysis in fits:
+        x_c = _required(analysis, "x_c")
+        alone = analysis.get("x_c", "R" if analysis.n else "Qb")
+        quality = [str(x_c.L_min), f"{x_c.chi2:.0f}/{x_c.dof:.0f}", f"{x_c.p_value:.2f}"]
+        cells = [x_c.with_both_errors(), *_beside(x_c, "paper"), *quality, str(alone or "")]
+        rows.append([f"{analysis.n:g}", *cells])
+    return _markdown(["n", "x_c", "Paper", "Δ", "L_min", "χ²/dof", "p", "From one ratio"], rows)
 
 
-def _exponent(fugacities: list[Fugacity], name: str) -> str:
+def _exponent(fits: lw.Fits, name: str) -> str:
     rows = [
-        [
-            f"{fugacity.n:g}",
-            *_with_paper(result),
-            *_beside(result, reference(result, "today")),
-            *_quality(result),
-        ]
-        for fugacity in fugacities
-        if (result := fugacity.result(name))
+        [f"{analysis.n:g}", *_with_paper(row), *_beside(row, "today")]
+        for analysis in fits
+        if (row := analysis.get(name))
     ]
-    return _markdown(["n", name, "Paper", "Δ", "Today", "Δ", "L_min", "χ²/dof"], rows)
+    return _markdown(["n", name, "Paper", "Δ", "Today", "Δ"], rows)
 
 
-def _ratios(fugacities: list[Fugacity]) -> str:
+def _ratios(fits: lw.Fits) -> str:
     rows = [
-        [
-            f"{fugacity.n:g}",
-            *_with_paper(fugacity.result("R0")),
-            *_with_paper(fugacity.result("Q0")),
-        ]
-        for fugacity in fugacities
+        [f"{one.n:g}", *_with_paper(one.get("R0")), *_with_paper(one.get("Q0"))] for one in fits
     ]
     return _markdown(["n", "R⁽⁰⁾", "Paper", "Δ", "Q⁽⁰⁾", "Paper", "Δ"], rows)
 
 
-def _fixed_points(fugacities: list[Fugacity]) -> str:
+def _fixed_points(fits: lw.Fits) -> str:
     rows = []
-    for fugacity in fugacities:
-        if isotropic := ISOTROPIC.get(fugacity.n):
-            y_t = fugacity.required("y_t")
-            cubic_n, cubic = nearest_cubic(fugacity.n)
-            cells = [*_beside(y_t, isotropic), *_beside(y_t, cubic)]
-            cells[2] += f" at n = {cubic_n}" * (cubic_n != fugacity.n)
-            rows.append([f"{fugacity.n:g}", total(y_t.estimate), *cells])
+    for analysis in fits:
+        y_t = _required(analysis, "y_t")
+        if "cubic" in y_t.published:
+            cells = [*_beside(y_t, "O(n)"), *_beside(y_t, "cubic")]
+            cells[2] = f"{cells[2]} {y_t.published['cubic'].note}".strip()
+            rows.append([f"{analysis.n:g}", str(y_t), *cells])
     return _markdown(["n", "y_t", "O(n)", "Δ", "Cubic", "Δ"], rows)
 
 
@@ -98,30 +87,26 @@ def _two_digits(value: float) -> str:
     return f"{float(f'{value:.2g}'):g}"
 
 
-def _cost(fugacities: list[Fugacity]) -> str:
-    rows = [
-        [
-            f"{fugacity.n:g}",
-            f"{fugacity.core_hours:.2f}",
-            f"{fugacity.error_ratio:.1f}",
-            _two_digits(fugacity.core_hours_to_match_paper),
-        ]
-        for fugacity in fugacities
-    ]
-    spent = sum(fugacity.core_hours for fugacity in fugacities)
-    needed = sum(fugacity.core_hours_to_match_paper for fugacity in fugacities)
+def _cost(fits: lw.Fits) -> str:
+    rows, spent, needed = [], 0.0, 0.0
+    for analysis in fits:
+        x_c, hours = _required(analysis, "x_c"), analysis.core_seconds / 3600
+        ratio = x_c.error / x_c.published["paper"].error
+        rows.append(
+            [f"{analysis.n:g}", f"{hours:.2f}", f"{ratio:.1f}", _two_digits(hours * ratio**2)]
+        )
+        spent, needed = spent + hours, needed + hours * ratio**2
     rows.append(["All", f"{spent:.2f}", "", _two_digits(needed)])
     header = ["n", "Core-hours", "Error of x_c / the paper's", "Core-hours for the paper's error"]
     return _markdown(header, rows)
 
 
-def _headline(fugacities: list[Fugacity]) -> str:
+def _headline(analyses: list[lw.Analysis]) -> str:
     rows = [
         [
-            f"{fugacity.n:g}",
-            *_with_paper(fugacity.required("x_c"))[:2],
-            *_with_paper(fugacity.required("y_t"))[:2],
+            f"{one.n:g}",
+            *(cell for name in ("x_c", "y_t") for cell in _with_paper(_required(one, name))[:2]),
         ]
-        for fugacity in fugacities
+        for one in analyses
     ]
     return _markdown(["n", "x_c", "Paper", "y_t", "Paper"], rows)

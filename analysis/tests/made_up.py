@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import h5py
 import numpy as np
 
-from loopworm._analysis import analyze
-from loopworm._fitting.options import Options
-from loopworm._input.columns import Merged, tidy
+import loopworm as lw
+from loopworm._input.correlations import Correlations
+from loopworm._input.results import results_of_table
 
 HEADER = (
     "lattice,algorithm,n,x,L,observable,mean,error,tau_int,samples,replicas,cpu_seconds,flags,"
@@ -87,16 +87,26 @@ def only(records, *observables):
     return [record for record in records if record["observable"] in observables]
 
 
+def results_of(records, jackknife=True, series=()):
+    columns = results_of_table({name: [one[name] for one in records] for name in HEADER.split(",")})
+    samples = np.array([record["jackknife"] for record in records])
+    correlations = Correlations(columns, samples) if jackknife else None
+    return lw.Results(columns, correlations=correlations, series=lambda: series)
+
+
 def analyses_of(records, jackknife=True, series=(), **options):
-    raw = {name: [record[name] for record in records] for name in HEADER.split(",")}
-    samples = np.array([record["jackknife"] for record in records]) if jackknife else None
-    merged = Merged(tidy(raw, [""] * len(records)), samples, list(series))
-    return analyze(merged, Options(**options))
+    return lw.fit(results_of(records, jackknife, series), **options)
+
+
+def single_estimates(analysis):
+    """Of each parameter, the first result that is not the joint fit's."""
+    rows = [row for row in analysis.parameters if row.observable != "joint"]
+    return {row.parameter: row.estimate for row in reversed(rows)}
 
 
 def estimates_of(records, **options):
     (analysis,) = analyses_of(records, **options)
-    return {result.parameter: result.estimate for result in analysis.headline}
+    return single_estimates(analysis)
 
 
 def csv_text(records):

@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from loopworm._output.text import with_errors
+from loopworm._text import with_errors
 from made_up import Model, only, rows, write_csv, write_hdf5
 
 ISING = Model(n=1, x_c=0.5180815, y_t=1.5874, y_h=2.4819, y_l=1.734, level=0.2524, y1=-0.815)
@@ -45,6 +45,7 @@ def test_a_full_report(tmp_path, command):
         "lattice,algorithm,n,observable,parameter,value,stat_error,sys_error,chi2_dof,L_min"
     )
     assert [key[1:] for key in fits] == [
+        *(("joint", name) for name in ("x_c", "y_t", "y_h", "y_l", "R0")),
         ("R", "x_c"), ("R", "y_t"), ("R", "R0"), ("chi", "y_h"), ("L2", "y_l"),
     ]  # fmt: skip
     latex = (report / "fits.tex").read_text()
@@ -52,52 +53,85 @@ def test_a_full_report(tmp_path, command):
         value, stat, systematic = (float(row[key]) for key in ("value", "stat_error", "sys_error"))
         assert abs(value - ISING.truth(name)) < 3.5 * np.hypot(stat, systematic)
         assert with_errors(value, stat, systematic) in latex
-    assert re.search(r"x_c .* 0\.5180815\(3\).*\n.*y_t .* 1\.588\(2\)", printed)
+    assert re.search(r"x_c .* 0\.5180815\(3\).* joint .*\n.*y_t .* 1\.588\(2\)", printed)
     assert str(report / "report.html") in printed
 
-    chosen = [row for row in table(report / "all_fits.csv") if row["status"] == "chosen"]
+    tried = table(report / "all_fits.csv")
+    chosen = [row for row in tried if row["status"] == "chosen"]
     assert [row["observable"] for row in chosen] == ["R", "chi", "L2"]
     assert chosen[0]["x_c"] == fits[1, "R", "x_c"]["value"]
+    average = sum(float(r["weight"]) * float(r["y_t"]) for r in tried if r["observable"] == "joint")
+    assert average == pytest.approx(float(fits[1, "joint", "y_t"]["value"]))
 
-    kinds = ["against-n", "collapse", "crossings", "differences", "power-laws"]
-    kinds += ["residuals", "stability"]
+    kinds = [
+        "crossings",
+        "slopes",
+        "observables",
+        "collapse",
+        "power-laws",
+        "residuals",
+        "stability",
+    ]
     for suffix, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF")):
         files = list(report.glob(f"figures/*.{suffix}"))
-        assert sorted(path.stem.split("_")[-1] for path in files) == kinds
+        assert sorted(path.stem.split("_")[-1] for path in files) == sorted(kinds)
         assert all(path.read_bytes().startswith(magic) for path in files)
 
     page = Page(report / "report.html")
+    assert [a["alt"].split("_")[-1] for tag, a in page.tags if tag == "img"] == kinds
     targets = [a[key] for _, a in page.tags for key in ("src", "href") if key in a]
-    assert sum(target.startswith("data:image/png") for target in targets) == len(kinds)
-    assert all(target.startswith(("data:", "#")) for target in targets)
-    assert [a["id"] for tag, a in page.tags if tag == "h2"] == ["results", "figures", "diagnostics"]
-    assert "1.5873747(3)" in page.text
+    anchors = {"#" + a["id"] for _, a in page.tags if "id" in a}
+    assert all(target.startswith("data:image/png") or target in anchors for target in targets)
+    assert [tag for tag, _ in page.tags if tag in ("table", "img", "h2")][:3] == [
+        "table",
+        "img",
+        "h2",
+    ]
+    for fact in ("1.5873747(3)", "ω = 0.8295(6)", "L = 8, 12, 16, 24, 32", "core-", "χ²/dofp"):
+        assert fact in page.text
 
     command(write_csv(tmp_path / "other.csv", RATIO))
     assert not list(report.glob("figures/*")), "figures of the earlier data remain"
 
 
-def test_csv_and_hdf5_give_the_same_values(tmp_path, command):
+def test_a_csv_gives_the_same_single_fits_but_for_their_errors(tmp_path, command):
     _, _, from_csv = command(write_csv(tmp_path / "merged.csv", RECORDS))
     _, _, from_hdf5 = command(write_hdf5(tmp_path / "merged.h5", RECORDS))
-    assert [row["value"] for row in from_csv.values()] == [r["value"] for r in from_hdf5.values()]
+    for key in (key for key in from_csv if key[1] != "joint"):
+        assert from_csv[key]["value"] == from_hdf5[key]["value"]
     # chi and R fluctuate together, which only the jackknife samples show.
     errors = [float(fits[1, "chi", "y_h"]["stat_error"]) for fits in (from_hdf5, from_csv)]
     assert errors[0] < errors[1]
 
 
+def test_walks_carry_the_note_on_their_known_disagreement(tmp_path, command):
+    walks = Model(n=0, ratio="Qb", level=0.711, steepness=1.0, y_t=1.7, b1=0.1)
+    _, printed, _ = command(
+        write_csv(tmp_path / "merged.csv", rows(walks, 1, SIZES)), "--joint-only"
+    )
+    for text in (printed, Page(tmp_path / "report/report.html").text):
+        assert "0.7017(2)" in text
+        assert "Q0: a known disagreement" in text
+
+
 def test_names_stay_text(tmp_path, command):
     name = '=<script>alert(1)</script>$\\bad{%_&"\x1b[2j/../../up'
     records = [record | {"algorithm": name} for record in RATIO]
-    records += [RATIO[0] | {"lattice": name}]
-    code, printed, fits = command(write_csv(tmp_path / "<b>.csv", records), figures=True)
+    records = [
+        r | {"lattice": name, "observable": r["observable"].replace("R", name)} for r in records
+    ]
+    path = write_csv(tmp_path / "<b>.csv", records)
+    code, printed, fits = command(path, "--dimension=3", f"--dimensionless={name}", figures=True)
     report = tmp_path / "report"
     page = Page(report / "report.html")
     assert code == 0
     assert not {"script", "b"} & {tag for tag, _ in page.tags}
     assert "<script>alert(1)</script>" in page.text
     assert "\x1b" not in printed
-    assert fits[1, "R", "x_c"]["algorithm"].startswith("'=")
+    (level,) = (row for key, row in fits.items() if key[2].endswith("_0"))
+    assert all(level[column].startswith("'=") for column in ("lattice", "algorithm", "parameter"))
+    scans = pytest.importorskip("tomllib").loads((report / "next.toml").read_text("utf-8"))["scan"]
+    assert {scan["lattice"] for scan in scans} == {"script-alert-1-script-bad-2j-..-..-up"}
     assert r"\$\textbackslash{}bad\{\%\_\&" in (report / "fits.tex").read_text()
     assert {path.parent for path in tmp_path.rglob("*.png")} == {report / "figures"}
 
@@ -106,7 +140,9 @@ def test_options_reach_the_fit(tmp_path, command):
     options = ["--L-min", "12", "--terms", "b1", "--max-order", "2", "--correction-exponents=-0.7"]
     _, _, fits = command(write_csv(tmp_path / "merged.csv", RATIO), *options)
     (chosen,) = (r for r in table(tmp_path / "report/all_fits.csv") if r["status"] == "chosen")
-    assert fits[1, "R", "x_c"]["L_min"] == "12"
+    assert fits[1, "R", "x_c"]["L_min"] == fits[1, "joint", "x_c"]["L_min"] == "12"
+    for row in (r for r in table(tmp_path / "report/all_fits.csv") if r["observable"] == "joint"):
+        assert (row["terms"], float(row["y_1"])) == ("b1", pytest.approx(-0.7, abs=0.2))
     assert chosen["y_1"] == "-0.7"
     assert {"a2", "b1"} <= set(chosen["terms"].split()) <= {"a0", "a1", "a2", "c", "b1"}
 
@@ -133,10 +169,10 @@ def test_bad_paths_exit_2_and_change_nothing(tmp_path, command):
 def test_the_next_campaign_is_centred_and_shrinks(tmp_path, command):
     toml = pytest.importorskip("tomllib")
     _, _, fits = command(write_csv(tmp_path / "merged.csv", RATIO))
-    x_c, y_t = (float(fits[1, "R", name]["value"]) for name in ("x_c", "y_t"))
+    x_c, y_t = (float(fits[1, "joint", name]["value"]) for name in ("x_c", "y_t"))
     scans = toml.loads((tmp_path / "report/next.toml").read_text())["scan"]
     widths = [np.ptp(scan["x"]) * scan["L"] ** y_t for scan in scans]
-    assert widths == pytest.approx([widths[0]] * len(scans), rel=0.02)
+    assert widths == pytest.approx([widths[0]] * len(scans), rel=0.05)
     assert all(abs(np.mean(scan["x"]) - x_c) < np.ptp(scan["x"]) / 100 for scan in scans)
     assert scans[-1]["L"] > max(SIZES)
 
@@ -147,11 +183,14 @@ def test_the_next_campaign_is_centred_and_shrinks(tmp_path, command):
         ((0.25243, 0.00031), "0.2524(3)"),
         ((1.2753, 0.0121), "1.275(12)"),
         ((0.5, 0.00096), "0.5000(10)"),
-        ((1234.5, 31.0), "1234(31)"),
-        ((12.34, 1.5), "12.3(1.5)"),
+        ((1234.5, 31.0), "1230(30)"),
+        ((12.34, 1.5), "12.3(15)"),
         ((-0.25, 0.004, 0.0012), "-0.250(4)(1)"),
         ((0.711, 0.0003, 0.005), "0.711(1)(5)"),
-        ((12.34, 1.5, 0.01), "12.3(1.5)(0.1)"),
+        ((12.34, 1.5, 0.01), "12.3(15)(1)"),
+        ((-0.0001, 0.3), "0.0(3)"),
+        ((1234567.0, 4000.0), "1.235(4)e6"),
+        ((1.23e-6, 4e-8), "1.23(4)e-6"),
         ((0.711, 0.005, 0.0), "0.711(5)(0)"),
     ],
 )

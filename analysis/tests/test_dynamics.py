@@ -7,7 +7,7 @@ import pytest
 from scipy.signal import lfilter
 
 from loopworm._dynamics.relaxation import relaxations
-from loopworm._input.columns import Series
+from loopworm._input.results import Series
 from made_up import Model, analyses_of, only, rows, write_hdf5
 
 X_C, Y_H = 0.5257533, 2.48095  # Published, for n = 2.
@@ -57,7 +57,7 @@ def test_a_slow_tail_is_not_cut_off():
     [("return", 0.3, 0.3 + 2 * (3 - Y_H)), ("sweep", 2.2, 2.2), ("hit", 0.4, 3.4)],
 )
 def test_z_follows_the_unit_of_time(unit, z, power):
-    (result,) = analyses_of(RECORDS, series=growing(power, unit))[0].results
+    (result,) = analyses_of(RECORDS, series=growing(power, unit))[0].parameters
     assert (result.observable, result.parameter) == ("Nb", "z")
     assert abs(result.estimate.value - z) < 3.5 * result.estimate.total < 0.3
 
@@ -74,7 +74,7 @@ def test_z_follows_the_unit_of_time(unit, z, power):
 def test_unusable_series_give_a_reason_and_no_z(made, reason):
     (analysis,) = analyses_of(RECORDS, series=made)
     assert reason in "\n".join(analysis.warnings)
-    assert not analysis.results
+    assert not analysis.parameters
 
 
 def test_the_command_writes_z_the_times_and_the_figure(tmp_path, command):

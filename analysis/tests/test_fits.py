@@ -1,11 +1,13 @@
-"""What the fits do with good, thin and bad data."""
+"""What the fits of single observables do with good, thin and bad data."""
+
+from functools import partial
 
 import numpy as np
 import pytest
 
 from loopworm._fitting.ansatz import TERMS, Ansatz, Evaluator, Power
-from loopworm._lattices import LATTICES
-from made_up import Model, analyses_of, estimates_of, only, rows, write_csv
+from loopworm._published import references
+from made_up import Model, analyses_of, estimates_of, only, rows, single_estimates, write_csv
 
 MODEL = Model()
 SIZES = (8, 12, 16, 32, 64)
@@ -22,7 +24,7 @@ def assert_recovers(estimates, model=MODEL, names=("x_c", "y_t")):
 
 def warnings_and_estimates(records, **options):
     (analysis,) = analyses_of(records, **options)
-    return "\n".join(analysis.warnings), {r.parameter: r.estimate for r in analysis.headline}
+    return "\n".join(analysis.warnings), single_estimates(analysis)
 
 
 def test_derivatives_match_finite_differences():
@@ -62,8 +64,13 @@ def test_the_honeycomb_takes_its_dimension_and_corrections_from_the_table():
 )
 def test_the_exact_values_are_those_of_walks_and_of_the_ising_model(n, expected):
     for name, value in expected.items():
-        (reference,) = LATTICES["honeycomb"].references("directed", n, "R", name)
+        (reference,) = references("honeycomb", 2, "directed", n, "R", name)
         assert reference.value == pytest.approx(value)
+
+
+def test_the_star_lattice_has_the_known_critical_point_of_its_ising_model():
+    (reference,) = references("star", 2, "directed", 1, "joint", "x_c")
+    assert reference.value == pytest.approx(0.670697664, abs=1e-9)
 
 
 def test_walks_are_fitted_through_qb():
@@ -95,7 +102,7 @@ def test_without_slopes_several_x_still_fit():
 
 
 def test_without_slope_covariance_the_errors_allow_for_any_correlation():
-    records, options = ratio_rows(offsets=(0,)), {"term_sets": (("b1", "e"),), "L_min": (8,)}
+    records, options = ratio_rows(offsets=(0,)), {"terms": (("b1", "e"),), "L_min": (8,)}
     blind = [record | {"slope_covariance": np.nan} for record in records]
     warnings, estimates = warnings_and_estimates(blind, **options)
     assert "slope_covariance is missing" in warnings
@@ -132,34 +139,34 @@ def test_three_sizes_give_a_warning_and_wide_errors():
     ("records", "reason"),
     [
         (ratio_rows(sizes=(8, 16)), "too few sizes"),
-        (ratio_rows(offsets=(0,), shift=-0.04), "too far from x_c"),
+        (ratio_rows(offsets=(0,), shift=-0.04), "no transition"),
         (ratio_rows(offsets=(-1.5, 1.5)), "too far from x_c"),
         (only(ratio_rows(offsets=(0,)), "R"), "give the slopes"),
         ([r | {"error": r["error"] / 5, "slope_covariance": 0} for r in ratio_rows()], "poor χ²"),
         ([r | {"flags": "partial;few_bins"} for r in ratio_rows()], "few_bins"),
         ([r | {"error": np.nan} for r in ratio_rows()], "no error"),
-        ([r | {"lattice": "kagome"} for r in ratio_rows()], "lattice is not one of"),
-        ([r | {"lattice": "honeycomb"} for r in ratio_rows()], "no transition"),
+        ([r | {"flags": "of_a_later_release"} for r in ratio_rows()], "of_a_later_release"),
+        ([r | {"lattice": "kagome"} for r in ratio_rows()], "pass --dimension"),
         (only(rows(MODEL, 1, SIZES), "chi"), "x_c and y_t are needed first"),
     ],
 )
 def test_unusable_data_give_a_reason_and_no_number(records, reason):
-    warnings, estimates = warnings_and_estimates(records)
-    assert reason in warnings
-    assert not estimates
+    (analysis,) = analyses_of(records)
+    assert reason in "\n".join(analysis.warnings)
+    assert not analysis.parameters
 
 
 def test_one_n_that_fails_does_not_stop_the_others():
     failed, fitted = analyses_of(ratio_rows() + rows(Model(n=1), 2, sizes=(8,)))
-    assert not failed.results
-    assert_recovers({result.parameter: result.estimate for result in fitted.results})
+    assert not failed.parameters
+    assert_recovers(single_estimates(fitted))
 
 
 def test_a_spoilt_small_size_is_cut_off():
     records = ratio_rows(sizes=(8, 12, 16, 24, 32, 64))
     records[0]["mean"] += 0.02
     (analysis,) = analyses_of(records)
-    assert analysis.results[0].L_min > 8
+    assert analysis.get("x_c", "R").L_min > 8
     assert_recovers(analysis.critical.estimates)
 
 
@@ -175,13 +182,13 @@ def test_a_flat_ratio_gives_its_level_at_the_critical_point_of_another(tmp_path,
     assert not estimates_of(records)
 
     path = write_csv(tmp_path / "merged.csv", ratio_rows() + records)
-    _, printed, fits = command(path, figures=True)
+    _, _, fits = command(path)
     assert [key[1:] for key in fits if key[1] == "Ql"] == [("Ql", "Q0")]
     value, stat, sys = (
         float(fits[flat.n, "Ql", "Q0"][k]) for k in ("value", "stat_error", "sys_error")
     )
     assert abs(value - flat.level) < 3.5 * np.hypot(stat, sys) < 0.01
-    assert "Ql: x_c and y_t are those of R" in printed
+    assert "Ql: x_c and y_t are those of R" in (tmp_path / "report/report.html").read_text("utf-8")
 
 
 def test_a_ratio_that_fits_neither_way_keeps_its_own_reason():
@@ -196,7 +203,7 @@ def test_a_ratio_that_fits_neither_way_keeps_its_own_reason():
 def test_an_algorithm_without_ratios_borrows_the_critical_point():
     spins = only(rows(Model(algorithm="cluster"), 2, SIZES), "chi")
     cluster, _ = analyses_of(ratio_rows() + spins)
-    assert_recovers({"y_h": cluster.results[0].estimate}, names=("y_h",))
+    assert_recovers({"y_h": cluster.parameters[0].estimate}, names=("y_h",))
     assert "those of the algorithm directed" in cluster.warnings[0]
 
 
@@ -207,7 +214,7 @@ def test_one_x_for_each_size_says_that_y_h_rests_on_a_bound():
 
 
 def test_one_winding_sector_is_compared_with_the_paper_on_x_c_but_not_on_r0():
-    references = LATTICES["hydrogen-peroxide"].references
-    assert [known.text for known in references("plaquette", 2, "R", "R0")] == ["0.3990(4)"]
-    assert references("plaquette-local", 2, "R", "R0") == []
-    assert references("plaquette-local", 2, "R", "x_c") == references("plaquette", 2, "R", "x_c")
+    known = partial(references, "hydrogen-peroxide", 3)
+    assert [one.text for one in known("plaquette", 2, "R", "R0")] == ["0.3990(4)"]
+    assert known("plaquette-local", 2, "R", "R0") == []
+    assert known("plaquette-local", 2, "R", "x_c") == known("plaquette", 2, "R", "x_c")

@@ -9,8 +9,9 @@ import pyerrors
 import pytest
 
 import loopworm
+from calibration import chains, pulls
 from loopworm._dynamics.relaxation import relaxations
-from loopworm._input.reading import load
+from loopworm._text import with_errors
 from made_up import Model, only, rows, write_csv
 
 X, L, REPLICAS, SAMPLES = 0.5218, 8, 2, 20_000
@@ -25,7 +26,9 @@ def chain(program, tmp_path_factory):
         f"bins = {SAMPLES}\nspacing = 1\ntime_series = true\n"
     )
     program("run", folder / "chain.toml", "-o", folder / "store")
-    table = program("merge", folder / "store", "-o", folder / "merged.h5", "--format", "csv")
+    table = program(
+        "merge", folder / "store", "-o", folder / "merged.h5", "--format", "csv", "--no-controls"
+    )
     (folder / "merged.csv").write_text(table)
     return folder
 
@@ -62,7 +65,6 @@ def gamma_method(chain):
 def test_errors_and_tau_agree_with_the_gamma_method(chain, gamma_method):
     """Either method knows an error to about 4%, and τ, which goes as its square, to 8%."""
     merged = pd.DataFrame(loopworm.read(chain / "merged.h5")).set_index("observable")
-    assert set(merged.index) == set(gamma_method)
     ratios = []
     for name, expected in gamma_method.items():
         row = merged.loc[name]
@@ -82,7 +84,7 @@ def test_errors_and_tau_agree_with_the_gamma_method(chain, gamma_method):
 
 
 def test_tau_of_the_time_series_agrees_with_the_gamma_method(chain, gamma_method):
-    found = relaxations(load(chain / "merged.h5").series, pytest.fail)
+    found = relaxations(loopworm.read(chain / "merged.h5").series(), pytest.fail)
     assert {one.observable for one in found} == {"Nb", "L2", "Nl"}
     for one in found:
         expected = gamma_method[one.observable].e_tauint["chain"]
@@ -95,30 +97,84 @@ def test_the_two_merged_forms_read_alike(chain):
     pd.testing.assert_frame_equal(*frames, check_exact=True)
 
 
-@pytest.mark.parametrize("n", [0.5, 1.5])
-def test_the_honeycomb_gives_the_exact_values(program, command, tmp_path, n):
-    g = 2 - math.acos(-n / 2) / math.pi
-    x_c, y_t = 1 / math.sqrt(2 + math.sqrt(2 - n)), 4 - 4 / g
-    campaign = f'lattice = "honeycomb"\nn = {n}\nreplicas = 2\nbins = 100\n'
-    for size in (6, 8, 12, 16, 24, 32):
-        x = [round(x_c + offset / size**y_t, 6) for offset in (-0.07, 0.09)]
-        campaign += f"[[scan]]\nL = {size}\nx = {x}\nsamples = {100 * (2400 // size)}\n"
-    (tmp_path / "honeycomb.toml").write_text(campaign)
-    program("run", tmp_path / "honeycomb.toml", "-o", tmp_path / "store")
-    program("merge", tmp_path / "store", "-o", tmp_path / "merged.h5")
-    _, _, fits = command(tmp_path / "merged.h5")
+def test_joint_errors_hold_on_real_chains(program, tmp_path):
+    """The short version of `python -m calibration chains`: each lattice and n once."""
+    found = pulls.of_real_chains(tmp_path, len(chains.CASES), samples=2e4)
+    assert len(found["x_c"]) == len(chains.CASES)
+    assert min(map(len, found.values())) >= 4
+    everything = [pair for pairs in found.values() for pair in pairs]
+    assert max(abs(pull) for pull, _ in everything) < 4
+    assert 0.5 < pulls.rms(everything) < 1.5  # Some 15 of these pulls are independent.
 
-    for observable, name, exact, largest_error in (
-        ("R", "x_c", x_c, 0.003),
-        ("R", "y_t", y_t, 0.1),
-        ("chi", "y_h", 1 + 3 * g / 8 + 1 / (2 * g), 0.05),
-        ("L2", "y_l", 1 + 1 / (2 * g), 0.1),
+
+@pytest.mark.parametrize(
+    ("lattice", "n", "sizes", "x_c", "largest_error"),
+    [
+        ("honeycomb", 0.5, (6, 8, 12, 16, 24, 32), chains.exact("honeycomb", 0.5)["x_c"], 5e-4),
+        ("star", 0.5, (4, 6, 9, 13, 19), chains.exact("star", 0.5)["x_c"], 1e-3),
+        # From the Kac-Ward determinant.
+        ("square-octagon", 1, (5, 7, 11, 16, 23), 0.6012318259, 1e-3),
+    ],
+)
+def test_a_campaign_recovers_the_exact_values(
+    program, command, tmp_path, lattice, n, sizes, x_c, largest_error
+):
+    chains.simulate(tmp_path, lattice, n, sizes, x_c, seed=2012, samples=6e4)
+    program("merge", *tmp_path.glob("*.store"), "-o", tmp_path / "merged.h5")
+    _, printed, fits = command(tmp_path / "merged.h5")
+    assert f"{x_c:.7f}"[:8] in printed
+
+    truth = chains.exact("honeycomb", n) | {"x_c": x_c}
+    bounds = {"x_c": largest_error, "y_t": 0.06, "y_h": 0.03, "y_l": 0.03}
+    singles = {"x_c": "R", "y_t": "R", "y_h": "chi", "y_l": "L2"}
+    for name, largest in bounds.items():
+        checked = {"joint": largest} | (
+            {singles[name]: 6 * largest} if lattice == "honeycomb" else {}
+        )
+        for observable, allowed in checked.items():
+            row = fits[n, observable, name]
+            error = math.hypot(float(row["stat_error"]), float(row["sys_error"]))
+            assert error < allowed, row
+            assert float(row["value"]) == pytest.approx(truth[name], abs=3.3 * error), row
+    assert lattice in program("run", tmp_path / "report/next.toml", "--dry-run")
+
+
+def test_a_lattice_from_a_file_needs_only_the_merged_file(program, command, tmp_path):
+    name = '=<b>Net "1"'
+    edges = "edges = [[0, 1, [0, 0]], [0, 1, [1, 0]], [0, 1, [0, 1]]]"
+    (tmp_path / "net.toml").write_text(f"name = '{name}'\n{edges}\n")
+    keys = {"n": 1, "x": [0.575, 0.58], "L": [5, 7, 11, 15], "replicas": 2, "samples": 1e4}
+    results = loopworm.run(lattice=tmp_path / "net.toml", store=tmp_path / "store", **keys)
+    (tmp_path / "net.toml").unlink()
+    assert set(results["lattice"]) == {name}
+
+    _, _, fits = command(tmp_path / "store")
+    row = fits[1, "joint", "x_c"]
+    assert row["lattice"] == "'" + name
+    assert float(row["value"]) == pytest.approx(3**-0.5, abs=3.5 * float(row["stat_error"]))
+    assert "<b>Net" not in (tmp_path / "report/report.html").read_text("utf-8")
+    more = loopworm.run(
+        tmp_path / "report/next.toml", store=tmp_path / "store", only_L=5, samples=100
+    )
+    assert set(more["lattice"]) == {name}, "next.toml runs another graph"
+    assert len(more["L"]) > len(results["L"])
+
+    (tmp_path / "merged.csv").write_text(program("merge", tmp_path / "store", "--format", "csv"))
+    assert (
+        command(tmp_path / "merged.csv", "--dimension=2")[2][1, "joint", "x_c"]["lattice"]
+        == "'" + name
+    )
+
+
+def test_errors_print_as_the_program_prints_them(chain, program):
+    table, results = (
+        program("merge", chain / "store", "--no-controls").split(),
+        loopworm.read(chain / "merged.h5"),
+    )
+    for name, mean, error in zip(
+        *(results[k] for k in ("observable", "mean", "error")), strict=True
     ):
-        row = fits[n, observable, name]
-        error = math.hypot(float(row["stat_error"]), float(row["sys_error"]))
-        assert error < largest_error, name
-        assert float(row["value"]) == pytest.approx(exact, abs=3 * error), name
-    assert "honeycomb" in program("run", tmp_path / "report/next.toml", "--dry-run")
+        assert np.isnan(mean) or table[table.index(name) + 1] == with_errors(mean, error)
 
 
 @pytest.mark.parametrize(

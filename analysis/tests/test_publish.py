@@ -1,48 +1,49 @@
 """The published data against the literature, and the pages against that data."""
 
 import csv
+import json
+import re
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import loopworm
-from loopworm._output.text import distance
 from publish import checkout
 from publish.checkout import DATA, FIGURES, PAGES
-from publish.fugacities import fugacities_in, reference
 from publish.pages import with_tables
 
 ROOT = Path(__file__).parents[2]
+CSV = ROOT / DATA.with_suffix(".csv")
 FUGACITIES = (0, 0.5, 1, 1.5, 2, 3, 4, 5, 10)
+NUMBER = re.compile(r"([+−-]?\d+(?:\.(\d+))?)((?:\(\d+\))*)")
 
 
 @pytest.fixture(scope="module")
-def fugacities():
-    return {fugacity.n: fugacity for fugacity in fugacities_in(ROOT / DATA)}
+def fits():
+    return loopworm.fit(loopworm.read(ROOT / DATA))
 
 
 @pytest.mark.parametrize("n", FUGACITIES)
-def test_critical_points_agree_with_the_paper(fugacities, n):
-    x_c = fugacities[n].required("x_c")
-    assert x_c.observable == ("R" if n else "Qb")
-    assert abs(distance(x_c.estimate, reference(x_c, "paper"))) < 3
-    assert fugacities[n].error_ratio <= 10
+def test_critical_points_agree_with_the_paper(fits, n):
+    x_c = fits.at(n).get("x_c")
+    assert x_c.observable == "joint"
+    assert abs(x_c.distance("paper")) < 3
+    assert x_c.error <= 10 * x_c.published["paper"].error
 
 
 @pytest.mark.parametrize("exponent", ["y_t", "y_h"])
 @pytest.mark.parametrize("n", [0, 1, 2, 3])
-def test_exponents_agree_with_todays(fugacities, n, exponent):
-    result = fugacities[n].required(exponent)
-    assert abs(distance(result.estimate, reference(result, "today"))) < 3
+def test_exponents_agree_with_todays(fits, n, exponent):
+    assert abs(fits.at(n).get(exponent).distance("today")) < 3
 
 
-def test_each_point_is_paid_for_once(fugacities):
-    with (ROOT / DATA).open(encoding="utf-8") as file:
+def test_each_point_is_paid_for_once(fits):
+    with CSV.open(encoding="utf-8") as file:
         seconds = {(r["n"], r["x"], r["L"]): float(r["cpu_seconds"]) for r in csv.DictReader(file)}
-    hours = sum(fugacity.core_hours for fugacity in fugacities.values())
-    assert hours == pytest.approx(sum(seconds.values()) / 3600)
+    assert sum(analysis.core_seconds for analysis in fits) == pytest.approx(sum(seconds.values()))
 
 
 def test_no_published_row_is_unfinished():
@@ -61,27 +62,52 @@ def test_the_data_are_those_of_the_campaign(program):
     header, *lines = map(str.split, table.splitlines())
     rows = [dict(zip(header, line, strict=True)) for line in lines]
     planned = {(r["n"], r["x"], r["L"], int(r["replicas"]) * int(r["samples"])) for r in rows}
-    with (ROOT / DATA).open(encoding="utf-8") as file:
+    with CSV.open(encoding="utf-8") as file:
         assert {
             (r["n"], r["x"], r["L"], int(r["samples"])) for r in csv.DictReader(file)
         } == planned
 
 
-def test_the_pages_show_what_the_data_give(tmp_path, fugacities, monkeypatch):
+def differences(page, other):
+    """Another NumPy may round a last digit the other way, and nothing else may differ."""
+    if NUMBER.sub("#", page) != NUMBER.sub("#", other):
+        return ["the text"]
+    found = []
+    for one, two in zip(NUMBER.finditer(page), NUMBER.finditer(other), strict=True):
+        units = [10.0 ** -len(number[2] or "") for number in (one, two)]
+        ours, theirs = (
+            [float(number[1].replace("−", "-"))]
+            + [unit * int(e) for e in re.findall(r"\d+", number[3])]
+            for number, unit in zip((one, two), units, strict=True)
+        )
+        if ours != pytest.approx(theirs, rel=0, abs=1.01 * max(units)):
+            found.append(f"{one[0]} is not {two[0]}")
+    return found
+
+
+def plotted(path):
+    with Image.open(path) as image:
+        return np.concatenate(json.loads(image.info["Comment"]))
+
+
+def test_the_pages_show_what_the_data_give(tmp_path, fits):
     """If this fails, run jobs/remake-results.sh and read the text around the tables again."""
-    monkeypatch.setattr(checkout, "fugacities_in", lambda _: list(fugacities.values()))
     (tmp_path / "docs").mkdir()
     for page in PAGES:
         shutil.copy(ROOT / page, tmp_path / page)
         text = (tmp_path / page).read_text(encoding="utf-8")
-        assert "0.51808" in text
-        (tmp_path / page).write_text(text.replace("| 0.51808", "| 0.9"), encoding="utf-8")
+        spoilt = text.replace("| 0.5180", "| 0.5181")
+        assert differences(text, spoilt)
+        (tmp_path / page).write_text(spoilt, encoding="utf-8")
 
-    checkout.republish(tmp_path)
+    checkout.republish(tmp_path, fits)
     for page in PAGES:
-        assert (tmp_path / page).read_text("utf-8") == (ROOT / page).read_text("utf-8")
-    drawn, committed = ({p.name for p in (top / FIGURES).iterdir()} for top in (tmp_path, ROOT))
-    assert drawn == committed
+        assert not differences(*((top / page).read_text("utf-8") for top in (tmp_path, ROOT)))
+    drawn = list((tmp_path / FIGURES).iterdir())
+    assert len(drawn) == 3
+    for path in drawn:
+        tolerance = 0.02 if path.stem == "differences" else 1e-4
+        assert plotted(path) == pytest.approx(plotted(ROOT / FIGURES / path.name), abs=tolerance)
 
 
 def test_only_marked_tables_are_replaced():

@@ -111,7 +111,7 @@ def test_a_bad_file_is_refused_by_name(tmp_path, content, message):
 def test_other_hdf5_files_are_refused(tmp_path):
     path = write_hdf5(tmp_path / "merged.h5", RECORDS)
     whole = path.read_bytes()
-    for key, value, message in (("format_version", 2, "newer"), ("format", "x", "no merged file")):
+    for key, value, message in (("format_version", 3, "newer"), ("format", "x", "no merged file")):
         with h5py.File(path, "r+") as file:
             file.attrs[key] = value
         with pytest.raises(loopworm.InputError, match=message):
@@ -119,5 +119,21 @@ def test_other_hdf5_files_are_refused(tmp_path):
     path.write_bytes(whole[: len(whole) // 2])
     with pytest.raises(loopworm.InputError, match="damaged"):
         loopworm.read(path)
-    with pytest.raises(loopworm.InputError, match="directory"):
-        loopworm.read(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["My Net@1a2b3c4d", "=1+1", 'a,"b"', "-x", "#3", "网"])
+def test_a_lattice_keeps_its_name(tmp_path, name):
+    quoted = '"' + "'" * (name[0] in "=-") + name.replace('"', '""') + '"'
+    (tmp_path / "named.csv").write_text(TEXT.replace("hydrogen-peroxide", quoted), encoding="utf-8")
+    assert list(loopworm.read(tmp_path / "named.csv")["lattice"]) == [name] * len(RECORDS)
+
+
+def test_format_1_gives_the_correlations_of_its_jackknife_samples(tmp_path):
+    results = loopworm.read(write_hdf5(tmp_path / "merged.h5", RECORDS))
+    point = [RECORDS[4][name] for name in HEADER.split(",")[:5]]
+    matrix, dof = results.select(L=16).correlations.between(tuple(point), ["chi", "W2", "R"])
+    assert matrix[0, 2] == pytest.approx(
+        np.corrcoef(RECORDS[4]["jackknife"], RECORDS[6]["jackknife"])[0, 1]
+    )
+    assert np.isnan(matrix[1]).all()
+    assert dof == 63

@@ -1,6 +1,27 @@
-"""Reads what `loopworm merge` writes. The fits are run by the command `loopworm-analyze`."""
+"""Run, read, plot and fit Monte Carlo results for the O(n) loop model.
 
+>>> import loopworm as lw
+>>> results = lw.run(n=1, x=[0.517, 0.518, 0.519], L=[8, 16, 32], samples=1e4, store="ising.store")
+>>> lw.plot(results, "R")
+>>> lw.fit(results)
+"""
+
+from loopworm._analysis import Analysis, FittedParameter
 from loopworm._errors import InputError
+from loopworm._fit import Fits, fit
 from loopworm._input.reading import read
+from loopworm._input.results import Results
+from loopworm._plot import plot
+from loopworm._run import run
 
-__all__ = ["InputError", "read"]
+__all__ = [
+    "Analysis",
+    "Fits",
+    "FittedParameter",
+    "InputError",
+    "Results",
+    "fit",
+    "plot",
+    "read",
+    "run",
+]

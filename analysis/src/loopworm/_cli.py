@@ -11,19 +11,11 @@ from concurrent.futures import BrokenExecutor
 from importlib import metadata
 from pathlib import Path
 
-from loopworm._analysis import Analysis, analyze
-from loopworm._errors import InputError
-from loopworm._figures.gallery import draw_all, remove_earlier_figures
-from loopworm._fitting.ansatz import CORRECTIONS
-from loopworm._fitting.options import Options
-from loopworm._input.columns import Merged
-from loopworm._input.reading import load
-from loopworm._output import tables
-from loopworm._output.next_campaign import next_campaign
-from loopworm._output.report import report_html
-from loopworm._output.summary import summary
-from loopworm._output.text import printable
+import loopworm as lw
 
+_TERMS = ("b1", "b2", "b3", "e", "e2", "background")
+#: Few enough for a shared login node.
+_MAX_PROCESSES = 4
 _PROGRAM = "loopworm-analyze"
 _DESCRIPTION = """\
 Fits merged results for the critical point x_c and the exponents y_t, y_h, y_l and z.
@@ -64,10 +56,10 @@ def _exponents(text: str) -> tuple[float, ...]:
 
 def _terms(text: str) -> tuple[str, ...]:
     names = set(text.lower().replace(",", " ").split()) - {"none"}
-    if unknown := sorted(names - set(CORRECTIONS)):
-        known = ", ".join(CORRECTIONS)
+    if unknown := sorted(names - set(_TERMS)):
+        known = ", ".join(_TERMS)
         raise argparse.ArgumentTypeError(f"{unknown[0]!r} is no term; use {known} or none")
-    return tuple(name for name in CORRECTIONS if name in names)
+    return tuple(name for name in _TERMS if name in names)
 
 
 def _sizes(text: str) -> tuple[int, ...]:
@@ -86,7 +78,12 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("merged", type=Path, metavar="MERGED", help="the HDF5 file or the CSV of `loopworm merge`")
+    add(
+        "merged",
+        type=Path,
+        metavar="MERGED",
+        help="the HDF5 file or the CSV of `loopworm merge`, or a store",
+    )
     add(
         "-o",
         "--output",
@@ -98,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--L-min",
         "--l-min",
+        dest="L_min",
         type=_sizes,
         default=(),
         metavar="L[,L...]",
@@ -109,7 +107,7 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="TERM[,TERM...]",
-        help=f"one set of correction terms to scan, from {', '.join(CORRECTIONS)}, or none; "
+        help=f"one set of correction terms to scan, from {', '.join(_TERMS)}, or none; "
         "repeat it for more sets",
     )
     add(
@@ -117,29 +115,43 @@ def _parser() -> argparse.ArgumentParser:
         type=_exponents,
         default=(),
         metavar="Y1[,Y2[,Y3]]",
-        help="replace the lattice's (the paper's for hydrogen peroxide); write it with =",
+        help="replace the usual ones, -omega and so on; write it with =",
     )
     add(
         "--y1-uncertainty",
         type=_number,
         metavar="DY",
-        help="how far to move Y1 for the systematic error (default: the lattice's)",
+        help="how far Y1 may be off (default: by the dimension and n)",
     )
     add(
         "--max-order",
         type=int,
-        choices=range(1, 5),
-        default=Options.max_order,
-        help="the highest power of x - x_c (default: %(default)s)",
+        choices=range(1, 7),
+        default=6,
+        help="the highest power of x - x_c (default: %(default)s; single observables stop at 4)",
     )
     add(
         "--max-distance",
         type=_number,
         metavar="D",
-        help="leave out points with |x - x_c| L^y_t > D (default: 0.5, up to 3 if the "
-        "transition is wide)",
+        help="leave out points with |x - x_c| L^y_t > D (default: the width of the transition)",
     )
     add("--keep-flagged", action="store_true", help="also fit the rows that merge distrusts")
+    add("--keep-outliers", action="store_true", help="name outliers, but leave them in the fits")
+    add(
+        "--dimension",
+        type=int,
+        choices=(2, 3),
+        help="of the lattices that the input does not describe, as in a CSV",
+    )
+    add(
+        "--dimensionless",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="an observable of your own whose curves cross at x_c; repeat it for more",
+    )
+    add("--joint-only", action="store_true", help="skip the fits of single observables and of z")
     add("--no-figures", action="store_true", help="skip the figures, which take most of the time")
     add("--version", action="version", version=f"{_PROGRAM} {_version()}")
     return parser
@@ -150,35 +162,32 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A terminal may lack χ and τ.
     given = _parser().parse_args(arguments)
-    options = Options(
-        correction_exponents=given.correction_exponents,
-        y1_uncertainty=given.y1_uncertainty,
-        term_sets=tuple(dict.fromkeys(given.terms)),
-        L_min=given.L_min,
-        max_order=given.max_order,
-        max_distance=given.max_distance,
-        keep_flagged=given.keep_flagged,
-    )
-    directory: Path = given.output
+    # A notebook passes its backend on to commands, which may lack it. Files need none.
+    os.environ.pop("MPLBACKEND", None)
+    options = vars(given)
+    merged, directory, no_figures = (options.pop(key) for key in ("merged", "output", "no_figures"))
+    command = f"{shlex.join([_PROGRAM, *arguments])}  # version {_version()}"
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
     try:
-        merged = load(given.merged)
-        _make_directory(directory)
-        analyses = analyze(merged, options)
-        _write_tables(analyses, merged, options, directory)
-        remove_earlier_figures(directory / "figures")
-        pictures = {} if given.no_figures else draw_all(analyses, directory / "figures")
-        command = f"{shlex.join([_PROGRAM, *arguments])}  # version {_version()}"
-        page = report_html(analyses, pictures, command)
-        (directory / "report.html").write_text(page, encoding="utf-8")
-    except InputError as error:
+        fits = lw.fit(lw.read(merged), **options)
+        written = fits.write(directory, not no_figures, command, min(cores, _MAX_PROCESSES))
+    except lw.InputError as error:
         return _fail(str(error), 2)
     except OSError as error:
         return _fail(f"cannot write {error.filename or directory}: {error.strerror}", 1)
     except BrokenExecutor:
         return _fail("a process that drew figures was killed; try again, or pass --no-figures", 1)
+    except RuntimeError as error:
+        return _fail(str(error), 1)
     except KeyboardInterrupt:
         return _fail("interrupted; the report is incomplete", 130)
-    return _print(summary(analyses, directory))
+    labels = ("Report:        ", "Next campaign: ")
+    places = [label + _one_line(str(path)) for label, path in zip(labels, written, strict=False)]
+    return _print("\n".join([f"{fits}\n", *places]))
+
+
+def _one_line(text: str) -> str:
+    return text if text.isprintable() else repr(text)[1:-1]
 
 
 def _print(text: str) -> int:
@@ -193,31 +202,5 @@ def _print(text: str) -> int:
 
 
 def _fail(message: str, code: int) -> int:
-    print(f"{_PROGRAM}: error: {printable(message)}", file=sys.stderr)
+    print(f"{_PROGRAM}: error: {_one_line(message)}", file=sys.stderr)
     return code
-
-
-def _make_directory(directory: Path) -> None:
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"cannot use {directory} as the output directory ({error.strerror}); give -o another"
-        ) from error
-
-
-def _write_tables(
-    analyses: list[Analysis], merged: Merged, options: Options, directory: Path
-) -> None:
-    files = {
-        "fits.csv": tables.fits_csv(analyses),
-        "fits.tex": tables.fits_latex(analyses),
-        "all_fits.csv": tables.all_fits_csv(analyses),
-        "next.toml": next_campaign(analyses, merged.columns, options),
-    }
-    if merged.series:
-        files["dynamics.csv"] = tables.dynamics_csv(analyses)
-    else:
-        (directory / "dynamics.csv").unlink(missing_ok=True)
-    for name, text in files.items():
-        (directory / name).write_text(text, encoding="utf-8")

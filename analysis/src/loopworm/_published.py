@@ -1,22 +1,23 @@
-"""Values to compare with. None of them enters a static fit, not even as a starting value."""
+"""The one table of values to compare with. None enters a fit of x_c, y_t, y_h or y_l."""
 
 import math
 from dataclasses import dataclass
 
+from scipy.optimize import brentq
+
 
 @dataclass(frozen=True)
 class Reference:
-    source: str  # "paper", "today" or "exact"
+    source: str  # "paper", "today", "exact", "O(n)" or "cubic"
     value: float
     error: float
     text: str
+    #: What a reader must know to compare with it.
+    note: str = ""
 
 
-def printed(source: str, text: str) -> Reference:
-    value, _, last_digits = text.rstrip(")").partition("(")
-    decimals = len(value.partition(".")[2])
-    return Reference(source, float(value), int(last_digits or 0) * 10.0**-decimals, text)
-
+#: The sources that a report compares with. The other two are rival predictions.
+COMPARED = ("paper", "today", "exact")
 
 # Liu, Deng, Garoni and Blöte, arXiv:1112.5647, Tables 2 to 4: x_c, y_t and the universal value.
 _FROM_R = {
@@ -53,49 +54,78 @@ _FROM_POWER_LAWS = {
     10: ("2.486(3)", "1.901(8)"),
 }
 _Z_OF_BONDS_AT_N_2 = {"worm": "0.19(3)", "colored": "0.243(12)", "plaquette": "2.26(5)"}
+_Q0_OF_WALKS = (
+    "a known disagreement. At the paper's own x_c, Qb is 0.711 for L = 32 to 128, and the "
+    "paper's algorithm gives the same Qb as ours"
+)
 
-# y_t, y_h and y_l of the O(n) classes; docs/analysis.md lists the sources.
+# y_t, y_h and y_l of the O(n) classes in three dimensions; docs/analysis.md lists the sources.
 _TODAY: dict[float, tuple[str, str, str]] = {
     0: ("1.701847(1)", "2.484478(1)", ""),
-    1: ("1.5873747(3)", "2.48185119(2)", ""),
-    2: ("1.48878(16)", "2.48095(4)", ""),
+    1: ("1.5873747(3)", "2.48185119(2)", "1.7349(65)"),
+    2: ("1.48872(5)", "2.48092(1)", "1.76370(12)"),
     3: ("1.4052(2)", "2.48108(3)", "1.79046(23)"),
     4: ("", "2.48188(4)", ""),
 }
+# y_t of the O(n) model as the paper's last table quotes it, without an error at n = 10.
+_ISOTROPIC_Y_T = {4: "1.3375(15)", 5: "1.309(7)", 10: "1.164"}
+# y_t of the cubic class, with the nearest n for which it is known: it stays between 1.39 and 1.42
+# for all n ≥ 3. n = 4 is 1/ν of arXiv:2211.16170, and n = 8 is quoted in the paper.
+_CUBIC_Y_T = {4: ("1.3885(13)", 4), 5: ("1.3885(13)", 4), 10: ("1.404(12)", 8)}
+# The Kac-Ward determinant at n = 1, and 1/1.80883001(6) of cond-mat/0409381 at n = 0.
+_SQUARE_OCTAGON_X_C = {0: ("today", "0.55284355(2)"), 1: ("exact", "0.6012318259")}
+
+
+def _printed(source: str, text: str, note: str = "") -> list[Reference]:
+    if not text:
+        return []
+    value, _, last_digits = text.rstrip(")").partition("(")
+    decimals = len(value.partition(".")[2])
+    return [Reference(source, float(value), int(last_digits or 0) * 10.0**-decimals, text, note)]
+
+
+def references(
+    lattice: str, dimension: int | None, algorithm: str, n: float, observable: str, parameter: str
+) -> list[Reference]:
+    """The one to print first is in front. `dimension` is None unless this is the loop model."""
+    found = []
+    if lattice == "hydrogen-peroxide":
+        note = _Q0_OF_WALKS if (n, parameter) == (0, "Q0") else ""
+        found += _printed("paper", _paper_text(algorithm, n, observable, parameter), note)
+    if dimension == 3:
+        today = dict(zip(("y_t", "y_h", "y_l"), _TODAY.get(n, ()), strict=False))
+        found += _printed("today", today.get(parameter, ""))
+        if parameter == "y_t" and n in _ISOTROPIC_Y_T:
+            text, at = _CUBIC_Y_T[int(n)]
+            found += _printed("O(n)", _ISOTROPIC_Y_T[int(n)])
+            found += _printed("cubic", text, f"at n = {at}" * (at != n))
+    if (lattice, parameter) == ("square-octagon", "x_c") and n in _SQUARE_OCTAGON_X_C:
+        found += _printed(*_SQUARE_OCTAGON_X_C[int(n)])
+    if dimension == 2 and n <= 2 and (value := _nienhuis(lattice, n).get(parameter)) is not None:
+        found.append(Reference("exact", value, 0.0, f"{value:.7f}"))
+    return found
 
 
 def _paper_text(algorithm: str, n: float, observable: str, parameter: str) -> str:
+    """The value from the same observable, or else from R, or from Qb at n = 0."""
     if parameter == "z":
         return _Z_OF_BONDS_AT_N_2.get(algorithm, "") if (n, observable) == (2, "Nb") else ""
     if algorithm == "plaquette-local" and parameter in ("R0", "Q0"):
         return ""  # One winding sector has universal values of its own.
-    if observable == "R" or (n in _FROM_R and not observable):
-        texts = dict(zip(("x_c", "y_t", "R0"), _FROM_R.get(n, ()), strict=False))
-    else:
-        texts = dict(zip(("x_c", "y_t", "Q0"), _FROM_Q.get(n, ()), strict=False))
+    texts = dict(zip(("x_c", "y_t", "Q0"), _FROM_Q.get(n, ()), strict=False))
+    if observable not in ("Ql", "Qb"):
+        texts.update(zip(("x_c", "y_t", "R0"), _FROM_R.get(n, ()), strict=False))
     texts.update(zip(("y_h", "y_l"), _FROM_POWER_LAWS.get(n, ()), strict=False))
     return texts.get(parameter, "")
 
 
-def hydrogen_peroxide(algorithm: str, n: float, observable: str, parameter: str) -> list[Reference]:
-    """An empty `observable` asks for the paper's value from R, or from Qb at n = 0."""
-    today = dict(zip(("y_t", "y_h", "y_l"), _TODAY.get(n, ()), strict=False))
-    texts = {
-        "paper": _paper_text(algorithm, n, observable, parameter),
-        "today": today.get(parameter, ""),
-    }
-    return [printed(source, text) for source, text in texts.items() if text]
-
-
-def honeycomb(algorithm: str, n: float, observable: str, parameter: str) -> list[Reference]:
-    """Nienhuis's exact results, in terms of the Coulomb-gas coupling g."""
-    if not 0 <= n <= 2:
-        return []
+def _nienhuis(lattice: str, n: float) -> dict[str, float]:
+    """The exact results in the plane, in terms of the Coulomb-gas coupling g."""
     g = 2 - math.acos(-n / 2) / math.pi
-    value = {
-        "x_c": 1 / math.sqrt(2 + math.sqrt(2 - n)),
-        "y_t": 4 - 4 / g,
-        "y_h": 1 + 3 * g / 8 + 1 / (2 * g),
-        "y_l": 1 + 1 / (2 * g),
-    }.get(parameter)
-    return [] if value is None else [Reference("exact", value, 0.0, f"{value:.7f}")]
+    exact = {"y_t": 4 - 4 / g, "y_h": 1 + 3 * g / 8 + 1 / (2 * g), "y_l": 1 + 1 / (2 * g)}
+    honeycomb = 1 / math.sqrt(2 + math.sqrt(2 - n))
+    if lattice == "honeycomb":
+        exact["x_c"] = honeycomb
+    if lattice == "star":  # A triangle weighs x + x² if a loop passes it, and 1 + n x³ otherwise.
+        exact["x_c"] = brentq(lambda x: x * x * (1 + x) / (1 + n * x**3) - honeycomb, 0.5, 1.5)
+    return exact

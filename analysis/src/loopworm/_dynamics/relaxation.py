@@ -18,7 +18,8 @@ from loopworm._fitting.least_squares import Constraints, Fit, fit
 from loopworm._fitting.measurements import Measurements, Warn
 from loopworm._fitting.options import Options
 from loopworm._fitting.scan import FitScan, conclude, require_sizes, run_scan
-from loopworm._input.columns import Series
+from loopworm._input.results import Series
+from loopworm._text import listed
 
 #: (value, error) of x_c, y_t and y_h, as far as they are known.
 Known = Mapping[str, tuple[float, float]]
@@ -91,7 +92,7 @@ def critical_relaxations(found: Sequence[Relaxation], known: Known, warn: Warn) 
     """Of one observable, the chain to use at each size: nearest to x_c, then the most precise."""
     coarse = sorted({one.L for one in found if not one.resolved})
     if coarse:
-        warn(f"τ_int is under two samples and left out at L = {_listed(coarse)}; lower `spacing`")
+        warn(f"τ_int is under two samples and left out at L = {listed(coarse)}; lower `spacing`")
     usable = [one for one in found if one.resolved]
     if "x_c" in known and "y_t" in known:
         x_c, y_t = known["x_c"][0], known["y_t"][0]
@@ -99,7 +100,7 @@ def critical_relaxations(found: Sequence[Relaxation], known: Known, warn: Warn) 
         usable = [one for one in usable if not any(one is other for other in far)]
         lost = sorted({one.L for one in far} - {one.L for one in usable})
         if lost:
-            warn(f"the series at L = {_listed(lost)} are too far from x_c and left out of z")
+            warn(f"the series at L = {listed(lost)} are too far from x_c and left out of z")
     elif len({one.x for one in usable}) > 1:
         raise NoResult("the series have several x, and x_c is not known; add data that fix it")
     else:
@@ -114,10 +115,6 @@ def critical_relaxations(found: Sequence[Relaxation], known: Known, warn: Warn) 
             warn(f"of several recolor_every at L = {L}, z uses {best.recolor_every}")
         chosen.append(best)
     return chosen
-
-
-def _listed(sizes: Sequence[int]) -> str:
-    return ", ".join(map(str, sizes))
 
 
 def as_measurements(chains: Sequence[Relaxation]) -> Measurements:

@@ -7,31 +7,38 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedFormatter, FixedLocator, LogLocator, NullLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, LogLocator, MaxNLocator, NullLocator
 
+from loopworm._output.tables import SYMBOLS
+from loopworm._text import printable
+
+#: One size for all text: at PIXELS_PER_INCH it looks as large as the report's 16 pixels.
+FONT_SIZE, PIXELS_PER_INCH = 13, 100
 STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
-    "font.size": 10,
-    "axes.titley": 1.0,
+    "font.size": FONT_SIZE,
     "axes.linewidth": 0.6,
+    "axes.titley": 1.0,
     "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-9, 9),
-    "legend.fontsize": 8,
+    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.use_mathtext": False,
     "legend.frameon": False,
+    "legend.handlelength": 1.2,
     "legend.handletextpad": 0.2,
     "legend.columnspacing": 0.8,
-    "lines.linewidth": 0.9,
-    "lines.markersize": 3.5,
-    "lines.markeredgewidth": 0.7,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 4.5,
+    "lines.markeredgewidth": 0.8,
     "xtick.direction": "in",
     "ytick.direction": "in",
+    "xtick.major.pad": 5,
     "xtick.top": True,
     "ytick.right": True,
-    "xtick.labelsize": 9,
-    "ytick.labelsize": 9,
     "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
 }
 MARKERS = "os^Dv<>ph*X"
@@ -48,61 +55,78 @@ COLOURS = (
     "#8B4513",
 )
 
-# In inches. Margins and labels have fixed places, since automatic layout is slow.
-_PANEL, _LEFT, _RIGHT, _BELOW, _ABOVE, _LEGEND = (2.55, 2.05), 0.9, 0.1, 0.5, 0.12, 0.5
+# In inches. Margins have fixed widths, since automatic layout is slow.
+_PANEL, _LEFT, _RIGHT, _BELOW, _ABOVE, _TITLE = (2.5, 2.1), 1.12, 0.38, 0.58, 0.24, 0.3
 
 
 @dataclass(frozen=True)
 class Plot:
-    kind: str
     caption: str
     figure: Figure
 
 
-@dataclass(frozen=True)
-class Picture:
-    """A saved plot."""
+def plain(text: str, length: int = 30) -> str:
+    """A name from the input, which must not be taken for a formula."""
+    return printable(text if len(text) <= length else text[: length - 1] + "…").replace("$", r"\$")
 
-    png: Path
-    caption: str
-    diagnostic: bool
+
+def symbol(name: str) -> str:
+    if name.startswith("d") and name.endswith("_dx"):
+        return f"d{symbol(name[1:-3])}/d$x$"
+    return SYMBOLS.get(name, plain(name))
 
 
 def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
-    """Two to a row, which fills the width of a journal's page, under a title and a legend."""
-    columns, rows = min(count, 2), (count + 1) // 2
+    """Up to three to a row, which fills a laptop's screen."""
+    columns = 2 if count == 4 else min(count, 3)
+    rows = -(-count // columns)
     cell_width, cell_height = _LEFT + _PANEL[0] + _RIGHT, _BELOW + _PANEL[1] + _ABOVE
-    width, height = columns * cell_width, rows * cell_height + _LEGEND + 0.15 * (columns == 1)
+    width, height = columns * cell_width, rows * cell_height + _TITLE
     figure = Figure(figsize=(width, height))
-    figure.text(0.5, 1 - 0.06 / height, title[:90], ha="center", va="top", parse_math=False)
+    FigureCanvasAgg(figure)
+    figure.text(0.5, 1 - 0.06 / height, plain(title, 36 * columns), ha="center", va="top")
     axes = []
     for index in range(count):
-        left = (index % 2 * cell_width + _LEFT) / width
-        bottom = ((rows - 1 - index // 2) * cell_height + _BELOW) / height
+        left = (index % columns * cell_width + _LEFT) / width
+        bottom = ((rows - 1 - index // columns) * cell_height + _BELOW) / height
         panel = figure.add_axes((left, bottom, _PANEL[0] / width, _PANEL[1] / height))
-        panel.xaxis.set_label_coords(0.5, -0.11)
+        panel.xaxis.set_major_locator(MaxNLocator(3))
+        panel.yaxis.set_major_locator(MaxNLocator(5))
         axes.append(panel)
     return figure, axes
 
 
 def shared_legend(figure: Figure) -> None:
-    """One legend above all panels, where it hides no data."""
+    """One legend under the title, where it hides no data. The figure grows to hold it."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    if not entries:
-        return
     width, height = figure.get_size_inches()
-    entry_width = 0.36 + 0.05 * max(len(label.replace("$", "")) for label in entries)
-    figure.legend(
-        list(entries.values()),
-        list(entries),
-        loc="upper center",
-        bbox_to_anchor=(0.5, 1 - 0.18 / height),
-        ncols=max(1, int(width / entry_width)),
-        labelspacing=0.2,
-    )
+    columns = len(entries)
+    while columns:
+        legend = figure.legend(
+            list(entries.values()),
+            list(entries),
+            loc="upper center",
+            ncols=columns,
+            borderaxespad=0,
+        )
+        size = np.divide(legend.get_window_extent().size, figure.dpi)
+        if size[0] <= width or columns == 1:
+            break
+        legend.remove()
+        lines = max(math.ceil(size[0] / width), math.ceil(len(entries) / (columns - 1)))
+        columns = math.ceil(len(entries) / lines)
+    else:
+        return
+    taller = height + size[1] - 0.15
+    figure.set_size_inches(width, taller)
+    for axes in figure.axes:
+        left, bottom, across, up = axes.get_position().bounds
+        axes.set_position((left, bottom * height / taller, across, up * height / taller))
+    figure.texts[0].set_y(1 - 0.06 / taller)
+    legend.set_bbox_to_anchor((0.5, 1 - (_TITLE - 0.04) / taller))
 
 
 def size_style(size: int, sizes: Sequence[int]) -> dict[str, Any]:
@@ -121,7 +145,7 @@ def size_axis(axes: Axes, sizes: Sequence[int], label: str = "$L$") -> None:
     axes.set_xscale("log")
     shown = [sizes[0]]
     for size in sizes[1:]:
-        if size / shown[-1] > (sizes[-1] / sizes[0]) ** (1 / 11):
+        if size / shown[-1] > (sizes[-1] / sizes[0]) ** (1 / 7):
             shown.append(size)
     axes.xaxis.set_major_locator(FixedLocator(shown))
     axes.xaxis.set_major_formatter(FixedFormatter([str(size) for size in shown]))
@@ -134,28 +158,16 @@ def logarithmic_y(axes: Axes) -> None:
     axes.set_yscale("log")
     low, high = axes.get_ylim()
     decades = math.log10(high / low)
+    if decades < 0.4:
+        axes.set_yscale("linear")
+        return
     steps = (1,) if decades > 2.2 else (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 5, 7)
     axes.yaxis.set_major_locator(LogLocator(subs=steps))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_locator(NullLocator())
 
 
-def _place_y_label(axes: Axes) -> None:
-    low, high = axes.get_ylim()
-    ticks = [tick for tick in axes.yaxis.get_majorticklocs() if low <= tick <= high]
-    digits = max(map(len, axes.yaxis.get_major_formatter().format_ticks(ticks)), default=0)
-    axes.yaxis.set_label_coords(-(0.09 + 0.062 * digits) / _PANEL[0], 0.5)
-
-
-def save_png(plot: Plot, path: Path) -> None:
-    for axes in plot.figure.axes:
-        _place_y_label(axes)
-    plot.figure.savefig(path, dpi=200)
-
-
-def save(plot: Plot, directory: Path, stem: str, diagnostic: bool = False) -> Picture:
-    png = directory / f"{stem}_{plot.kind}.png"
-    save_png(plot, png)
+def save(figure: Figure, png: Path) -> None:
+    figure.savefig(png, dpi=160)
     # Without a date, the same input gives the same bytes.
-    plot.figure.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})
-    return Picture(png, plot.caption, diagnostic)
+    figure.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})

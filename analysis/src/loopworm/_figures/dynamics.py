@@ -7,14 +7,13 @@ from loopworm._figures.canvas import (
     Plot,
     logarithmic_y,
     panels,
+    plain,
     series_style,
     shared_legend,
     size_axis,
     size_style,
 )
-from loopworm._figures.scaling import title_of
 from loopworm._output.tables import SYMBOLS
-from loopworm._output.text import printable, total
 
 _POINTS_PER_CURVE = 24
 
@@ -25,7 +24,7 @@ def dynamics(analysis: Analysis) -> Plot | None:
         return None
     names = list(dict.fromkeys(one.observable for one in found))
     sizes = sorted({one.L for one in found})
-    figure, (*decays, growth) = panels(len(names) + 1, title_of(analysis))
+    figure, (*decays, growth) = panels(len(names) + 1, str(analysis.group))
     for index, (panel, name) in enumerate(zip(decays, names, strict=True)):
         chains = [one for one in found if one.observable == name]
         for one in chains:
@@ -43,20 +42,19 @@ def dynamics(analysis: Analysis) -> Plot | None:
         if fit := scan.fit:
             span = np.geomspace(fit.data.sizes[0], fit.data.sizes[-1], 40)
             growth.plot(span, fit.ansatz.curve(fit.values, 0.0, span), color=style["color"])
-            label += f": $z$ = {total(scan.estimates['z'])}".replace("-", "−")
+            label += f": $z$ = {scan.estimates['z']}".replace("-", "−")
         growth.errorbar(*np.array([(one.L, one.tau, one.error) for one in chains]).T, **style)
         growth.text(
             0.05,
-            0.9 - 0.09 * index,
+            0.88 - 0.11 * index,
             label,
             color=style["color"],
             transform=growth.transAxes,
-            size=9,
         )
-    unit = printable(found[0].unit).replace("$", "")
+    unit = plain(found[0].unit)
     logarithmic_y(growth)
     growth.set_ylabel(rf"$\tau_\mathrm{{int}}$ in {unit}s")
     size_axis(growth, sizes)
     shared_legend(figure)
     caption = "ρ against t/τ_int, where the line is a pure exponential, and τ_int against L."
-    return Plot("dynamics", caption, figure)
+    return Plot(caption, figure)

@@ -5,82 +5,111 @@ import os
 import signal
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import matplotlib.style
+import numpy as np
+from matplotlib.figure import Figure
 
 from loopworm._analysis import Analysis
+from loopworm._errors import InputError
 from loopworm._figures import diagnostics, dynamics, overview, scaling
-from loopworm._figures.canvas import STYLE, Picture, Plot, save
-from loopworm._output.text import file_stem
+from loopworm._figures.canvas import PIXELS_PER_INCH, STYLE, Plot, save
+from loopworm._output.pictures import Picture
+from loopworm._text import file_stem
 
-_RESULTS = (scaling.crossings, scaling.collapse, scaling.power_laws, dynamics.dynamics)
-_DIAGNOSTICS = (diagnostics.residuals, diagnostics.stability)
-_KINDS = (
-    "against-n",
-    "differences",
-    "crossings",
-    "collapse",
-    "power-laws",
-    "dynamics",
-    "residuals",
-    "stability",
-)
-#: Few enough for a shared login node, and only where they repay their start.
-_MAX_WORKERS, _JOBS_PER_WORKER = 4, 9
+OVER_N = {
+    "against-n": overview.against_n,
+    "differences": overview.differences,
+    "corrections": overview.corrections,
+}
+OF_ONE = {
+    "crossings": scaling.crossings,
+    "slopes": scaling.slopes,
+    "observables": scaling.observables,
+    "collapse": scaling.collapse,
+    "power-laws": scaling.power_laws,
+    "dynamics": dynamics.dynamics,
+    "residuals": diagnostics.residuals,
+    "stability": diagnostics.stability,
+}
 
 
 class _Job(NamedTuple):
     draw: Callable[[], Plot | None]
-    directory: Path
-    stem: str
-    diagnostic: bool
+    kind: str
+    png: Path
+    owner: int | None
 
 
-def remove_earlier_figures(directory: Path) -> None:
-    """A figure of other data must not pass for one of this report."""
-    for kind in _KINDS:
-        for suffix in ("png", "pdf"):
-            for path in directory.glob(f"*_{kind}.{suffix}"):
-                path.unlink()
+@contextmanager
+def _styled() -> Iterator[None]:
+    with (
+        matplotlib.style.context(["default", STYLE]),
+        warnings.catch_warnings(),
+        np.errstate(all="ignore"),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # A name may be in any script.
+        yield
 
 
-def draw_all(analyses: list[Analysis], directory: Path) -> dict[str, list[Picture]]:
-    """The pictures under their headings: first each lattice, then each group."""
+def figure_of(kind: str, analysis: Analysis) -> Figure:
+    if kind not in OF_ONE:
+        raise InputError(
+            f"there is no figure {kind!r}; choose from {', '.join([*OF_ONE, *OVER_N])}"
+        )
+    return _finished(kind, partial(OF_ONE[kind], analysis))
+
+
+def figure_over_n(kind: str, analyses: list[Analysis]) -> Figure:
+    if len({analysis.group.lattice for analysis in analyses}) != 1:
+        raise InputError("this figure shows one lattice; name it with lattice=")
+    return _finished(kind, partial(OVER_N[kind], analyses))
+
+
+def _finished(kind: str, draw: Callable[[], Plot | None]) -> Figure:
+    with _styled():
+        plot = draw()
+        if plot is None:
+            raise InputError(f"these fits have nothing to show in the figure {kind!r}")
+        plot.figure.draw_without_rendering()  # Ticks take the style when they are first drawn.
+    return plot.figure
+
+
+def draw_all(analyses: list[Analysis], directory: Path, processes: int) -> list[Picture]:
     directory.mkdir(exist_ok=True)
-    jobs: list[tuple[str, _Job]] = []
-    for lattice in sorted({analysis.group.lattice for analysis in analyses}):
-        same_lattice = [analysis for analysis in analyses if analysis.group.lattice == lattice]
-        for overall in (overview.against_n, overview.differences):
-            draw = partial(overall, lattice, same_lattice)
-            jobs.append((lattice, _Job(draw, directory, file_stem(lattice), False)))
-    for analysis in analyses:
-        lattice, algorithm, n = analysis.group
-        stem = f"{file_stem(lattice)}_{file_stem(algorithm)}_n{n:.12g}"
-        while any(job.stem == stem for _, job in jobs):
+    jobs: list[_Job] = []
+    stems: set[str] = set()
+
+    def unused(stem: str) -> str:
+        while stem.lower() in stems:
             stem += "+"
-        jobs += [
-            (
-                str(analysis.group),
-                _Job(partial(kind, analysis), directory, stem, kind in _DIAGNOSTICS),
+        stems.add(stem.lower())
+        return stem
+
+    for lattice in sorted({analysis.group.lattice for analysis in analyses}) * (len(analyses) > 1):
+        same, stem = (
+            [one for one in analyses if one.group.lattice == lattice],
+            unused(file_stem(lattice)),
+        )
+        for kind, overall in {"crossings": overview.crossings, **OVER_N}.items():
+            jobs.append(_Job(partial(overall, same), kind, directory / f"{stem}_{kind}.png", None))
+    for index, analysis in enumerate(analyses):
+        lattice, algorithm, n = analysis.group
+        stem = unused(f"{file_stem(lattice)}_{file_stem(algorithm)}_n{n:.12g}")
+        for kind, draw in OF_ONE.items():
+            jobs.append(
+                _Job(partial(draw, analysis), kind, directory / f"{stem}_{kind}.png", index)
             )
-            for kind in _RESULTS + _DIAGNOSTICS
-        ]
-
-    pictures: dict[str, list[Picture]] = {}
-    for (heading, _), picture in zip(jobs, _run([job for _, job in jobs]), strict=True):
-        if picture:
-            pictures.setdefault(heading, []).append(picture)
-    return pictures
+    return [picture for picture in _run(jobs, min(processes, len(analyses))) if picture]
 
 
-def _run(jobs: list[_Job]) -> list[Picture | None]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
-    workers = min(cores, _MAX_WORKERS, len(jobs) // _JOBS_PER_WORKER)
+def _run(jobs: list[_Job], workers: int) -> list[Picture | None]:
     if workers > 1:
         try:
             pool = ProcessPoolExecutor(
@@ -107,7 +136,10 @@ def _end_with_parent() -> None:
 
 
 def _draw(job: _Job) -> Picture | None:
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # A name may be in any script.
+    with _styled():
         plot = job.draw()
-        return save(plot, job.directory, job.stem, job.diagnostic) if plot else None
+        if plot is None:
+            return None
+        save(plot.figure, job.png)
+    width = round(plot.figure.get_figwidth() * PIXELS_PER_INCH)
+    return Picture(job.kind, job.png, plot.caption, width, job.owner)

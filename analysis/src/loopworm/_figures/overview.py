@@ -1,93 +1,135 @@
-"""x_c and the exponents against n, beside the published values."""
+"""Figures of several n: their crossings, and x_c and the exponents beside the published values."""
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from loopworm._analysis import Analysis, FittedParameter
-from loopworm._figures.canvas import Plot, panels, series_style, shared_legend
-from loopworm._lattices import LATTICES
-from loopworm._output.tables import SYMBOLS
-from loopworm._output.text import distance, printable
+from loopworm._figures.canvas import Plot, panels, plain, series_style, shared_legend, symbol
+from loopworm._figures.scaling import draw_crossing
+from loopworm._joint.average import level_name
+from loopworm._published import COMPARED
 
-_SOURCE_MARKERS = {"paper": "s", "today": "D"}
+_SOURCE_MARKERS = {"paper": "s", "today": "D", "exact": "_"}
+_MAX_CROSSINGS = 12
+
+#: n and the result there.
+_Curve = list[tuple[float, FittedParameter]]
 
 
-def _by_parameter(analyses: list[Analysis]) -> dict[str, dict[str, list[FittedParameter]]]:
-    """Parameter -> legend entry of the algorithm -> results. Every algorithm is under each."""
-    results = [result for analysis in analyses for result in analysis.headline]
-    algorithms = sorted({result.group.algorithm for result in results})
+def crossings(analyses: list[Analysis]) -> Plot | None:
+    """The analyses are those of one lattice, here and below."""
+    shown = [analysis for analysis in analyses if analysis.dimensionless][:_MAX_CROSSINGS]
+    if not shown:
+        return None
+    sizes = sorted({L for analysis in shown for L in analysis.results["L"]})
+    named = len({analysis.group.algorithm for analysis in shown}) > 1
+    figure, axes = panels(len(shown), analyses[0].group.lattice)
+    for panel, analysis in zip(axes, shown, strict=True):
+        draw_crossing(panel, analysis, analysis.dimensionless[0], sizes)
+        label = f"$n$ = {analysis.n:.12g}" + f", {plain(analysis.group.algorithm, 15)}" * named
+        panel.text(0.05, 0.95, label, transform=panel.transAxes, va="top")
+    shared_legend(figure)
+    caption = (
+        "The curves of different sizes cross at x_c. Where there is a joint fit, the lines are its "
+        "curves, and the grey bands are x_c and the universal value with their errors."
+    )
+    return Plot(caption, figure)
+
+
+def _curves(analyses: list[Analysis]) -> dict[str, dict[str, _Curve]]:
+    """Parameter -> legend entry of the algorithm -> results, for those known at several n."""
+    algorithms = sorted({analysis.group.algorithm for analysis in analyses})
     return {
         name: {
-            "ours: " + printable(algorithm)[:30].replace("$", r"\$"): [
-                r for r in results if (r.parameter, r.group.algorithm) == (name, algorithm)
+            "ours" + f": {plain(algorithm)}" * (len(algorithms) > 1): [
+                (one.n, row)
+                for one in analyses
+                if one.group.algorithm == algorithm and (row := one.get(name))
             ]
             for algorithm in algorithms
         }
         for name in ("x_c", "y_t", "y_h", "y_l")
-        if any(result.parameter == name for result in results)
+        if len({analysis.n for analysis in analyses if analysis.get(name)}) > 1
     }
 
 
-def against_n(lattice: str, analyses: list[Analysis]) -> Plot | None:
-    """The analyses are those of one lattice."""
-    shown = _by_parameter(analyses)
+def against_n(analyses: list[Analysis]) -> Plot | None:
+    shown = _curves(analyses)
     if not shown:
         return None
-    figure, axes = panels(len(shown), lattice)
-    for panel, (name, algorithms) in zip(axes, shown.items(), strict=True):
-        _draw_references(panel, lattice, name, [analysis.group.n for analysis in analyses])
-        for index, (label, ours) in enumerate(algorithms.items()):
+    figure, axes = panels(len(shown), analyses[0].group.lattice)
+    for panel, (name, curves) in zip(axes, shown.items(), strict=True):
+        for index, (label, ours) in enumerate(curves.items()):
             if ours:
-                table = np.array([(r.group.n, r.estimate.value, r.estimate.total) for r in ours])
+                ns, values, errors = np.array([(n, row.value, row.error) for n, row in ours]).T
                 colour = series_style(index)["color"]
-                ns, values, errors = table.T
                 panel.errorbar(ns, values, errors, fmt="o", color=colour, label=label, zorder=3)
-        panel.set(xlabel="$n$", ylabel=SYMBOLS[name])
+        _draw_references(panel, [pair for ours in curves.values() for pair in ours])
+        panel.set(xlabel="$n$", ylabel=symbol(name))
+        panel.locator_params(axis="x", nbins=6)
     shared_legend(figure)
-    return Plot("against-n", "The results against n, beside the published values.", figure)
+    return Plot("The results against n, beside the published values.", figure)
 
 
-def differences(lattice: str, analyses: list[Analysis]) -> Plot | None:
+def _draw_references(panel: Axes, ours: _Curve) -> None:
+    for source, marker in _SOURCE_MARKERS.items():
+        known = {n: row.published[source] for n, row in ours if source in row.published}
+        if known:
+            values, errors = np.array([(one.value, one.error) for one in known.values()]).T
+            panel.errorbar(
+                list(known),
+                values,
+                errors,
+                fmt=marker,
+                color="0.35",
+                mfc="none",
+                ms=8,
+                label=source,
+            )
+
+
+def differences(analyses: list[Analysis]) -> Plot | None:
     shown = {
-        name: algorithms
-        for name, algorithms in _by_parameter(analyses).items()
-        if any(result.references for ours in algorithms.values() for result in ours)
+        name: curves
+        for name, curves in _curves(analyses).items()
+        if any(set(COMPARED) & set(row.published) for ours in curves.values() for _, row in ours)
     }
     if not shown:
         return None
-    figure, axes = panels(len(shown), lattice)
-    for panel, (name, algorithms) in zip(axes, shown.items(), strict=True):
-        for index, (label, ours) in enumerate(algorithms.items()):
-            _draw_distances(panel, ours, label, series_style(index)["color"])
+    figure, axes = panels(len(shown), analyses[0].group.lattice)
+    for panel, (name, curves) in zip(axes, shown.items(), strict=True):
+        for index, (label, ours) in enumerate(curves.items()):
+            for source in COMPARED:
+                if gaps := [
+                    (n, row.distance(source)) for n, row in ours if source in row.published
+                ]:
+                    marker = _SOURCE_MARKERS[source].replace("_", "o")
+                    colour, entry = series_style(index)["color"], f"{label} − {source}"
+                    panel.plot(
+                        *np.array(gaps).T, marker, color=colour, mfc="none", ms=6, label=entry
+                    )
         panel.axhspan(-1, 1, color="0.9", zorder=0)
         limit = max(3.5, *np.abs(panel.get_ylim()))
-        panel.set(xlabel="$n$", ylabel=f"{SYMBOLS[name]}: difference / error", ylim=(-limit, limit))
+        panel.set(xlabel="$n$", ylabel=f"{symbol(name)}: difference / error", ylim=(-limit, limit))
+        panel.locator_params(axis="x", nbins=6)
     shared_legend(figure)
-    return Plot("differences", "Ours minus the published values, in combined error bars.", figure)
+    return Plot("Ours minus the published values, in combined error bars.", figure)
 
 
-def _draw_references(panel: Axes, lattice: str, parameter: str, fugacities: list[float]) -> None:
-    # Steps of 1/64 hit the tabulated n exactly, and draw a smooth line through exact results.
-    grid = np.arange(0, min(max(fugacities), 20) + 0.51, 1 / 64)
-    rows: dict[str, list[tuple[float, float, float]]] = {}
-    for n in map(float, grid):
-        for reference in LATTICES[lattice].references("", n, "", parameter):
-            rows.setdefault(reference.source, []).append((n, reference.value, reference.error))
-    for source, table in rows.items():
-        ns, values, errors = np.array(table).T
-        if source in _SOURCE_MARKERS:
-            marker = _SOURCE_MARKERS[source]
-            panel.errorbar(
-                ns, values, errors, fmt=marker, color="0.35", mfc="none", ms=6, label=source
-            )
-        else:
-            panel.plot(ns, values, color="0.35", label=source)
-
-
-def _draw_distances(panel: Axes, results: list[FittedParameter], label: str, colour: str) -> None:
-    for result in results:
-        for reference in result.references:
-            marker = _SOURCE_MARKERS.get(reference.source, "o")
-            gap = distance(result.estimate, reference)
-            entry = f"{label} − {reference.source}"
-            panel.plot(result.group.n, gap, marker, color=colour, mfc="none", ms=6, label=entry)
+def corrections(analyses: list[Analysis]) -> Plot | None:
+    fitted = [(one, one.joint) for one in analyses if one.joint and one.joint.fixes_exponents]
+    if len({analysis.n for analysis, _ in fitted}) < 2:
+        return None
+    figure, axes = panels(1 + (len(fitted) > 5), analyses[0].group.lattice)
+    for index, (analysis, joint) in enumerate(fitted):
+        panel, style = axes[index * len(axes) // len(fitted)], series_style(index)
+        name, x_c = joint.observables[0], joint.solution.values["x_c"]
+        limit = joint.estimates[level_name(name)].value
+        L, mean, error = joint.at_critical_point(name)
+        panel.errorbar(1 / L, mean - limit, error, label=f"$n$ = {analysis.n:.12g}", **style)
+        span = np.geomspace(joint.sizes[0], 1e5, 60)
+        panel.plot(1 / span, joint.curve(name, x_c, span) - limit, color=style["color"])
+    for panel in axes:
+        panel.set(xlabel="$1/L$", ylabel="ratio at $x_c$ $-$ its limit", xlim=(0, None))
+    shared_legend(figure)
+    return Plot("The corrections to scaling of the first dimensionless observable.", figure)

@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loopworm._fitting.measurements import Mask
-from loopworm._input.columns import Floats
-from loopworm._lattices import Exponents
+from loopworm._fitting.options import Exponents
+from loopworm._input.columns import Floats, Mask
 
 
 class Term(NamedTuple):
@@ -31,8 +30,6 @@ TERMS = {
     "g": Term(1, 0),
     "background": Term(0, 0),
 }
-#: The terms that the scan switches on and off.
-CORRECTIONS = ("b1", "b2", "b3", "e", "e2", "background")
 
 
 class Power(NamedTuple):

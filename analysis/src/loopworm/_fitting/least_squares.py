@@ -8,8 +8,9 @@ from scipy.optimize import leastsq
 from scipy.special import chdtrc
 
 from loopworm._errors import NoResult
-from loopworm._fitting.ansatz import CORRECTIONS, Ansatz, Evaluator
+from loopworm._fitting.ansatz import Ansatz, Evaluator
 from loopworm._fitting.measurements import Measurements
+from loopworm._fitting.options import CORRECTIONS
 from loopworm._input.columns import Floats
 
 #: A term is dropped if, at its prior width, it moves the data by fewer error bars than this.

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from loopworm._input.columns import Columns, Floats, slope_name
+from loopworm._input.columns import Columns, Floats, Mask, slope_name
+from loopworm._input.results import Results
+from loopworm._text import listed
 
 Warn = Callable[[str], None]
-Mask = NDArray[np.bool_]
 
-_UNTRUSTED_FLAGS = {"drift", "few_bins", "rare_events", "replicas_disagree", "unconverged"}
 _SINGULAR_CORRELATION = 0.9999
 
 
@@ -44,7 +44,7 @@ class Measurements:
     is_slope: Mask
     #: Of a slope with its value; NaN where the file does not give it, and 0 for a value.
     correlation: Floats
-    #: The row in the merged file.
+    #: The row in the results.
     row: NDArray[np.int64]
 
     def __len__(self) -> int:
@@ -75,19 +75,14 @@ class Measurements:
 
 
 def measurements_of(
-    columns: Columns,
-    group: Group,
-    observable: str,
-    keep_flagged: bool,
-    warn: Callable[[str, str], None],
-) -> Measurements:
-    """Warns, by the name of the row's observable, of all that it leaves out or distrusts."""
-    in_group = group.rows(columns)
+    columns: Results, observable: str, keep_flagged: bool
+) -> tuple[Measurements, list[tuple[str, str]]]:
+    """From the rows of one group. Also (observable, message) for whatever is amiss."""
     remarks: dict[tuple[str, str], list[int]] = {}
 
     def usable_rows(name: str) -> dict[tuple[int, float], int]:
         usable = {}
-        for row in np.flatnonzero(in_group & (columns["observable"] == name)).tolist():
+        for row in np.flatnonzero(columns["observable"] == name).tolist():
             keep, remark = _verdict(columns, row, keep_flagged)
             if remark:
                 remarks.setdefault((name, remark), []).append(row)
@@ -112,26 +107,28 @@ def measurements_of(
             remarks.setdefault((slope_name(observable), remark), []).append(slope)
         chosen.append((slope, True, rho))
 
-    for (name, remark), affected in remarks.items():
-        warn(name, f"{remark} ({describe_points(columns['L'][affected])})")
+    messages = [
+        (name, f"{remark} ({describe_points(columns['L'][affected])})")
+        for (name, remark), affected in remarks.items()
+    ]
     rows = np.array([entry[0] for entry in chosen], dtype=np.int64)
     x, L, mean, error = (columns[name][rows].astype(float) for name in ("x", "L", "mean", "error"))
     is_slope = np.array([entry[1] for entry in chosen], dtype=bool)
-    return Measurements(x, L, mean, error, is_slope, np.array([entry[2] for entry in chosen]), rows)
+    correlation = np.array([entry[2] for entry in chosen])
+    return Measurements(x, L, mean, error, is_slope, correlation, rows), messages
 
 
-def _verdict(columns: Columns, row: int, keep_flagged: bool) -> tuple[bool, str]:
+def _verdict(columns: Results, row: int, keep_flagged: bool) -> tuple[bool, str]:
     """Whether to use a row, and what to say about it."""
     flags = columns["flags"][row]
     if not (np.isfinite(columns["mean"][row]) and 0 < columns["error"][row] < np.inf):
         return False, "left out where it has no mean or no error"
     if not flags:
         return True, ""
-    if keep_flagged or not _UNTRUSTED_FLAGS & set(re.findall(r"\w+", flags)):
+    if keep_flagged or set(re.findall(r"[^;,\s]+", flags)) <= columns.descriptions.usable_flags:
         return True, f"used although it is flagged {flags}"
     return False, f"left out where it is flagged {flags}; run longer, or pass --keep-flagged"
 
 
 def describe_points(sizes: NDArray[Any]) -> str:
-    listed = ", ".join(f"{size:g}" for size in np.unique(sizes))
-    return f"{len(sizes)} point{'s' * (len(sizes) != 1)} at L = {listed}"
+    return f"{len(sizes)} point{'s' * (len(sizes) != 1)} at L = {listed(np.unique(sizes))}"

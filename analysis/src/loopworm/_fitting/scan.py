@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from loopworm._errors import NoResult
+from loopworm._estimate import Estimate
 from loopworm._fitting.ansatz import TERMS
 from loopworm._fitting.least_squares import Fit, profile_error
 from loopworm._fitting.measurements import Measurements, Warn
@@ -40,17 +41,6 @@ class Variant:
     #: Sizes beyond those that the parameters use up: only they test the dependence on L.
     spare_sizes: int = 0
     y1_shift: int = 0
-
-
-@dataclass
-class Estimate:
-    value: float
-    stat: float
-    sys: float
-
-    @property
-    def total(self) -> float:
-        return math.hypot(self.stat, self.sys)
 
 
 @dataclass

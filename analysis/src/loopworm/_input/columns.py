@@ -1,67 +1,48 @@
 """The columns of merged output, and the checks that hold whichever file they came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from loopworm._errors import InputError
+from loopworm._input.descriptions import FROZEN
 
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Columns = dict[str, NDArray[Any]]
 
-REQUIRED = ("lattice", "algorithm", "n", "x", "L", "observable", "mean", "error")
+POINT = ("lattice", "algorithm", "n", "x", "L")
+REQUIRED = (*POINT, "observable", "mean", "error")
 COLUMNS = (*REQUIRED, "tau_int", "samples", "replicas", "cpu_seconds", "flags", "slope_covariance")
 TEXT = ("lattice", "algorithm", "observable", "flags")
 COUNTS = ("L", "samples", "replicas")
-
-_PLAIN = ("Nb", "Nl", "L1", "L2", "R", "Ql", "Qb", "C", "T", "chi", "chi_face", "chi_corner")
 
 
 def slope_name(observable: str) -> str:
     return f"d{observable}_dx"
 
 
-_SPELLING = {name.lower(): name for plain in _PLAIN for name in (plain, slope_name(plain))}
+_SPELLING = {
+    "lattice": {name: name for name in FROZEN.lattices},
+    "observable": {name.lower(): name for one in FROZEN.scaling for name in (one, slope_name(one))},
+}
 
 
-@dataclass(frozen=True)
-class Series:
-    """The time series of one replica, one value a sample."""
+def tidy(raw: dict[str, Any], places: Sequence[str], respell: bool = True) -> Columns:
+    """Every column, typed as merge does. `places` names each row in messages.
 
-    lattice: str
-    algorithm: str
-    n: float
-    x: float
-    L: int
-    spacing: int
-    recolor_every: int
-    update_unit: str
-    values: dict[str, Floats]
-
-
-@dataclass(frozen=True)
-class Merged:
-    columns: Columns
-    #: [row, block], padded with NaN. Only the HDF5 file has it.
-    jackknife: Floats | None = None
-    series: list[Series] = field(default_factory=list)
-
-
-def tidy(raw: dict[str, Any], places: Sequence[str]) -> Columns:
-    """Every column, typed and spelled as merge does. `places` names each row in messages."""
+    `respell` undoes what a spreadsheet may have done to the names that merge writes.
+    """
     if not places:
         raise InputError("it holds no results; merge a store that has finished bins")
     columns: Columns = {}
     for name in COLUMNS:
         if name in TEXT:
-            words = [word.strip() for word in raw.get(name, [""] * len(places))]
-            if name == "observable":
-                words = [_SPELLING.get(word.lower(), word) for word in words]
-            else:
-                words = [word.lower() for word in words]
+            words = raw.get(name, [""] * len(places))
+            if respell:
+                words = [_respelled(word.strip(), name) for word in words]
             columns[name] = np.array(words, dtype=object)
         else:
             columns[name] = np.array(raw.get(name, [np.nan] * len(places)), dtype=float)
@@ -70,6 +51,10 @@ def tidy(raw: dict[str, Any], places: Sequence[str]) -> Columns:
         if np.all(np.abs(columns[name]) < 2.0**63):
             columns[name] = np.rint(columns[name]).astype(np.int64)
     return columns
+
+
+def _respelled(word: str, column: str) -> str:
+    return _SPELLING[column].get(word.lower(), word) if column in _SPELLING else word.lower()
 
 
 def _check_values(columns: Columns, places: Sequence[str]) -> None:

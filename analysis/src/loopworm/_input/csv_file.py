@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from loopworm._errors import InputError
-from loopworm._input.columns import COLUMNS, COUNTS, REQUIRED, TEXT, Merged, distinct_rows, tidy
+from loopworm._input.columns import COLUMNS, COUNTS, REQUIRED, TEXT, distinct_rows, tidy
+from loopworm._input.results import Results
 
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark is a prefix of this one.
@@ -23,7 +24,7 @@ _EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
-def parse_csv(content: bytes) -> Merged:
+def parse_csv(content: bytes) -> Results:
     lines = io.StringIO(_decode(content), newline=None).readlines()
     header_line, delimiter = _find_header(lines)
     rows = _rows(lines, header_line, delimiter)
@@ -56,12 +57,12 @@ def parse_csv(content: bytes) -> Merged:
     raw: dict[str, Any] = {}
     for name in filter(None, header):
         raw[name] = [
-            record[name] if name in TEXT else _number(record[name], decimal, name, place)
+            _text(record[name]) if name in TEXT else _number(record[name], decimal, name, place)
             for record, place in zip(records, places, strict=True)
         ]
     columns = tidy(raw, places)
     kept = distinct_rows(columns, places)
-    return Merged({name: values[kept] for name, values in columns.items()})
+    return Results({name: values[kept] for name, values in columns.items()})
 
 
 def _decode(content: bytes) -> str:
@@ -72,7 +73,7 @@ def _decode(content: bytes) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        # Merge writes ASCII, so there is no need to guess the code page of a title or a note.
+        # A title or a note needs no guess at its code page, and a name is refused later.
         if encoding is None:
             content, encoding = content.replace(b"\xa0", b" "), "ascii"
         text = content.decode(encoding, errors="replace")
@@ -134,6 +135,11 @@ def _decimal_of_means(records: list[dict[str, str]]) -> str:
     if any("." in record["x"] for record in records):
         return "."
     return "," if any(re.match(r"-?0,", record["mean"]) for record in records) else "."
+
+
+def _text(cell: str) -> str:
+    """Merge puts an apostrophe before a name that a spreadsheet would take for a formula."""
+    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
 
 
 def _number(cell: str, decimal: str, column: str, place: str) -> float:

@@ -1,5 +1,8 @@
-"""The merged HDF5 file, format 1."""
+"""The merged HDF5 file, formats 1 and 2."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,53 +10,110 @@ import h5py
 import numpy as np
 
 from loopworm._errors import InputError
-from loopworm._input.columns import COLUMNS, REQUIRED, TEXT, Merged, Series, distinct_rows, tidy
+from loopworm._input.columns import COLUMNS, REQUIRED, TEXT, Columns, distinct_rows, tidy
+from loopworm._input.correlations import Correlations
+from loopworm._input.descriptions import FROZEN, Descriptions, Lattice
+from loopworm._input.results import Results, Series
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 
 
-def read_hdf5(path: Path, with_series: bool) -> Merged:
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
     try:
         # Cluster file systems often cannot lock, and merge never changes a file in place.
         with h5py.File(path, "r", locking=False) as file:
-            return _merged(file, with_series)
+            yield file
     except InputError:
         raise
-    except (OSError, KeyError, TypeError, ValueError, IndexError, RuntimeError) as error:
+    except (OSError, LookupError, TypeError, ValueError, RuntimeError, AttributeError) as error:
         raise InputError(f"it is damaged ({error}); run `loopworm merge -o` again") from error
 
 
-def _attribute(node: Any, name: str) -> Any:
-    value = np.asarray(node.attrs[name]).item()
+def read_hdf5(path: Path) -> Results:
+    with _opened(path) as file:
+        if "format" not in file.attrs or _attribute(file, "format") != "loopworm-merged":
+            raise InputError(
+                "it is HDF5, but no merged file; run `loopworm merge STORE -o FILE.h5`"
+            )
+        version = _attribute(file, "format_version")
+        if version > _FORMAT_VERSION:
+            raise InputError(f"it has format {version}, newer than this program; update loopworm")
+
+        results = file["results"]
+        raw = {
+            name: _texts(results, name) if name in TEXT else results[name][:]
+            for name in COLUMNS
+            if name in REQUIRED or name in results
+        }
+        places = [f"row {row}" for row in range(len(raw["mean"]))]
+        if any(len(values) != len(places) for values in raw.values()):
+            raise ValueError("its columns differ in length")
+        columns = tidy(raw, places, respell=version == 1)
+        kept = distinct_rows(columns, places)
+        return Results(
+            {name: values[kept] for name, values in columns.items()},
+            FROZEN if version == 1 else _descriptions(file),
+            _correlations(file, columns),
+            partial(_read_series, path.absolute()) if len(file.get("series", ())) else tuple,
+        )
+
+
+def _decoded(value: Any) -> Any:
     return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
-def _merged(file: Any, with_series: bool) -> Merged:
-    if "format" not in file.attrs or _attribute(file, "format") != "loopworm-merged":
-        raise InputError("it is HDF5, but no merged file; run `loopworm merge STORE -o FILE.h5`")
-    version = _attribute(file, "format_version")
-    if version > _FORMAT_VERSION:
-        raise InputError(f"it has format {version}, newer than this program; update loopworm")
+def _attribute(node: Any, name: str) -> Any:
+    return _decoded(np.asarray(node.attrs[name]).item())
 
-    results = file["results"]
-    raw = {
-        name: results[name].asstr()[:] if name in TEXT else results[name][:]
-        for name in COLUMNS
-        if name in REQUIRED or name in results
-    }
-    places = [f"row {row}" for row in range(len(raw["mean"]))]
-    if any(len(values) != len(places) for values in raw.values()):
-        raise ValueError("its columns differ in length")
-    columns = tidy(raw, places)
-    kept = distinct_rows(columns, places)
-    jackknife = np.asarray(file["jackknife"], dtype=float)[kept] if "jackknife" in file else None
-    groups = file["series"].values() if with_series and "series" in file else []
-    return Merged(
-        {name: values[kept] for name, values in columns.items()},
-        jackknife,
-        [_series(group) for group in groups],
+
+def _texts(table: Any, name: str) -> list[str]:
+    return [_decoded(value) for value in table[name][:]]
+
+
+def _descriptions(file: Any) -> Descriptions:
+    observables, flags = file["observables"], file["flags"]
+    names = _texts(observables, "name")
+    scaling = zip(
+        names, _texts(observables, "scaling"), _texts(observables, "slope_of"), strict=True
     )
+    usable = zip(_texts(flags, "name"), flags["usable"][:], strict=True)
+    return Descriptions(
+        {str(_attribute(group, "name")): _lattice(group) for group in file["lattices"].values()},
+        {name: kind for name, kind, slope_of in scaling if not slope_of},
+        frozenset(name for name, is_usable in usable if is_usable),
+        dict(zip(names, _texts(observables, "meaning"), strict=True)),
+    )
+
+
+def _lattice(group: Any) -> Lattice:
+    counts = ("dimension", "smallest_L", "step_of_L", "largest_L")
+    numbers = {name: int(_attribute(group, name)) for name in counts}
+    if min(numbers.values()) < 1:
+        raise ValueError("a lattice has no size")
+    built_in, toml = bool(_attribute(group, "built_in")), str(_attribute(group, "toml"))
+    return Lattice(built_in=built_in, toml=toml, **numbers)
+
+
+def _correlations(file: Any, columns: Columns) -> Correlations | None:
+    name = next((name for name in ("covariance", "jackknife") if name in file), None)
+    if name is None:
+        return None
+    table = np.asarray(file[name], dtype=float)
+    dof = np.asarray(file["covariance_dof"], dtype=float) if name == "covariance" else None
+    rows = len(columns["L"])
+    if table.ndim != 2 or len(table) != rows or (dof is not None and dof.shape != (rows,)):
+        raise ValueError(f"/{name} does not match the results")
+    return Correlations(columns, table, dof)
+
+
+def _read_series(path: Path) -> list[Series]:
+    try:
+        with _opened(path) as file:
+            return [_series(group) for group in file["series"].values()]
+    except InputError as error:
+        raise InputError(f"cannot read the time series of {path}: {error}") from error
 
 
 def _series(group: Any) -> Series:

@@ -1,21 +1,18 @@
 """next.toml: the campaign to run next, for `loopworm run`."""
 
 import math
+import re
+import textwrap
 
 import numpy as np
 
 from loopworm._analysis import Analysis
-from loopworm._errors import NoResult
-from loopworm._fitting.options import Options
-from loopworm._input.columns import Columns
-from loopworm._lattices import LATTICES
-from loopworm._output.text import file_stem, printable, total
-from loopworm._planning.design import BUDGET_FACTOR, MAX_L, Scan, design
-from loopworm._scaling.starting_values import starting_values
+from loopworm._planning.design import Scan, design
+from loopworm._text import file_stem, printable
 
+NAME = "next.toml"
+LATTICE_FILES = "next-lattice-{}.toml"
 _REPLICAS, _BINS = 8, 100
-_SEARCH_SIZES = (8, 12, 16, 24, 32)
-_SEARCH_SAMPLES = 2e5
 
 _HEAD = f"""\
 # Written by loopworm-analyze. `loopworm run next.toml --dry-run` prints its cost.
@@ -26,58 +23,49 @@ bins = {_BINS}
 """
 
 
-def next_campaign(analyses: list[Analysis], columns: Columns, options: Options) -> str:
+def has_next_campaign(analysis: Analysis) -> bool:
+    return bool(analysis.dimensionless)
+
+
+def next_campaign(analyses: list[Analysis]) -> dict[str, str]:
+    """By their names: the campaign, and the lattice files that it reads."""
+    files: dict[str, str] = {}
     blocks = []
-    for analysis in analyses:
-        lattice = LATTICES.get(analysis.group.lattice)
-        if lattice is None or not analysis.ratios or analysis.group.n >= lattice.n_limit:
-            continue
-        if critical := analysis.critical:
-            plan = design(critical, columns, lattice.dimension, options)
-            scans = plan.scans
-            note = (
-                f"x_c = {total(critical.estimates['x_c'])}. "
-                f"About {plan.core_seconds / 3600:.2g} core-hours, {BUDGET_FACTOR} times the cost "
-                "of the fitted points,\n"
-                f"# should bring its statistical error down to {plan.error_ratio:.0%}."
-            )
-        else:
-            scans, note = _search(analysis, columns)
-        blocks.append(f"\n# {printable(str(analysis.group))}\n# {note}\n")
-        blocks += [_scan_table(analysis, scan) for scan in scans]
+    for analysis in filter(has_next_campaign, analyses):
+        scans, note = design(analysis)
+        lattice, advice = _lattice(analysis, files)
+        lines = [printable(str(analysis.group)), *textwrap.wrap(note + advice, 96)]
+        blocks.append("\n" + "".join(f"# {line}\n" for line in lines))
+        blocks += [_scan_table(analysis, lattice, scan) for scan in scans]
     if not blocks:
-        blocks.append("\n# No scan: no result here has a ratio, R, Ql or Qb, that could fix x_c.\n")
-    return _HEAD + "".join(blocks)
+        blocks.append("\n# No scan: nothing here is dimensionless, as R is, and could fix x_c.\n")
+    return {NAME: _HEAD + "".join(blocks), **files}
 
 
-def _search(analysis: Analysis, columns: Columns) -> tuple[list[Scan], str]:
-    """Without a fit: small sizes around the rough crossing, or around the x already tried."""
-    tried = columns["x"][analysis.group.rows(columns)]
-    try:
-        with np.errstate(all="ignore"):
-            start = starting_values(analysis.ratios[0].data)
-        if not (0.5 * tried.min() < start["x_c"] < 2 * tried.max() and start["y_t"] < 3):
-            raise NoResult
-    except (NoResult, np.linalg.LinAlgError):
-        x = tuple(np.linspace(0.9 * tried.min(), 1.1 * tried.max(), 21))
-        scans = [Scan(L, x, _SEARCH_SAMPLES) for L in _SEARCH_SIZES[:3]]
-        return scans, "There is no fit and no crossing yet, so this widens the range of x."
-    sizes = {*_SEARCH_SIZES, *(L for L in analysis.ratios[0].data.sizes if 8 <= L <= MAX_L)}
-    scans = []
-    for L in sorted(size for size in sizes if size % 2 == 0):
-        half = min(0.2 / L ** start["y_t"], start["x_c"] / 4)
-        scans.append(Scan(L, tuple(start["x_c"] + np.linspace(-half, half, 5)), _SEARCH_SAMPLES))
-    return scans, "There is no fit yet, so this looks around the rough crossing."
+def _lattice(analysis: Analysis, files: dict[str, str]) -> tuple[str, str]:
+    """The value of the key `lattice`, and what the user must do about it. Adds to `files`."""
+    lattice, name = analysis.lattice, analysis.group.lattice
+    assert lattice
+    if lattice.toml and not lattice.built_in:
+        known = {text: file for file, text in files.items()}
+        file = known.get(lattice.toml, LATTICE_FILES.format(len(files) + 1))
+        files[file] = lattice.toml
+        return file, ""
+    advice = " Unless this lattice is built in, put the path of its file for `lattice`."
+    return name if re.fullmatch(r"[\w.-]+", name) else file_stem(name), advice * (
+        not lattice.built_in
+    )
 
 
-def _scan_table(analysis: Analysis, scan: Scan) -> str:
-    decimals = min(12, 2 - math.floor(math.log10(scan.x[1] - scan.x[0])))
+def _scan_table(analysis: Analysis, lattice: str, scan: Scan) -> str:
+    step = max(float(np.diff(scan.x).min()), 1e-10)
+    decimals = max(2 - math.floor(math.log10(step)), 1)
     per_bin = max(10, min(round(float(f"{scan.samples / (_REPLICAS * _BINS):.2g}")), 10**10))
     return (
         "\n[[scan]]\n"
-        f'lattice = "{analysis.group.lattice}"\n'
+        f'lattice = "{lattice}"\n'
         f'algorithm = "{file_stem(analysis.group.algorithm)}"\n'
-        f"n = {analysis.group.n:.12g}\n"
+        f"n = {analysis.n:.12g}\n"
         f"L = {scan.L}\n"
         f"x = [{', '.join(f'{x:.{decimals}f}' for x in scan.x)}]\n"
         f"samples = {per_bin * _BINS}\n"

@@ -1,155 +1,154 @@
-"""report.html: one file without scripts or links to others. Every text passes through `escape`."""
+"""report.html: one file without scripts or links to others. Names pass through `html_text`."""
 
 import base64
-from collections.abc import Iterable, Sequence
-from html import escape
+from collections.abc import Container, Iterable
 from importlib import resources
 
 from loopworm._analysis import Analysis
-from loopworm._figures.canvas import Picture
-from loopworm._fitting.scan import FitScan
-from loopworm._output.text import distance, printable, total, with_errors
+from loopworm._joint.ansatz import DECAYS
+from loopworm._joint.fit import JointFit
+from loopworm._output import html_tables
+from loopworm._output.pictures import DIAGNOSTIC_KINDS, KINDS, KINDS_OVER_N, Picture
+from loopworm._text import core_time, html_text, listed, with_errors
+from loopworm._warnings import Rank
 
-_SOURCES = {"paper": "Paper", "today": "Today", "exact": "Exact"}
-_SYMBOLS = {
-    **{f"{a}_{b}": f"<i>{a}</i><sub>{b}</sub>" for a, b in ("xc", "yt", "yh", "yl")},
-    **{f"{a}0": f"<i>{a}</i><sup>(0)</sup>" for a in "RQ"},
-    "z": "<i>z</i>",
-}
-_FAR = 3.0
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-
-_RESULTS_NOTE = (
-    "The bracket is the total error in the last digits; bold rows come from the preferred "
-    "observable. Δ is ours minus the published value, in combined error bars. Paper: Liu, Deng, "
-    "Garoni and Blöte, arXiv:1112.5647. Today: later results for the O(n) universality classes. "
-    "Exact: Nienhuis's solution for the honeycomb lattice."
-)
-_RULE_NOTE = (
-    "A fit is acceptable if its p-value is at least 0.01 and no other terms describe the same "
-    "data much better. Of the acceptable fits, the one with the lowest χ² + 4·parameters − "
-    "2.5·measurements is chosen. The systematic error combines the weighted spread of the "
-    "acceptable fits with the effect of moving the leading correction exponent "
-    "(the fits marked “check”)."
-)
-
-
-def _text(text: str) -> str:
-    return escape(printable(text))
-
-
-def _table(header: Sequence[str], rows: Iterable[tuple[bool, Sequence[str]]]) -> str:
-    """The cells are HTML. Each row comes with whether to stress it."""
-    head = "".join(f"<th>{cell}</th>" for cell in header)
-    body = "\n".join(
-        ('<tr class="main">' if main else "<tr>")
-        + "".join(f"<td>{c}</td>" for c in cells)
-        + "</tr>"
-        for main, cells in rows
-    )
-    return f'<div class="scroll"><table><tr>{head}</tr>\n{body}</table></div>'
+_POWERS = {
+    "dimensionless": "0",
+    "susceptibility": "2<i>y</i><sub>h</sub> − <i>d</i>",
+    "fractal": "<i>y</i><sub>l</sub>",
+    "loop_size": "2<i>y</i><sub>l</sub> − <i>d</i>",
+}
+_OMEGAS = {"omega": "ω", "omega2": "ω<sub>2</sub>", "omega3": "ω<sub>3</sub>"}
+_METHOD = """<h2 id="method">Method</h2>
+<p>A bracket is the total error in units of the last digit. Δ is ours minus the published value, in
+combined error bars. Paper: Liu, Deng, Garoni and Blöte, arXiv:1112.5647. Today: later results for
+the O(<i>n</i>) universality classes. Exact: Nienhuis's solution in the plane.</p>
+<p>The joint result is the average of fits with several lower cutoffs in <i>L</i> and several sets
+of corrections, weighted by Akaike's criterion as in Jay and Neil, arXiv:2008.01069. Its systematic
+error holds their scatter and what the priors leave open. χ², dof, <i>p</i> and the curves are those
+of the fit with the largest weight. dof is fractional, since a parameter that its prior holds costs
+less than one, and nearly redundant results count as less than one each.</p>
+<p>The fits of single observables are cross-checks. Of those with <i>p</i> ≥ 0.01, the one with the
+lowest χ² + 4·parameters − 2.5·measurements is chosen.</p>"""
 
 
-def report_html(analyses: list[Analysis], pictures: dict[str, list[Picture]], command: str) -> str:
+def report_html(analyses: list[Analysis], pictures: list[Picture], command: str) -> str:
     style = resources.files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    lattices = dict.fromkeys(analysis.group.lattice for analysis in analyses)
+    several = len(analyses) > 1
+    grave = [
+        (f'<a href="#fit-{index}">{_name(analysis, analyses)}</a>. ' * several, remark)
+        for index, analysis in enumerate(analyses)
+        for remark in analysis.remarks
+        if remark.rank <= Rank.DOUBT
+    ]
+    common = [picture for picture in pictures if picture.owner is None or not several]
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>loopworm report</title><style>{style}</style></head><body>",
-        f'<h1>Finite-size scaling</h1><p class="note"><code>{_text(command)}</code></p>',
-        '<nav><a href="#results">Results</a><a href="#figures">Figures</a>'
-        '<a href="#diagnostics">Diagnostics</a></nav>',
-        f'<h2 id="results">Results</h2><p class="note">{_RESULTS_NOTE}</p>',
-        *map(_results, analyses),
-        '<h2 id="figures">Figures</h2>',
+        f'<h1 id="summary">Finite-size scaling: {html_text(", ".join(lattices))}</h1>',
+        html_tables.overview(analyses, linked=True),
+        html_tables.remarks(grave),
+        _figures(common, ("crossings", *KINDS_OVER_N)),
     ]
-    for heading, group in pictures.items():
-        if figures := _figures(group, diagnostic=False):
-            parts.append(f"<h3>{_text(heading)}</h3>{figures}")
-    if not any(pictures.values()):
-        parts.append("<p>None were drawn.</p>")
-    parts.append(f'<h2 id="diagnostics">Diagnostics</h2><p class="note">{_RULE_NOTE}</p>')
-    for analysis in analyses:
-        details = [_figures(pictures.get(str(analysis.group), []), diagnostic=True)]
-        details += [_variants(scan) for scan in analysis.scans if scan.variants]
-        details.append(_relaxations(analysis))
-        if any(details):
-            parts += [f"<h3>{_text(str(analysis.group))}</h3>", *details]
-    return "\n".join([*parts, "</body></html>\n"])
+    for index, analysis in enumerate(analyses):
+        parts.append(
+            f'<h2 id="fit-{index}">{html_text(str(analysis.group))} <a href="#summary">top</a></h2>'
+        )
+        parts += _section(analysis, [one for one in pictures if one.owner == index], several)
+    parts += [_METHOD, f"<p><code>{html_text(command)}</code></p>" * bool(command)]
+    return "\n".join([*filter(None, parts), "</body></html>\n"])
 
 
-def _results(analysis: Analysis) -> str:
-    cited = {reference.source for result in analysis.results for reference in result.references}
-    sources = [source for source in _SOURCES if source in cited]
-    header = [
-        "",
-        "Result",
-        *(cell for source in sources for cell in (_SOURCES[source], "Δ")),
+def _name(analysis: Analysis, analyses: list[Analysis]) -> str:
+    one_model = len({other.group[:2] for other in analyses}) == 1
+    return f"n = {analysis.n:.12g}" if one_model else html_text(str(analysis.group))
+
+
+def _section(analysis: Analysis, pictures: list[Picture], several: bool) -> list[str]:
+    """A single analysis has its grave warnings and its crossing at the top of the page already."""
+    headline = analysis.headline
+    lowest = Rank.NO_RESULT if several else Rank.NOTE
+    parts = [
+        html_tables.remarks(
+            ("", one) for one in analysis.remarks if lowest <= one.rank < Rank.DETAIL
+        ),
+        html_tables.parameters(headline),
+        html_tables.footnotes(analysis),
+        _ansatz(analysis, analysis.joint) if analysis.joint else "",
+        _figures(pictures, KINDS if several else KINDS[1:]),
+        _details(
+            "Residuals and stability", _figures(pictures, DIAGNOSTIC_KINDS), not analysis.joint
+        ),
     ]
-    header += ["From", "Statistical", "Systematic", "<i>L</i><sub>min</sub>", "χ²/dof"]
-    rows, headline = [], analysis.headline
-    for result in analysis.results:
-        estimate = result.estimate
-        cells = [_SYMBOLS[result.parameter], total(estimate)]
-        references = {reference.source: reference for reference in result.references}
-        for source in sources:
-            if reference := references.get(source):
-                gap = distance(estimate, reference)
-                mark = ' class="far"' if abs(gap) > _FAR else ""
-                cells += [reference.text, f"<span{mark}>{gap:+.1f}</span>"]
-            else:
-                cells += ["", ""]
-        cells += [_text(result.observable), f"{estimate.stat:.1e}", f"{estimate.sys:.1e}"]
-        rows.append((result in headline, [*cells, str(result.L_min), f"{result.chi2_dof:.2f}"]))
-    warnings = "".join(f"<li>{_text(warning)}</li>" for warning in analysis.warnings)
+    if joint := analysis.joint:
+        parts.append(
+            _details(f"All {len(joint.variants)} joint fits", html_tables.joint_variants(joint))
+        )
+    singles = html_tables.parameters([row for row in analysis.parameters if row not in headline])
+    singles += html_tables.remarks(("", one) for one in analysis.remarks if one.rank == Rank.DETAIL)
+    for scan in filter(lambda scan: scan.variants, analysis.scans):
+        subject = html_text(scan.observable) + "'s τ<sub>int</sub>" * any(
+            scan is t for t in analysis.times
+        )
+        singles += _details(
+            f"All {len(scan.variants)} fits of {subject}", html_tables.single_variants(scan)
+        )
+    parts.append(_details("Single observables", singles))
+    if analysis.relaxations:
+        parts.append(_details("Autocorrelation times", html_tables.relaxations(analysis)))
+    return parts
+
+
+def _ansatz(analysis: Analysis, joint: JointFit) -> str:
+    fit = joint.solution
+    ansatz, points = fit.ansatz, fit.data.points
+    powers: dict[str, list[str]] = {}
+    for name, kind in ansatz.scaling.items():
+        powers.setdefault(_POWERS[kind], []).append(html_text(name))
+    used = sorted({DECAYS[term.correction] for term in ansatz.terms if term.correction > 0})
+    decays = [f"{factor if factor > 1 else ''}{_OMEGAS[name]}" for name, factor in used]
+    priors = [
+        f"{_OMEGAS[name]} = {with_errors(*joint.problem.correction_priors[name])}"
+        for name in dict.fromkeys(name for name, _ in used)
+    ]
+    leading = "; ".join(f"{power} for {_and(names)}" for power, names in powers.items())
+    time = f" All points together took {core_time(analysis.core_seconds)}." * (
+        analysis.core_seconds > 0
+    )
     return (
-        f"<h3>{_text(str(analysis.group))}</h3>"
-        + (_table(header, rows) if rows else "")
-        + (f'<ul class="warnings">{warnings}</ul>' if warnings else "")
+        '<p class="formula"><i>O</i> = <i>L</i><sup><i>q</i></sup> Σ <i>a</i><sub><i>kji</i></sub> '
+        "(τ <i>L</i><sup><i>y</i><sub>t</sub></sup>)<sup><i>k</i></sup> τ<sup><i>j</i></sup> "
+        "<i>L</i><sup>−<i>w</i><sub><i>i</i></sub></sup>, "
+        "with τ = ln(<i>x</i>/<i>x</i><sub>c</sub>)</p>"
+        f"<p><i>q</i> is {leading}, with "
+        f"<i>d</i> = {ansatz.dimension}. <i>w</i><sub><i>i</i></sub> is {_and(['0', *decays])}"
+        + (f", with the priors {_and(priors)}" if priors else "")
+        + f". <i>k</i> goes up to {max(term.order for term in ansatz.terms)}. "
+        + "Power laws also have a constant background. "
+        * any(t.correction < 0 for t in ansatz.terms)
+        + f"The fit has {int(points.present.sum())} values and slopes at {len(points)} points, "
+        f"with <i>L</i> = {listed(joint.sizes)}.{time}</p>"
     )
 
 
-def _figures(pictures: list[Picture], diagnostic: bool) -> str:
+def _and(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _details(title: str, content: str, opened: bool = False) -> str:
+    return content and f"<details{' open' * opened}><summary>{title}</summary>{content}</details>"
+
+
+def _figures(pictures: Iterable[Picture], kinds: Container[str]) -> str:
     figures = "".join(
-        f'<figure><img alt="{_text(picture.png.stem)}" '
+        f'<figure><img alt="{html_text(picture.png.stem)}" width="{picture.width}" '
         f'src="data:image/png;base64,{base64.b64encode(picture.png.read_bytes()).decode()}">'
-        f"<figcaption>{_text(picture.caption)}</figcaption></figure>\n"
+        f"<figcaption>{html_text(picture.caption)}</figcaption></figure>\n"
         for picture in pictures
-        if picture.diagnostic == diagnostic
+        if picture.kind in kinds
     )
-    return f'<div class="figures">{figures}</div>' if figures else ""
-
-
-def _variants(scan: FitScan) -> str:
-    fitted = {name for variant in scan.variants if variant.fit for name in variant.fit.values}
-    names = [name for name in _SYMBOLS if name in fitted]
-    names = names[-1:] if len(names) > 2 else [*names, "a0"]
-    header = ["<i>L</i><sub>min</sub>", "Terms", "Status", "χ²/dof", "<i>p</i>"]
-    rows = []
-    for variant in scan.variants:
-        cells = [str(variant.L_min), " ".join(variant.terms), _text(variant.status)]
-        if fit := variant.fit:
-            cells[1] = " ".join(fit.ansatz.terms)
-            if variant.y1_shift:
-                cells[1] += f"; y<sub>1</sub> = {fit.ansatz.correction_exponents[0]:.3f}"
-            cells += [f"{fit.chi2:.1f}/{fit.dof:.1f}", f"{fit.p_value:.2g}"]
-            cells += [with_errors(fit.values[name], fit.error(name)) for name in names]
-        rows.append((variant.status == "chosen", cells))
-    table = _table(header + [_SYMBOLS.get(name, name) for name in names], rows)
-    subject = _text(scan.observable) + ("'s τ<sub>int</sub>" if "z" in names else "")
-    return f"<details><summary>All {len(rows)} fits of {subject}</summary>{table}</details>"
-
-
-def _relaxations(analysis: Analysis) -> str:
-    if not analysis.relaxations:
-        return ""
-    header = ["<i>L</i>", "<i>x</i>", "Observable", "τ<sub>int</sub>", "Window", "Unit"]
-    header += ["Samples", "spacing", "recolor_every"]
-    rows = []
-    for one in analysis.relaxations:
-        cells = [one.L, f"{one.x:.12g}", one.observable, with_errors(one.tau, one.error)]
-        cells += [one.in_samples.window * one.spacing, one.unit, one.in_samples.samples]
-        cells += [one.spacing, one.recolor_every]
-        rows.append((False, [_text(str(cell)) for cell in cells]))
-    return f"<details><summary>Autocorrelation times</summary>{_table(header, rows)}</details>"
+    return figures

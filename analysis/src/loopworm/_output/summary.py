@@ -1,44 +1,49 @@
 """The short account on standard output."""
 
-from pathlib import Path
-
 from loopworm._analysis import Analysis
-from loopworm._output.text import distance, printable, total
+from loopworm._published import COMPARED
+from loopworm._text import core_time, listed, printable, text_table
+from loopworm._warnings import Rank
 
-_SOURCES = ("paper", "today", "exact")
 
-
-def summary(analyses: list[Analysis], directory: Path) -> str:
+def summary(analyses: list[Analysis]) -> str:
     blocks = [_block(analysis) for analysis in analyses]
-    if any(analysis.results for analysis in analyses):
-        blocks.append(
-            "Errors are statistical and systematic together. In [ ]: ours minus that value, in "
-            "error bars."
-        )
-    blocks.append(
-        f"Report:        {printable(str(directory / 'report.html'))}\n"
-        f"Next campaign: {printable(str(directory / 'next.toml'))}"
-    )
-    return "\n\n".join(blocks)
+    rows = [row for analysis in analyses for row in analysis.headline]
+    legend = "Errors are statistical and systematic together."
+    if any(set(row.published) & set(COMPARED) for row in rows):
+        legend += " In [ ]: ours minus that value, in error bars."
+    return "\n\n".join(blocks + [legend] * bool(rows))
 
 
 def _block(analysis: Analysis) -> str:
-    results = analysis.headline
-    cited = {reference.source for result in results for reference in result.references}
-    sources = [source for source in _SOURCES if source in cited]
-    rows = [["", "result", *sources, "from", "L_min", "chi2/dof"]] if results else []
-    for result in results:
-        compared = {
-            reference.source: f"{reference.text} [{distance(result.estimate, reference):+.1f}]"
-            for reference in result.references
-        }
-        rows.append(
-            [result.parameter, total(result.estimate)]
-            + [compared.get(source, "") for source in sources]
-            + [result.observable, str(result.L_min), f"{result.chi2_dof:.2f}"]
-        )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [str(analysis.group)]
-    lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    lines += [f"  warning: {warning}" for warning in analysis.warnings]
+    lines += [f"  warning: {one}" for one in analysis.remarks if one.rank <= Rank.DOUBT]
+    if joint := analysis.joint:
+        cost = f"; {core_time(analysis.core_seconds)}" * (analysis.core_seconds > 0)
+        lines.append(
+            f"  joint fit of {', '.join(joint.observables)}; L = {listed(joint.sizes)}{cost}"
+        )
+
+    rows = analysis.headline
+    sources = [source for source in COMPARED if any(source in row.published for row in rows)]
+    table = [["", "result", *sources, "from", "L_min", "chi2/dof", "p"]] if rows else []
+    for row in rows:
+        compared = {k: f"{v.text} [{row.distance(k):+.1f}]" for k, v in row.published.items()}
+        quality = [str(row.L_min), f"{row.chi2:.1f}/{row.dof:.1f}", f"{row.p_value:.2g}"]
+        beside = (compared.get(source, "") for source in sources)
+        table.append([row.parameter, str(row), *beside, row.observable, *quality])
+    lines += ["  " + line for line in text_table(table)]
+    lines += [f"  note: {note}" for note in published_notes(analysis)]
+    lines += [f"  note: {one}" for one in analysis.remarks if one.rank == Rank.NOTE]
+    if details := sum(one.rank == Rank.DETAIL for one in analysis.remarks):
+        lines.append(f"  note: the report has {details} more on single observables")
     return "\n".join(map(printable, lines))
+
+
+def published_notes(analysis: Analysis) -> list[str]:
+    return [
+        f"{row.parameter}: {known.note}"
+        for row in analysis.headline
+        for known in row.published.values()
+        if known.note and known.source in COMPARED
+    ]

@@ -2,25 +2,43 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 
-from loopworm._analysis import Analysis
+from loopworm._analysis import JOINT, Analysis
 from loopworm._fitting.ansatz import TERMS
-from loopworm._output.text import printable, with_errors
+from loopworm._fitting.least_squares import Fit
+from loopworm._joint.solver import Solution
+from loopworm._text import printable
 
 Cell = str | int | float
 
 _GROUP = ("lattice", "algorithm", "n")
+_FITS = (
+    *_GROUP,
+    "observable",
+    "parameter",
+    "value",
+    "stat_error",
+    "sys_error",
+    "chi2_dof",
+    "L_min",
+)
 _PARAMETERS = ("x_c", "y_t", "y_h", "y_l", "z", *TERMS)
 
 #: LaTeX and Matplotlib both understand these.
 SYMBOLS = {
-    **{name: f"${name}$" for name in ("x_c", "y_t", "y_h", "y_l", "z", "R", "T")},
-    **{name: f"${name[0]}_{name[1]}$" for name in ("Ql", "Qb", "Nb", "Nl", "L2")},
+    **{name: f"${name}$" for name in ("x_c", "y_t", "y_h", "y_l", "z", "R", "T", "C")},
+    **{name: f"${name[0]}_{name[1]}$" for name in ("Ql", "Qb", "Nb", "Nl", "L1", "L2", "Lp", "W2")},
+    "Wopen": r"$W_\mathrm{open}$",
+    "xi_L": r"$\xi/L$",
     "chi": r"$\chi$",
     "R0": "$R^{(0)}$",
     "Q0": "$Q^{(0)}$",
+    "W2_0": "$W_2^{(0)}$",
+    "Wopen_0": r"$W_\mathrm{open}^{(0)}$",
+    "xi_L_0": r"$(\xi/L)^{(0)}$",
 }
 _LATEX_ESCAPES = str.maketrans(
     {char: "\\" + char for char in "&%$#_{}"}
@@ -44,35 +62,60 @@ def _csv_cell(cell: Cell) -> str:
     return "'" * cell.startswith(("=", "+", "-", "@")) + printable(cell)
 
 
-def fits_csv(analyses: list[Analysis]) -> str:
-    header = "observable,parameter,value,stat_error,sys_error,chi2_dof,L_min"
-    rows: list[Sequence[Cell]] = [
-        (*r.group, r.observable, r.parameter, *astuple(r.estimate), r.chi2_dof, r.L_min)
+def fit_records(analyses: list[Analysis]) -> list[dict[str, str | float]]:
+    """The columns of fits.csv, and χ², dof and p."""
+    return [
+        dict(zip(_FITS, (*analysis.group, *cells), strict=True))
+        | {"chi2": row.chi2, "dof": row.dof, "p_value": row.p_value}
         for analysis in analyses
-        for r in analysis.results
+        for row in analysis.parameters
+        for cells in [
+            (row.observable, row.parameter, *astuple(row.estimate), row.chi2 / row.dof, row.L_min)
+        ]
     ]
-    return _csv((*_GROUP, *header.split(",")), rows)
+
+
+def fits_csv(analyses: list[Analysis]) -> str:
+    return _csv(_FITS, ([record[name] for name in _FITS] for record in fit_records(analyses)))
 
 
 def all_fits_csv(analyses: list[Analysis]) -> str:
     header = [*_GROUP, "observable", "L_min", "terms", "y_1", "status", "chi2", "dof", "p_value"]
-    header += [name + suffix for name in _PARAMETERS for suffix in ("", "_error")]
-    rows: list[Sequence[Cell]] = []
-    for analysis in analyses:
-        for scan in analysis.scans:
-            for variant in scan.variants:
-                row: list[Cell] = [*analysis.group, scan.observable, variant.L_min]
-                if fit := variant.fit:
-                    row += [" ".join(fit.ansatz.terms), fit.ansatz.correction_exponents[0] or ""]
-                    row += [variant.status, fit.chi2, fit.dof, fit.p_value]
-                    for name in _PARAMETERS:
-                        row += (
-                            [fit.values[name], fit.error(name)] if name in fit.values else ["", ""]
-                        )
-                else:
-                    row += [" ".join(variant.terms), "", variant.status]
-                rows.append(row + [""] * (len(header) - len(row)))
+    header += [name + suffix for name in _PARAMETERS for suffix in ("", "_error")] + ["weight"]
+    rows = [
+        [*analysis.group, *(cells.get(name, "") for name in header[len(_GROUP) :])]
+        for analysis in analyses
+        for cells in (*_joint_variants(analysis), *_single_variants(analysis))
+    ]
     return _csv(header, rows)
+
+
+def _numbers(fit: Fit | Solution) -> dict[str, Cell]:
+    errors = {f"{name}_error": fit.error(name) for name in fit.values if name in _PARAMETERS}
+    return {"chi2": fit.chi2, "dof": fit.dof, "p_value": fit.p_value, **fit.values, **errors}
+
+
+def _joint_variants(analysis: Analysis) -> Iterator[dict[str, Cell]]:
+    for variant in analysis.joint.variants if analysis.joint else ():
+        yield _numbers(variant.solution) | {
+            "observable": JOINT,
+            "L_min": variant.L_min,
+            "terms": " ".join(variant.terms),
+            "y_1": -variant.solution.values["omega"],
+            "status": "averaged, loose exponents" if variant.loose else "averaged",
+            "weight": variant.weight,
+        }
+
+
+def _single_variants(analysis: Analysis) -> Iterator[dict[str, Cell]]:
+    for scan in analysis.scans:
+        for variant in scan.variants:
+            cells: dict[str, Cell] = {"observable": scan.observable, "L_min": variant.L_min}
+            cells |= {"terms": " ".join(variant.terms), "status": variant.status}
+            if fit := variant.fit:
+                cells |= _numbers(fit) | {"terms": " ".join(fit.ansatz.terms)}
+                cells["y_1"] = fit.ansatz.correction_exponents[0] or ""
+            yield cells
 
 
 def dynamics_csv(analyses: list[Analysis]) -> str:
@@ -98,16 +141,13 @@ def fits_latex(analyses: list[Analysis]) -> str:
     for analysis in analyses:
         group = analysis.group
         names = [_latex(f"{group.lattice}, {group.algorithm}"), f"{group.n:g}"]
-        for result in analysis.results:
-            estimate = result.estimate
-            cells = [
-                SYMBOLS.get(name, _latex(name)) for name in (result.observable, result.parameter)
-            ]
-            cells.append(f"${with_errors(estimate.value, estimate.stat, estimate.sys)}$")
-            cells += [f"{result.chi2_dof:.2f}", str(result.L_min)]
+        for row in analysis.parameters:
+            cells = [SYMBOLS.get(name, _latex(name)) for name in (row.observable, row.parameter)]
+            number = re.sub(r"e(-?\d+)$", r"\\times10^{\1}", row.with_both_errors())
+            cells += [f"${number}$", f"{row.chi2 / row.dof:.2f}", str(row.L_min)]
             lines.append(" & ".join(names + cells) + r" \\")
             names = ["", ""]
-        if analysis.results:
+        if analysis.parameters:
             lines.append(r"\hline")
     return "\n".join([*lines, r"\end{tabular}", ""])
 

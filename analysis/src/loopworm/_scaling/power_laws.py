@@ -13,10 +13,10 @@ from loopworm._errors import NoResult
 from loopworm._fitting.ansatz import TERMS, Ansatz, Power
 from loopworm._fitting.least_squares import Constraints, Fit, fit
 from loopworm._fitting.measurements import Measurements, Warn
-from loopworm._fitting.options import Options
+from loopworm._fitting.options import Exponents, Options
 from loopworm._fitting.scan import FitScan, conclude, require_sizes, run_scan
-from loopworm._input.columns import Floats
-from loopworm._lattices import Exponents, Lattice
+from loopworm._input.columns import POINT, Floats
+from loopworm._input.results import Results
 from loopworm._scaling.ratios import (
     critical_constraint,
     critical_covariances,
@@ -31,28 +31,28 @@ POWER_LAWS = {"chi": "y_h", "T": "y_h", "L2": "y_l"}
 
 _TERM_SETS = (("b1", "e"), ("b1", "b2", "e"), ("b1", "b2", "b3", "e"))
 _BACKGROUND_SETS = (("e", "background"), ("b1", "e", "background"), ("b1", "b2", "e", "background"))
-_MIN_JACKKNIFE_BLOCKS = 16
 
 
 def fit_power_law(
     scan: FitScan,
     ratio: FitScan,
-    jackknife: Floats | None,
-    lattice: Lattice,
+    results: Results | None,
+    dimension: int,
     n: float,
     options: Options,
     warn: Warn,
 ) -> None:
+    """`results` is None if the ratio comes from other chains, whose noise is independent."""
     assert ratio.fit
     require_sizes(scan.data)
     critical = ratio.fit.values
     data = keep_near(scan.data, critical, options, warn)
     exponent = POWER_LAWS[scan.observable]
     power, amplitude = _rough_power_law(data, critical)
-    start = {**critical, exponent: (power + lattice.dimension) / 2}
+    start = {**critical, exponent: (power + dimension) / 2}
 
     constraints = Constraints(
-        _priors(amplitude, critical, options.exponents(lattice, n)),
+        _priors(amplitude, critical, options.exponents(dimension, n)),
         {name: start[name] for name in ("y_t", exponent)},
         critical_constraint(ratio),
     )
@@ -63,8 +63,8 @@ def fit_power_law(
     ]
 
     def fitter(data: Measurements, terms: tuple[str, ...], y1_shift: int) -> Fit:
-        exponents = options.exponents(lattice, n, y1_shift)
-        ansatz = Ansatz((*shape, *terms), exponents, Power(exponent, 2, -lattice.dimension))
+        exponents = options.exponents(dimension, n, y1_shift)
+        ansatz = Ansatz((*shape, *terms), exponents, Power(exponent, 2, -dimension))
         result = fit(ansatz, data, start, constraints)
         if result.values["a0"] <= 0 or result.ansatz.leading_power(result.values) <= 0:
             raise NoResult("unphysical parameters")
@@ -74,7 +74,7 @@ def fit_power_law(
     default_sets = _TERM_SETS + (_BACKGROUND_SETS if scan.observable == "L2" else ())
     scan.variants = run_scan(fitter, data, options.term_sets or default_sets, options.L_min)
     conclude(scan, fitter, (exponent,), options, warn)
-    _split_inherited_error(scan, ratio, jackknife)
+    _split_inherited_error(scan, ratio, results)
 
     assert scan.fit
     used = scan.fit.data
@@ -109,7 +109,7 @@ def _priors(
     }
 
 
-def _split_inherited_error(scan: FitScan, ratio: FitScan, jackknife: Floats | None) -> None:
+def _split_inherited_error(scan: FitScan, ratio: FitScan, results: Results | None) -> None:
     """Books the ratio's systematic error as such, and counts the noise that both fits share."""
     assert scan.fit and ratio.fit
     ((exponent, estimate),) = scan.estimates.items()
@@ -119,8 +119,8 @@ def _split_inherited_error(scan: FitScan, ratio: FitScan, jackknife: Floats | No
     inherited = float(sensitivity @ systematic @ sensitivity)
 
     shared = 0.0
-    if jackknife is not None:
-        correlation = _correlations(scan.fit.data, ratio.fit.data, jackknife)
+    if results is not None:
+        correlation = _correlations(scan.fit.data, ratio.fit.data, results)
         through_ratio = sensitivity @ ratio.fit.response[:2]
         shared = 2 * float(scan.fit.response[index] @ correlation @ through_ratio)
     variance = own_error**2 - inherited
@@ -129,13 +129,16 @@ def _split_inherited_error(scan: FitScan, ratio: FitScan, jackknife: Floats | No
     estimate.sys = math.sqrt(estimate.sys**2 + inherited)
 
 
-def _correlations(first: Measurements, second: Measurements, jackknife: Floats) -> Floats:
+def _correlations(first: Measurements, second: Measurements, results: Results) -> Floats:
     """Between the measurements of two observables; only those of one point are correlated."""
     matrix = np.zeros((len(first), len(second)))
+    if results.correlations is None:
+        return matrix
     same_point = np.equal.outer(first.x, second.x) & np.equal.outer(first.L, second.L)
     for i, j in np.argwhere(same_point):
-        samples = jackknife[[first.row[i], second.row[j]]]
-        samples = samples[:, np.isfinite(samples).all(axis=0)]
-        if samples.shape[1] >= _MIN_JACKKNIFE_BLOCKS and np.all(samples.std(axis=1) > 0):
-            matrix[i, j] = np.asarray(np.corrcoef(samples))[0, 1]
-    return matrix
+        rows = [first.row[i], second.row[j]]
+        point = tuple(results[name][rows[0]] for name in POINT)
+        matrix[i, j] = results.correlations.between(point, list(results["observable"][rows]))[0][
+            0, 1
+        ]
+    return np.nan_to_num(matrix)

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from loopworm._errors import NoResult
-from loopworm._fitting.ansatz import CORRECTIONS, TERMS, Ansatz, Evaluator
+from loopworm._fitting.ansatz import TERMS, Ansatz, Evaluator
 from loopworm._fitting.least_squares import Constraints, Fit, fit
 from loopworm._fitting.measurements import Measurements, Warn, describe_points
-from loopworm._fitting.options import Options
+from loopworm._fitting.options import CORRECTIONS, Exponents, Options
 from loopworm._fitting.scan import (
     MIN_SIZES,
     FitScan,
@@ -19,11 +19,10 @@ from loopworm._fitting.scan import (
     run_scan,
 )
 from loopworm._input.columns import Floats
-from loopworm._lattices import Exponents, Lattice
 from loopworm._scaling.starting_values import starting_values
 
-#: In order of preference for x_c and y_t, each with the name of its universal value.
-RATIOS = {"R": "R0", "Qb": "Q0", "Ql": "Q0"}
+#: In order of preference for x_c and y_t.
+RATIOS = ("R", "Qb", "Ql")
 
 _TERM_SETS = (
     ("b1", "e"),
@@ -107,29 +106,27 @@ def critical_constraint(ratio: FitScan) -> tuple[Floats, Floats]:
     return centre, statistical + systematic
 
 
-def fit_ratio(scan: FitScan, lattice: Lattice, n: float, options: Options, warn: Warn) -> None:
+def fit_ratio(scan: FitScan, dimension: int, n: float, options: Options, warn: Warn) -> None:
     data = scan.data
-    if n >= lattice.n_limit:
-        raise NoResult(f"this lattice has no transition with y_t > 0 for n ≥ {lattice.n_limit:g}")
     require_sizes(data)
     if not data.is_slope.any():
         warn("there are no slopes, so y_t rests on the differences between values of x alone")
-    start = _pilot(data, lattice, n, options)
+    start = _pilot(data, dimension, n, options)
     near = keep_near(data, start, options, warn)
-    fitter = ratio_fitter(start, lattice, n, options)
+    fitter = ratio_fitter(start, dimension, n, options)
     scan.variants = run_scan(fitter, near, term_sets(options), options.L_min)
     conclude(scan, fitter, ("x_c", "y_t", "a0"), options, warn)
     _check_result(scan, distance_bound(start, options))
 
 
-def _pilot(data: Measurements, lattice: Lattice, n: float, options: Options) -> dict[str, float]:
+def _pilot(data: Measurements, dimension: int, n: float, options: Options) -> dict[str, float]:
     """Refines the starting values with the simplest ansatz, until the window stops moving."""
     values, previous = starting_values(data), None
     for _ in range(_PILOT_PASSES):
         near = keep_near(data, values, options, warn=lambda _: None)
         if previous is not None and np.array_equal(near.row, previous.row):
             break
-        variants = run_scan(ratio_fitter(values, lattice, n, options), near, _TERM_SETS[:1], ())
+        variants = run_scan(ratio_fitter(values, dimension, n, options), near, _TERM_SETS[:1], ())
         if fits := [t.fit for t in variants if t.fit and t.fit.error("y_t") < _PILOT_ERROR]:
             values = min(fits, key=penalised_chi2).values
         previous = near
@@ -138,7 +135,7 @@ def _pilot(data: Measurements, lattice: Lattice, n: float, options: Options) -> 
 
 def ratio_fitter(
     start: Mapping[str, float],
-    lattice: Lattice,
+    dimension: int,
     n: float,
     options: Options,
     critical: tuple[Floats, Floats] | None = None,
@@ -146,7 +143,7 @@ def ratio_fitter(
     slope, scale = abs(start["a1"]), steepness(start)
     priors = {f"a{k}": (0.0, slope * (scale / 2) ** (k - 1)) for k in (2, 3, 4)}
     priors |= {"c": (0.0, 5 * slope / abs(start["x_c"]))}
-    priors |= slope_corrections(slope, options.exponents(lattice, n))
+    priors |= slope_corrections(slope, options.exponents(dimension, n))
     constraints = Constraints(priors, {"y_t": start["y_t"]}, critical)
     shape = [
         name
@@ -155,12 +152,10 @@ def ratio_fitter(
     ]
 
     def fitter(data: Measurements, terms: tuple[str, ...], y1_shift: int) -> Fit:
-        ansatz = Ansatz((*shape, *terms), options.exponents(lattice, n, y1_shift))
+        ansatz = Ansatz((*shape, *terms), options.exponents(dimension, n, y1_shift))
         result = fit(ansatz, data, start, constraints)
         values = result.values
-        if not (
-            0 < values["y_t"] < lattice.dimension and 0 < values["a0"] < 1 and values["x_c"] > 0
-        ):
+        if not (0 < values["y_t"] < dimension and 0 < values["a0"] < 1 and values["x_c"] > 0):
             raise NoResult("unphysical parameters")
         require_small_corrections(result, slope=critical is None)
         return result

@@ -1,0 +1,64 @@
+"""Results as they were measured, against x, L or n. It needs no fit."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from loopworm._figures.canvas import (
+    logarithmic_y,
+    plain,
+    series_style,
+    size_axis,
+    size_style,
+    symbol,
+)
+from loopworm._input.columns import POINT
+from loopworm._input.results import Results
+
+#: A logarithmic axis serves positive values that differ by this factor.
+_WIDE = 30
+
+
+def draw_observable(
+    axes: Axes,
+    rows: Results,
+    name: str,
+    against: str,
+    joined: bool = True,
+    sizes: list[int] | None = None,
+) -> None:
+    """One curve for each setting of the other columns. "k" is the index of an array's rows."""
+    rows = rows.select(np.isfinite(rows["mean"]))
+    if against == "k":
+        place = np.array([int(one.rstrip("]").rpartition("[")[2]) for one in rows["observable"]])
+    else:
+        place = rows[against]
+    apart = [key for key in POINT if key != against and (key == "L" or len(set(rows[key])) > 1)]
+    # Where x only follows the size or n, as along the critical line, it makes no new curves.
+    others = [rows[key] for key in (*apart, against) if key not in ("x", "k")]
+    if "x" in apart and against != "k" and len(set(zip(*others, strict=True))) == len(place):
+        apart.remove("x")
+    keys = list(zip(*(rows[key] for key in apart), strict=True)) or [()] * len(place)
+    sizes = sizes or sorted(set(rows["L"]))
+
+    for index, key in enumerate(sorted(set(keys))):
+        own = np.flatnonzero([one == key for one in keys])
+        own = own[np.argsort(place[own])]
+        style: dict[str, Any] = size_style(key[0], sizes) if apart == ["L"] else series_style(index)
+        words = [
+            plain(v) if isinstance(v, str) else f"${k}$ = {v:.12g}"
+            for k, v in zip(apart, key, strict=True)
+        ]
+        x, mean, error = place[own], rows["mean"][own], np.nan_to_num(rows["error"][own])
+        if joined:
+            axes.plot(x, mean, color=style["color"], linewidth=0.6)
+        axes.errorbar(x, mean, error, label=", ".join(words) or None, **style)
+        if (flagged := rows["flags"][own] != "").any():
+            axes.plot(x[flagged], mean[flagged], markerfacecolor="white", zorder=3, **style)
+
+    axes.set(xlabel=f"${against}$", ylabel=symbol(name))
+    if against == "L" and len(place):
+        size_axis(axes, sorted(set(place)))
+    if len(place) and rows["mean"].min() > 0 and rows["mean"].max() > _WIDE * rows["mean"].min():
+        logarithmic_y(axes)

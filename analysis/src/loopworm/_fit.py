@@ -1,0 +1,141 @@
+"""`fit`, and what it returns. Matplotlib is imported only to draw."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+from loopworm._analysis import Analysis
+from loopworm._errors import InputError
+from loopworm._fitting.options import MAX_ORDER, Options
+from loopworm._input.results import Results, results_of_table
+from loopworm._output import tables
+from loopworm._output.directory import write_directory
+from loopworm._output.html_tables import notebook_html
+from loopworm._output.summary import summary
+from loopworm._pipeline import analyze
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def fit(
+    results: Mapping[str, Any],
+    *,
+    L_min: int | Iterable[int] = (),
+    terms: Iterable[Iterable[str]] = (),
+    correction_exponents: Iterable[float] = (),
+    y1_uncertainty: float | None = None,
+    max_order: int = MAX_ORDER,
+    max_distance: float | None = None,
+    keep_flagged: bool = False,
+    keep_outliers: bool = False,
+    dimension: int | None = None,
+    dimensionless: str | Iterable[str] = (),
+    joint_only: bool = False,
+) -> "Fits":
+    """Fits x_c, y_t, y_h and y_l for each lattice, algorithm and n in the results.
+
+    `results` is what `read` or `run` returns. A dict of columns or a DataFrame serves too, but has
+    no covariances. The options are those of `loopworm-analyze`, and `joint_only` skips the slower
+    fits of single observables and of z. Data that support no number give a warning in their
+    `Analysis`, not an exception.
+
+    >>> fits = lw.fit(lw.read("ising.store"))
+    >>> fits                               # a table
+    >>> fits.at(n=1).get("x_c").value
+    >>> lw.fit(results, L_min=16, terms=[("b1", "e")])
+    """
+    if isinstance(results, str | os.PathLike):
+        raise InputError(f"fit takes results, not a path; use fit(read({os.fspath(results)!r}))")
+    options = Options(
+        correction_exponents=tuple(correction_exponents),
+        y1_uncertainty=y1_uncertainty,
+        term_sets=tuple(dict.fromkeys(tuple(one) for one in terms)),
+        L_min=tuple(L_min) if isinstance(L_min, Iterable) else (L_min,),
+        max_order=max_order,
+        max_distance=max_distance,
+        keep_flagged=keep_flagged,
+        keep_outliers=keep_outliers,
+        dimension=dimension,
+        dimensionless=(dimensionless,) if isinstance(dimensionless, str) else tuple(dimensionless),
+        joint_only=joint_only,
+    )
+    known = results if isinstance(results, Results) else results_of_table(results)
+    for name in set(options.dimensionless) - set(known["observable"]):
+        present = ", ".join(dict.fromkeys(known["observable"]))
+        raise InputError(
+            f"there is no observable {name!r} to take as dimensionless; there are {present}"
+        )
+    return Fits(analyze(known, options))
+
+
+class Fits(Sequence[Analysis]):
+    """One `Analysis` for each lattice, algorithm and n. It prints, and displays, as a table."""
+
+    def __init__(self, analyses: Iterable[Analysis]) -> None:
+        self._analyses = list(analyses)
+
+    def __len__(self) -> int:
+        return len(self._analyses)
+
+    @overload
+    def __getitem__(self, index: int) -> Analysis: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Fits": ...
+    def __getitem__(self, index: int | slice) -> "Analysis | Fits":
+        return Fits(self._analyses[index]) if isinstance(index, slice) else self._analyses[index]
+
+    def at(
+        self, n: float | None = None, lattice: str | None = None, algorithm: str | None = None
+    ) -> Analysis:
+        """The one analysis that matches. What is left out must not matter."""
+        wanted = (lattice, algorithm, n if n is None else float(f"{n:.12g}"))
+        found = [
+            analysis
+            for analysis in self
+            if all(want in (None, own) for want, own in zip(wanted, analysis.group, strict=True))
+        ]
+        if len(found) != 1:
+            groups = "; ".join(str(analysis.group) for analysis in found or self)
+            raise InputError(f"{len(found)} analyses match; choose one of: {groups}")
+        return found[0]
+
+    def table(self) -> list[dict[str, str | float]]:
+        """The rows of fits.csv, for `pandas.DataFrame(fits.table())`."""
+        return tables.fit_records(self._analyses)
+
+    def figure(self, kind: str, n: float | None = None, **group: str) -> "Figure":
+        """A figure of the report. n, `lattice` and `algorithm` choose as in `at`.
+
+        The kinds are crossings, slopes, observables, collapse, power-laws, dynamics, residuals and
+        stability, and over all n, against-n, differences and corrections.
+
+        >>> fits.figure("crossings", n=1).savefig("crossings.pdf")
+        """
+        from loopworm._figures import gallery
+
+        if kind in gallery.OVER_N:
+            chosen = [one for one in self if group.get("lattice") in (None, one.group.lattice)]
+            return gallery.figure_over_n(kind, chosen)
+        return gallery.figure_of(kind, self.at(n, **group))
+
+    def write(
+        self,
+        directory: str | os.PathLike[str],
+        figures: bool = True,
+        command: str = "",
+        processes: int = 1,
+    ) -> list[Path]:
+        """Writes what `loopworm-analyze` writes, and returns the report and any next campaign.
+
+        `command` is quoted in the report. More than one process for the figures needs a script's
+        `if __name__ == "__main__":`.
+        """
+        return write_directory(self._analyses, Path(directory), figures, command, processes)
+
+    def __repr__(self) -> str:
+        return summary(self._analyses)
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self._analyses)

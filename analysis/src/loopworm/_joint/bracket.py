@@ -1,0 +1,143 @@
+"""On which side of the transition each x lies, and a first x_c and y_t, without any ansatz.
+
+A dimensionless observable that rises with x falls with L below x_c, and rises with L above it.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from loopworm._errors import NoResult
+from loopworm._input.columns import Floats
+from loopworm._joint.points import Points
+
+#: These lie between 0 and 1.
+FRACTIONS = ("R", "Qb", "Ql")
+_SIGNIFICANT = 3.5
+#: Points are compared within this distance in ln x.
+_COMPARABLE = 0.4
+#: Corrections to scaling do not change a height by this much when L doubles.
+_BEYOND_CORRECTIONS = 0.5
+
+
+class Bracket(NamedTuple):
+    """The first transition lies above `low` and below `high`. None where the data do not tell."""
+
+    low: float | None = None
+    high: float | None = None
+
+    def holds(self, x: float) -> bool:
+        return (self.low or 0) < x < (self.high or math.inf)
+
+
+class _Curves(NamedTuple):
+    """ln O, or ln(O/(1 - O)), which stay straight for longer than O. The sign makes them rise."""
+
+    x: Floats
+    L: Floats
+    height: Floats
+    error: Floats
+    #: By ln x; NaN where it is unknown.
+    slope: Floats
+
+
+def _curves(points: Points, name: str) -> _Curves:
+    row = points.rows.index(name)
+    (mean, slope), (error, slope_error) = (
+        a[:, row : row + 2].T for a in (points.mean, points.error)
+    )
+    rest = 1 - mean if name in FRACTIONS else np.ones(len(mean))
+    usable = (mean > 2 * error) & ((rest > 2 * error) | (name not in FRACTIONS))
+    width = mean * rest
+    slope = np.where(np.abs(slope) > 2 * slope_error, slope * points.x / width, np.nan)
+    x, L, height, error, slope = (
+        a[usable] for a in (points.x, points.L, np.log(mean / rest), error / width, slope)
+    )
+    for size in np.unique(L):
+        own = np.flatnonzero(np.equal(L, size))
+        for k in np.flatnonzero(np.isnan(slope[own])):
+            slope[own[k]] = _difference(np.log(x[own]), height[own], error[own], int(k))
+    sign = -1 if np.nansum(np.sign(slope)) < 0 else 1
+    return _Curves(x, L, sign * height, error, sign * slope)
+
+
+def _difference(x: Floats, height: Floats, error: Floats, k: int) -> float:
+    """The slope at x[k], over a range that is widened until the rise stands clear of the noise."""
+    for reach in range(1, len(x)):
+        low, high = max(k - reach, 0), min(k + reach, len(x) - 1)
+        rise, needed = height[high] - height[low], 2 if high - low + 1 == len(x) else 10
+        if abs(rise) > needed * np.hypot(error[high], error[low]):
+            return float(rise / (x[high] - x[low]))
+    return math.nan
+
+
+def _sides(curves: _Curves, margin: float) -> Iterator[tuple[float, float, bool]]:
+    """(L, x, whether x is above the crossing). The curves rise, so the two x need not agree."""
+    sizes = np.unique(curves.L)
+    for (i, small), (j, large) in combinations(enumerate(sizes), 2):
+        if large > 2 * small and j > i + 1:
+            continue
+        one, two = np.equal(curves.L, small), np.equal(curves.L, large)
+        rise = np.subtract.outer(curves.height[two], curves.height[one])
+        noise = np.hypot.outer(curves.error[two], curves.error[one])
+        clear = np.abs(rise) > _SIGNIFICANT * noise + margin * max(math.log2(large / small), 1)
+        shift = np.subtract.outer(curves.x[two], curves.x[one])
+        # Far away the curves may fall again, as they do towards a second transition.
+        clear &= np.abs(np.log(np.divide.outer(curves.x[two], curves.x[one]))) < _COMPARABLE
+        for k in np.flatnonzero(np.any(clear & (rise * shift <= 0), axis=1)):
+            telling = rise[k][clear[k] & (rise[k] * shift[k] <= 0)]
+            if np.all(telling > 0) or np.all(telling < 0):
+                yield large, float(curves.x[two][k]), bool(telling[0] > 0)
+
+
+def bracket(points: Points, dimensionless: Sequence[str], certain: bool = False) -> Bracket:
+    """Where the largest sizes cross. `certain` also allows for large corrections to scaling."""
+    # Far below x_c, Ql rises with L merely because loops become less rare.
+    names = [name for name in dimensionless if name != "Ql"] or dimensionless
+    margin = _BEYOND_CORRECTIONS * certain
+    sides = [side for name in names for side in _sides(_curves(points, name), margin)]
+    found = Bracket()
+    for size in sorted({L for L, _, _ in sides}, reverse=True):
+        own = {(x, above) for L, x, above in sides if size == L and found.holds(x)}
+        own = {(x, above) for x, above in own if (x, not above) not in own}
+        found = found._replace(high=min((x for x, above in own if above), default=found.high))
+        below = (x for x, above in own if not above and found.holds(x))
+        found = found._replace(low=max(below, default=found.low))
+    return found
+
+
+def span(points: Points, name: str) -> float:
+    """The range of an observable's heights. Across the transition they change by about 2."""
+    heights = _curves(points, name).height
+    return float(np.ptp(heights)) if len(heights) else 0.0
+
+
+def first_guess(points: Points, name: str, near: Bracket, dimension: int) -> dict[str, float]:
+    """x_c and y_t from where the tangents meet, and the `rate` d(height)/d(ln x) at L = 1."""
+    curves = _curves(points, name)
+    sloped = curves.slope > 0
+    x, L, height, _, slope = (array[sloped] for array in curves)
+    sizes = np.unique(L)
+    if len(sizes) < 2:
+        raise NoResult("fewer than two sizes show a dependence on x")
+    edges = [edge for edge in near if edge] or x[np.equal(L, sizes[-1])]
+    centre = float(np.mean(np.log(edges)))
+    # Corrections to scaling move the crossings of the small sizes most.
+    large = slice(-max(3, (len(sizes) + 1) // 2), None)
+    for _ in range(20):
+        distance = np.where(np.equal.outer(sizes, L), np.abs(np.log(x) - centre), np.inf)
+        nearest = np.argmin(distance, axis=1)
+        tangents = (height + slope * (centre - np.log(x)))[nearest][large]
+        design = np.column_stack([np.ones(len(tangents)), -slope[nearest][large]])
+        step = np.linalg.lstsq(design, tangents, rcond=None)[0][1]
+        centre += float(np.clip(step, -1, 1)) / 2  # Damped, since the nearest points change.
+
+    y_t = np.polyfit(np.log(sizes), np.log(slope[nearest]), 1)[0]
+    if y_t <= 0:
+        raise NoResult("the curves do not steepen with L")
+    y_t = min(y_t, dimension)
+    rate = np.exp(np.mean(np.log(slope[nearest]) - y_t * np.log(sizes)))
+    return {"x_c": math.exp(centre), "y_t": float(y_t), "rate": float(rate)}

@@ -1,0 +1,137 @@
+"""The tables and warnings of the report and of a notebook. Names pass through `html_text`."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from loopworm._analysis import Analysis, FittedParameter
+from loopworm._fitting.scan import FitScan
+from loopworm._joint.fit import JointFit
+from loopworm._output.summary import published_notes
+from loopworm._published import COMPARED
+from loopworm._text import core_time, html_table, html_text, with_errors
+from loopworm._warnings import Rank, Remark
+
+_MAIN = ("x_c", "y_t", "y_h", "y_l", "z")
+_L_MIN, _QUALITY = "<i>L</i><sub>min</sub>", ["χ²/dof", "<i>p</i>"]
+_FAR = 3.0
+
+
+def symbol(parameter: str) -> str:
+    if parameter in _MAIN:
+        return f"<i>{parameter[0]}</i>" + f"<sub>{parameter[2:]}</sub>" * (len(parameter) > 1)
+    return f"<i>{html_text(re.sub('_?0$', '', parameter))}</i><sup>(0)</sup>"
+
+
+def _quality(chi2: float, dof: float, p_value: float) -> list[str]:
+    return [f"{chi2:.1f}/{dof:.1f}", f"{p_value:.2g}"]
+
+
+def overview(analyses: Sequence[Analysis], linked: bool) -> str:
+    """One line for each analysis."""
+    names = [name for name in _MAIN if any(analysis.get(name) for analysis in analyses)]
+    apart = [k for k in (0, 1) if len({analysis.group[k] for analysis in analyses}) > 1]
+    header = [*(("Lattice", "Algorithm")[k] for k in apart), "<i>n</i>", *map(symbol, names)]
+    rows = []
+    for index, analysis in enumerate(analyses):
+        n = f"{analysis.n:.12g}"
+        cells = [html_text(str(analysis.group[k])) for k in apart]
+        cells.append(f'<a href="#fit-{index}"><i>n</i> = {n}</a>' if linked else n)
+        cells += [str(analysis.get(name) or "–") for name in names]
+        sizes = analysis.joint.sizes if analysis.joint else sorted(set(analysis.results["L"]))
+        cells.append(f"{sizes[0]}" + f" to {sizes[-1]}" * (len(sizes) > 1))
+        cells.append(core_time(analysis.core_seconds) if analysis.core_seconds else "–")
+        first = next(iter(analysis.headline), None)
+        rows.append(
+            cells + (_quality(first.chi2, first.dof, first.p_value) if first else ["–"] * 2)
+        )
+    return html_table([*header, "<i>L</i>", "Time", *_QUALITY], rows)
+
+
+def parameters(rows: Sequence[FittedParameter]) -> str:
+    sources = [source for source in COMPARED if any(source in row.published for row in rows)]
+    header = ["", "Result", *(cell for source in sources for cell in (source.title(), "Δ"))]
+    lines = []
+    for row in rows:
+        cells = [symbol(row.parameter), str(row)]
+        for source in sources:
+            if known := row.published.get(source):
+                mark = ' class="far"' if abs(row.distance(source)) > _FAR else ""
+                gap = f"<span{mark}>{row.distance(source):+.1f}</span>"
+                cells += [known.text + " †" * bool(known.note), gap]
+            else:
+                cells += ["", ""]
+        cells += [html_text(row.observable), f"{row.stat_error:.1e}", f"{row.sys_error:.1e}"]
+        lines.append([*cells, str(row.L_min), *_quality(row.chi2, row.dof, row.p_value)])
+    header += ["From", "Statistical", "Systematic", _L_MIN, *_QUALITY]
+    return html_table(header, lines) if rows else ""
+
+
+def footnotes(analysis: Analysis) -> str:
+    return "".join(f"<p>† {html_text(note)}</p>" for note in published_notes(analysis))
+
+
+def remarks(found: Iterable[tuple[str, Remark]]) -> str:
+    """Each comes with the HTML that goes before it."""
+    items = "".join(
+        f'<li class="{"grave" if remark.rank <= Rank.DOUBT else "mild"}">'
+        f"{prefix}{html_text(str(remark))}</li>"
+        for prefix, remark in sorted(found, key=lambda pair: pair[1].rank)
+    )
+    return f'<ul class="warnings">{items}</ul>' if items else ""
+
+
+def notebook_html(analyses: Sequence[Analysis]) -> str:
+    several = len(analyses) > 1
+    said = remarks(
+        (f"{html_text(str(analysis.group))}. " * several, remark)
+        for analysis in analyses
+        for remark in analysis.remarks
+        if remark.rank < Rank.DETAIL
+    )
+    if len(analyses) != 1:
+        return overview(analyses, linked=False) + said
+    (only,) = analyses
+    title = f"<p><b>{html_text(str(only.group))}</b></p>"
+    return title + parameters(only.headline) + footnotes(only) + said
+
+
+def joint_variants(joint: JointFit) -> str:
+    names = [name for name in _MAIN if name in joint.estimates]
+    rows = []
+    for variant in joint.variants:
+        fit = variant.solution
+        rows.append(
+            [str(variant.L_min), " ".join(variant.terms), f"{variant.weight:.3f}"]
+            + _quality(fit.chi2, fit.dof, fit.p_value)
+            + [with_errors(fit.values[name], fit.error(name)) for name in (*names, "omega")]
+        )
+    best = [joint.variants.index(joint.average.best)]
+    return html_table([_L_MIN, "Terms", "Weight", *_QUALITY, *map(symbol, names), "ω"], rows, best)
+
+
+def single_variants(scan: FitScan) -> str:
+    fitted = {name for variant in scan.variants if variant.fit for name in variant.fit.values}
+    names = [name for name in _MAIN if name in fitted]
+    names = names[-1:] if len(names) > 2 or "z" in names else [*names, "a0"]
+    rows = []
+    for variant in scan.variants:
+        cells = [str(variant.L_min), " ".join(variant.terms), html_text(variant.status)]
+        if fit := variant.fit:
+            cells[1] = " ".join(fit.ansatz.terms)
+            if variant.y1_shift:
+                cells[1] += f"; y<sub>1</sub> = {fit.ansatz.correction_exponents[0]:.3f}"
+            cells += _quality(fit.chi2, fit.dof, fit.p_value)
+            cells += [with_errors(fit.values[name], fit.error(name)) for name in names]
+        rows.append(cells)
+    chosen = [k for k, variant in enumerate(scan.variants) if variant.status == "chosen"]
+    return html_table([_L_MIN, "Terms", "Status", *_QUALITY, *map(symbol, names)], rows, chosen)
+
+
+def relaxations(analysis: Analysis) -> str:
+    header = ["<i>L</i>", "<i>x</i>", "Observable", "τ<sub>int</sub>", "Window", "Unit"]
+    rows = []
+    for one in analysis.relaxations:
+        cells = [one.L, f"{one.x:.12g}", one.observable, with_errors(one.tau, one.error)]
+        cells += [one.in_samples.window * one.spacing, one.unit, one.in_samples.samples]
+        rows.append([html_text(str(cell)) for cell in (*cells, one.spacing, one.recolor_every)])
+    return html_table([*header, "Samples", "spacing", "recolor_every"], rows)

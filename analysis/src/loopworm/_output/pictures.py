@@ -1,0 +1,28 @@
+"""The saved figures, as the report sees them. This needs no Matplotlib."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+#: In the order of the report.
+KINDS_OVER_N = ("against-n", "differences", "corrections")
+KINDS = ("crossings", "slopes", "observables", "collapse", "power-laws", "dynamics")
+DIAGNOSTIC_KINDS = ("residuals", "stability")
+
+
+@dataclass(frozen=True)
+class Picture:
+    kind: str
+    png: Path
+    caption: str
+    #: In CSS pixels, such that the labels are as large as the text.
+    width: int
+    #: The position of its analysis; None for a picture of several.
+    owner: int | None
+
+
+def remove_earlier_figures(directory: Path) -> None:
+    """A figure of other data must not pass for one of this report."""
+    for kind in KINDS_OVER_N + KINDS + DIAGNOSTIC_KINDS:
+        for suffix in ("png", "pdf"):
+            for path in directory.glob(f"*_{kind}.{suffix}"):
+                path.unlink()

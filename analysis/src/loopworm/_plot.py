@@ -1,0 +1,58 @@
+"""`plot`. Matplotlib is imported only when it is called."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from loopworm._errors import InputError
+from loopworm._input.results import Results, results_of_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(
+    results: Mapping[str, Any],
+    observable: str,
+    against: str | None = None,
+    ax: "Axes | None" = None,
+    **wanted: Any,
+) -> "Axes":
+    """Draws an observable with its errors against "x", "L" or "n", and returns the Axes.
+
+    By default that is x, or L where each size has one x. An array, whose rows are NAME[k], is drawn
+    against k. Further keywords select rows, as in `Results.select`. Flagged results have open
+    symbols.
+
+    >>> lw.plot(results, "C")
+    >>> lw.plot(results, "chi", against="L", x=0.518).figure.savefig("chi.pdf")
+    """
+    known = results if isinstance(results, Results) else results_of_table(results)
+    known = known.select(**wanted)
+    stems = np.array([name.partition("[")[0] for name in known["observable"]], dtype=object)
+    rows = known.select(known["observable"] == observable)
+    if not len(rows["L"]):
+        rows, against = known.select(stems == observable), "k"
+    elif against not in (None, "x", "L", "n"):
+        raise InputError(f'against is {against!r}, but must be "x", "L" or "n"')
+    if not len(stems):
+        raise InputError(f"no row has {', '.join(f'{k} = {v}' for k, v in wanted.items())}")
+    if not len(rows["L"]):
+        names = ", ".join(dict.fromkeys(stems))
+        raise InputError(f"there is no observable {observable!r}; choose from {names}")
+    if against is None:
+        curves = set(zip(rows["n"], rows["L"], strict=True))
+        points = set(zip(rows["n"], rows["L"], rows["x"], strict=True))
+        against = "L" if len(points) == len(curves) and len(set(rows["L"])) > 1 else "x"
+
+    from loopworm._figures.observables import draw_observable
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    draw_observable(ax, rows, observable, against)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(frameon=False)
+    return ax

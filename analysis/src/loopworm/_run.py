@@ -1,0 +1,154 @@
+"""`run`: starts `loopworm run`, shows its progress, and stops it cleanly on an interrupt."""
+
+import codecs
+import contextlib
+import ctypes
+import os
+import pty
+import re
+import shlex
+import signal
+import subprocess
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from loopworm._errors import InputError
+from loopworm._input.reading import read
+from loopworm._input.results import Results
+from loopworm._program import failure, find_program
+
+_STOPPED = 75
+_ESCAPES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_PR_SET_PDEATHSIG = 1
+
+
+def run(
+    campaign: str | os.PathLike[str] | None = None,
+    *,
+    store: str | os.PathLike[str] | None = None,
+    ranks: int = 1,
+    launcher: str | Sequence[str] | None = None,
+    progress: bool = True,
+    **keys: Any,
+) -> Results:
+    """Runs a campaign into a store, and returns all results that the store then holds.
+
+    Give a campaign file, its keys (n, x, L, samples, lattice, seed, …) or both; any other flag of
+    `loopworm run` is a keyword too. Only the work that the store lacks is done, so the same call
+    continues after an interrupt, and returns at once when all is there. `ranks` above 1 starts
+    `mpirun`, and `launcher` replaces it, as in "srun -n 64".
+
+    Raises `InputError` for a bad campaign. After `time_limit` it warns, and returns what is done.
+
+    >>> lw.run(n=1, x=[0.517, 0.518, 0.519], L=[8, 16, 32], samples=1e4, store="ising.store")
+    >>> lw.run("ising.toml", ranks=8, time_limit="10:00")
+    """
+    if refused := {"dry_run", "output", "help"} & set(keys):
+        raise InputError(f"run takes no {refused.pop()}; use store=, or the command `loopworm run`")
+    if ranks < 1 or (ranks > 1 and launcher):
+        raise InputError("give either a launcher, or 1 or more ranks")
+    path = Path(store or f"{Path(campaign or 'loopworm').stem}.store").absolute()
+    if isinstance(launcher, str):
+        launcher = shlex.split(launcher)
+    command = [*(launcher or ["mpirun", "-n", str(ranks)] * (ranks > 1)), find_program(), "run"]
+    command += [str(Path(campaign).absolute())] if campaign else []
+    command += ["-o", str(path)]
+    command += [_flag(key, value) for key, value in keys.items() if value is not None]
+
+    code, log = _watch(command, progress)
+    if code == _STOPPED:
+        warnings.warn("the run stopped with work left; the same call continues", stacklevel=2)
+    elif code:
+        raise failure(code, log)
+    return read(path)
+
+
+def _flag(key: str, value: Any) -> str:
+    """Lists go in brackets, since the program takes 4,5 for a decimal comma."""
+    if isinstance(value, bool | np.bool_):
+        text = str(value).lower()
+    elif isinstance(value, dict):
+        text = "{" + ", ".join(f"{name}={number}" for name, number in value.items()) + "}"
+    elif isinstance(value, Iterable) and not isinstance(value, str):
+        text = f"[{', '.join(map(str, value))}]"
+    else:
+        text = str(value)
+    return f"--{key.replace('_', '-')}={text}"
+
+
+def _watch(command: list[str], progress: bool) -> tuple[int, str]:
+    """The exit code and the log. The program draws its bar only on a terminal, so it gets one."""
+    ours, theirs = pty.openpty()
+    # If Python is killed, the program saves and ends too, and does not keep the store locked.
+    prctl = getattr(ctypes.CDLL(None), "prctl", None)
+    try:
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=theirs,
+            stderr=theirs,
+            env=os.environ | {"TERM": "xterm"},
+            start_new_session=True,  # mpirun answers Ctrl-C by killing its ranks in a second.
+            preexec_fn=prctl and partial(prctl, _PR_SET_PDEATHSIG, int(signal.SIGTERM)),
+        )
+    except OSError as error:
+        os.close(ours)
+        raise InputError(f"cannot start {command[0]}: {error.strerror}") from error
+    finally:
+        os.close(theirs)
+
+    relay = _Relay(ours, progress)
+    try:
+        relay.until_closed()
+    except KeyboardInterrupt:
+        process.send_signal(signal.SIGUSR1)
+        relay.until_closed()
+        process.wait()
+        print("Interrupted. The work so far is saved; the same call continues.", file=sys.stderr)
+        raise
+    else:
+        return process.wait(), "\n".join(relay.lines)
+    finally:
+        process.terminate()  # For a second interrupt; otherwise the process has ended.
+        os.close(ours)
+
+
+class _Relay:
+    """Passes on the log, and the bar as one line that is overwritten, which notebooks can show."""
+
+    def __init__(self, terminal: int, shown: bool) -> None:
+        self._terminal, self._shown = terminal, shown
+        self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
+        self._pending, self._bar = "", ""
+        self.lines: list[str] = []
+
+    def until_closed(self) -> None:
+        while chunk := self._read():
+            *lines, last = (self._pending + self._decoder.decode(chunk)).split("\n")
+            for line in lines:
+                self.lines.append(_visible(line))
+                self._show(self.lines[-1], "\n")
+            self._pending = last[max(last.rstrip("\r").rfind("\r"), 0) :]
+            if last.startswith("\r") and last.endswith("\x1b[K"):
+                self._show(_visible(last), "")
+
+    def _read(self) -> bytes:
+        with contextlib.suppress(OSError):  # Linux reports the end as an error.
+            return os.read(self._terminal, 65536)
+        return b""
+
+    def _show(self, text: str, end: str) -> None:
+        if self._shown:
+            start = "\r" * bool(self._bar)
+            print(start + text.ljust(len(self._bar)), end=end, file=sys.stderr, flush=True)
+        self._bar = "" if end else text
+
+
+def _visible(line: str) -> str:
+    return _ESCAPES.sub("", line.rstrip("\r").rpartition("\r")[2])

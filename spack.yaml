@@ -29,6 +29,7 @@ spack:
     - "python@3.11:"
     - py-numpy
     - py-scipy
+    - py-threadpoolctl
     - py-matplotlib
     - py-h5py
   concretizer:

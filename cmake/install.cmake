@@ -16,7 +16,7 @@ install(FILES cmake/loopwormConfig.cmake ${PROJECT_BINARY_DIR}/loopwormConfigVer
         DESTINATION ${package_directory})
 
 set(jobs_directory ${CMAKE_INSTALL_DATADIR}/loopworm/jobs)
-install(PROGRAMS jobs/submit-array.sh jobs/run.sbatch jobs/merge.sbatch
+install(PROGRAMS jobs/submit-array.sh jobs/run.sbatch jobs/merge.sbatch jobs/study.sbatch
         DESTINATION ${jobs_directory})
 install(DIRECTORY jobs/ DESTINATION ${jobs_directory} FILES_MATCHING PATTERN *.toml
         PATTERN *.store EXCLUDE PATTERN *.results EXCLUDE)

@@ -26,6 +26,7 @@ build_packages=(
 test_packages=(
   ccache dpkg-dev file hdf5-tools libbenchmark-dev libgmock-dev libgtest-dev librapidcheck-dev
   iproute2 locales python3-h5py python3-matplotlib python3-numpy python3-scipy
+  python3-threadpoolctl
 )
 slurm_packages=(munge slurm-client slurmctld slurmd)
 lint_packages=(clang clang-format clang-tidy libclang-rt-dev llvm shellcheck)

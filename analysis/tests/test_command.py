@@ -166,15 +166,16 @@ def test_bad_paths_exit_2_and_change_nothing(tmp_path, command):
     assert (tmp_path / "report").read_text() == "precious"
 
 
-def test_the_next_campaign_is_centred_and_shrinks(tmp_path, command):
+def test_the_next_campaign_is_centred_and_names_its_command(tmp_path, command):
     toml = pytest.importorskip("tomllib")
+    (tmp_path / "my run.store").mkdir()
     _, _, fits = command(write_csv(tmp_path / "merged.csv", RATIO))
     x_c, y_t = (float(fits[1, "joint", name]["value"]) for name in ("x_c", "y_t"))
-    scans = toml.loads((tmp_path / "report/next.toml").read_text())["scan"]
-    widths = [np.ptp(scan["x"]) * scan["L"] ** y_t for scan in scans]
-    assert widths == pytest.approx([widths[0]] * len(scans), rel=0.05)
-    assert all(abs(np.mean(scan["x"]) - x_c) < np.ptp(scan["x"]) / 100 for scan in scans)
+    text = (tmp_path / "report/next.toml").read_text()
+    scans = toml.loads(text)["scan"]
+    assert all(abs(scan["x"][0] - x_c) * scan["L"] ** y_t < 0.15 for scan in scans)
     assert scans[-1]["L"] > max(SIZES)
+    assert f"loopworm run {tmp_path}/report/next.toml -o '{tmp_path}/my run.store'" in text
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from loopworm._input.reading import read
 from loopworm._input.results import Results
 from loopworm._plot import plot
 from loopworm._run import run
+from loopworm._study.api import study
 
 __all__ = [
     "Analysis",
@@ -24,4 +25,5 @@ __all__ = [
     "plot",
     "read",
     "run",
+    "study",
 ]

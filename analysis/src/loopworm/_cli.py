@@ -27,7 +27,7 @@ examples:
   loopworm-analyze merged.h5 -o report --correction-exponents=-0.83,-2"""
 
 
-def _version() -> str:
+def version() -> str:
     try:
         return metadata.version("loopworm")
     except metadata.PackageNotFoundError:
@@ -153,7 +153,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--joint-only", action="store_true", help="skip the fits of single observables and of z")
     add("--no-figures", action="store_true", help="skip the figures, which take most of the time")
-    add("--version", action="version", version=f"{_PROGRAM} {_version()}")
+    add("--version", action="version", version=f"{_PROGRAM} {version()}")
     return parser
 
 
@@ -166,11 +166,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.pop("MPLBACKEND", None)
     options = vars(given)
     merged, directory, no_figures = (options.pop(key) for key in ("merged", "output", "no_figures"))
-    command = f"{shlex.join([_PROGRAM, *arguments])}  # version {_version()}"
+    command = f"{shlex.join([_PROGRAM, *arguments])}  # version {version()}"
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
     try:
         fits = lw.fit(lw.read(merged), **options)
-        written = fits.write(directory, not no_figures, command, min(cores, _MAX_PROCESSES))
+        processes, store = min(cores, _MAX_PROCESSES), _store_of(Path(merged))
+        written = fits.write(directory, not no_figures, command, processes, store)
     except lw.InputError as error:
         return _fail(str(error), 2)
     except OSError as error:
@@ -184,6 +185,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     labels = ("Report:        ", "Next campaign: ")
     places = [label + _one_line(str(path)) for label, path in zip(labels, written, strict=False)]
     return _print("\n".join([f"{fits}\n", *places]))
+
+
+def _store_of(merged: Path) -> Path | None:
+    """The input itself, the store of its name, or the only one beside it."""
+    stores = list(merged.parent.glob("*.store"))
+    candidates = [merged, merged.parent / f"{merged.stem}.store", *stores * (len(stores) == 1)]
+    return next((path for path in candidates if path.is_dir()), None)
 
 
 def _one_line(text: str) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
+from threadpoolctl import threadpool_limits
+
 from loopworm._analysis import Analysis
 from loopworm._errors import InputError
 from loopworm._fitting.options import MAX_ORDER, Options
@@ -67,7 +69,9 @@ def fit(
         raise InputError(
             f"there is no observable {name!r} to take as dimensionless; there are {present}"
         )
-    return Fits(analyze(known, options))
+    # The matrices are small. Threads that wait for each other can cost many times the fit.
+    with threadpool_limits(1):
+        return Fits(analyze(known, options))
 
 
 class Fits(Sequence[Analysis]):
@@ -126,13 +130,21 @@ class Fits(Sequence[Analysis]):
         figures: bool = True,
         command: str = "",
         processes: int = 1,
+        store: str | os.PathLike[str] | None = None,
     ) -> list[Path]:
         """Writes what `loopworm-analyze` writes, and returns the report and any next campaign.
 
         `command` is quoted in the report. More than one process for the figures needs a script's
-        `if __name__ == "__main__":`.
+        `if __name__ == "__main__":`. next.toml gives the command that adds it to `store`.
         """
-        return write_directory(self._analyses, Path(directory), figures, command, processes)
+        return write_directory(
+            self._analyses,
+            Path(directory),
+            figures,
+            command,
+            processes,
+            Path(store) if store else None,
+        )
 
     def __repr__(self) -> str:
         return summary(self._analyses)

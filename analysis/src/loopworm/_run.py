@@ -2,7 +2,6 @@
 
 import codecs
 import contextlib
-import ctypes
 import os
 import pty
 import re
@@ -12,7 +11,6 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +19,10 @@ import numpy as np
 from loopworm._errors import InputError
 from loopworm._input.reading import read
 from loopworm._input.results import Results
-from loopworm._program import failure, find_program
+from loopworm._program import end_with_parent, failure, find_program
 
 _STOPPED = 75
 _ESCAPES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-_PR_SET_PDEATHSIG = 1
 
 
 def run(
@@ -85,8 +82,6 @@ def _flag(key: str, value: Any) -> str:
 def _watch(command: list[str], progress: bool) -> tuple[int, str]:
     """The exit code and the log. The program draws its bar only on a terminal, so it gets one."""
     ours, theirs = pty.openpty()
-    # If Python is killed, the program saves and ends too, and does not keep the store locked.
-    prctl = getattr(ctypes.CDLL(None), "prctl", None)
     try:
         process = subprocess.Popen(
             command,
@@ -95,7 +90,7 @@ def _watch(command: list[str], progress: bool) -> tuple[int, str]:
             stderr=theirs,
             env=os.environ | {"TERM": "xterm"},
             start_new_session=True,  # mpirun answers Ctrl-C by killing its ranks in a second.
-            preexec_fn=prctl and partial(prctl, _PR_SET_PDEATHSIG, int(signal.SIGTERM)),
+            preexec_fn=end_with_parent(),
         )
     except OSError as error:
         os.close(ours)

@@ -45,6 +45,8 @@ def draw_against_x(
         analysis.results.select(observable=name),
         sizes or sorted(set(analysis.results["L"])),
     )
+    if analysis.joint:  # A search may have looked so far beyond that nothing else would show.
+        rows = rows.select(rows["x"] < 2 * analysis.joint.estimates["x_c"].value)
     draw_observable(panel, rows, name, "x", joined=not joint, sizes=sizes)
     if joint:
         x_c = joint.estimates["x_c"].value
@@ -90,8 +92,8 @@ def crossings(analysis: Analysis) -> Plot | None:
     caption = "The curves of different sizes cross at x_c."
     if analysis.joint:
         caption += (
-            " Left: all data. Beside it: close-ups, where the grey bands are x_c and the universal "
-            "value with their errors. The lines are the joint fit."
+            " Left: all data up to 2 x_c. Beside it: close-ups, where the grey bands are x_c and "
+            "the universal value with their errors. The lines are the joint fit."
         )
     return Plot(caption, figure)
 

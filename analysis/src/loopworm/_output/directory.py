@@ -10,7 +10,12 @@ from loopworm._output.report import report_html
 
 
 def write_directory(
-    analyses: list[Analysis], directory: Path, figures: bool, command: str, processes: int
+    analyses: list[Analysis],
+    directory: Path,
+    figures: bool,
+    command: str,
+    processes: int,
+    store: Path | None,
 ) -> list[Path]:
     try:
         directory.mkdir(parents=True, exist_ok=True)
@@ -22,7 +27,7 @@ def write_directory(
         "fits.csv": tables.fits_csv(analyses),
         "fits.tex": tables.fits_latex(analyses),
         "all_fits.csv": tables.all_fits_csv(analyses),
-        **next_campaign.next_campaign(analyses),
+        **next_campaign.next_campaign(analyses, directory, store),
     }
     if any(analysis.relaxations for analysis in analyses):
         files["dynamics.csv"] = tables.dynamics_csv(analyses)

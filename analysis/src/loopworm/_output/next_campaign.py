@@ -2,7 +2,9 @@
 
 import math
 import re
+import shlex
 import textwrap
+from pathlib import Path
 
 import numpy as np
 
@@ -12,12 +14,13 @@ from loopworm._text import file_stem, printable
 
 NAME = "next.toml"
 LATTICE_FILES = "next-lattice-{}.toml"
-_REPLICAS, _BINS = 8, 100
+_REPLICAS, _BINS = 8, 25
 
 _HEAD = f"""\
-# Written by loopworm-analyze. `loopworm run next.toml --dry-run` prints its cost.
-# Run it into the store of the old results, or merge both stores, and analyse again.
-# The times assume the same `spacing` as before, which this file leaves at its default.
+# Written by loopworm-analyze. {{advice}}
+#   {{command}}
+# Then merge and analyse again. With --dry-run the command prints its cost instead. The times below
+# assume the same `spacing` as before, which this file leaves at its default.
 replicas = {_REPLICAS}
 bins = {_BINS}
 """
@@ -27,7 +30,16 @@ def has_next_campaign(analysis: Analysis) -> bool:
     return bool(analysis.dimensionless)
 
 
-def next_campaign(analyses: list[Analysis]) -> dict[str, str]:
+def _head(directory: Path, store: Path | None) -> str:
+    command = ["loopworm", "run", str(directory.absolute() / NAME), "-o"]
+    advice = "This adds the campaign to the store of the old results:"
+    if store is None or not str(store).isprintable():
+        store, advice = directory / "next.store", "This runs it; merge its store with the old one:"
+    words = printable(shlex.join([*command, str(store.absolute())]))
+    return _HEAD.format(advice=advice, command=words)
+
+
+def next_campaign(analyses: list[Analysis], directory: Path, store: Path | None) -> dict[str, str]:
     """By their names: the campaign, and the lattice files that it reads."""
     files: dict[str, str] = {}
     blocks = []
@@ -39,7 +51,7 @@ def next_campaign(analyses: list[Analysis]) -> dict[str, str]:
         blocks += [_scan_table(analysis, lattice, scan) for scan in scans]
     if not blocks:
         blocks.append("\n# No scan: nothing here is dimensionless, as R is, and could fix x_c.\n")
-    return {NAME: _HEAD + "".join(blocks), **files}
+    return {NAME: _head(directory, store) + "".join(blocks), **files}
 
 
 def _lattice(analysis: Analysis, files: dict[str, str]) -> tuple[str, str]:
@@ -58,7 +70,7 @@ def _lattice(analysis: Analysis, files: dict[str, str]) -> tuple[str, str]:
 
 
 def _scan_table(analysis: Analysis, lattice: str, scan: Scan) -> str:
-    step = max(float(np.diff(scan.x).min()), 1e-10)
+    step = max(float(np.diff(scan.x).min()) if len(scan.x) > 1 else 0, 1e-10)
     decimals = max(2 - math.floor(math.log10(step)), 1)
     per_bin = max(10, min(round(float(f"{scan.samples / (_REPLICAS * _BINS):.2g}")), 10**10))
     return (
@@ -67,6 +79,6 @@ def _scan_table(analysis: Analysis, lattice: str, scan: Scan) -> str:
         f'algorithm = "{file_stem(analysis.group.algorithm)}"\n'
         f"n = {analysis.n:.12g}\n"
         f"L = {scan.L}\n"
-        f"x = [{', '.join(f'{x:.{decimals}f}' for x in scan.x)}]\n"
+        f"x = [{', '.join(str(round(float(x), decimals)) for x in scan.x)}]\n"
         f"samples = {per_bin * _BINS}\n"
     )

@@ -6,16 +6,14 @@ import numpy as np
 
 from loopworm._analysis import Analysis
 from loopworm._input.descriptions import Lattice
+from loopworm._planning.allocation import Allocator
 from loopworm._planning.forecast import Forecast
 from loopworm._text import core_time
 
 #: The new run costs this many times the old, which should about halve the errors.
 _BUDGET_FACTOR = 3
-#: This much of the budget is spread evenly, so that every size still tests the ansatz.
-_EVEN_SHARE = 0.15
-_WEIGHTS = {"x_c": 1.0, "y_t": 0.3}
-#: The outer two x of each size, as a share of the fit's window.
-_SPREAD = 0.15
+#: A point with fewer samples would be mostly burn-in.
+_FEWEST_SAMPLES = 4000
 _SEARCH_SAMPLES, _SEARCH_SIZES, _SEARCH_POINTS = 5e4, 4, 9
 #: Beyond the x already tried: near steps in case the transition is close, and far ones if not.
 _STRIDES = np.exp(0.004 * 2.0 ** np.arange(8))
@@ -42,23 +40,18 @@ def _refine(analysis: Analysis, lattice: Lattice, forecast: Forecast) -> tuple[l
     assert joint
     x_c, largest = joint.estimates["x_c"], joint.sizes[-1]
     sizes = sorted({lattice.nearest_L(L) for L in (*joint.sizes, 1.5 * largest, 2 * largest)})
-    budget, run_before = (
-        _BUDGET_FACTOR * forecast.core_seconds,
-        np.less_equal(sizes, max(largest, sizes[0])),
+    budget = _BUDGET_FACTOR * forecast.core_seconds
+    allocator = Allocator(
+        joint, forecast, sizes, {}, lambda _, L: _FEWEST_SAMPLES * forecast.seconds_per_sample(L)
     )
-    even = list(_EVEN_SHARE * budget * run_before / run_before.sum())
-    candidates = [(x_c.value, L) for L in sizes]
-    seconds = forecast.allocate(candidates, (1 - _EVEN_SHARE) * budget, _WEIGHTS, even)
-
-    scans, plan = [], []
-    for L, time in zip(sizes, seconds, strict=True):
-        if time > 0:
-            x = tuple(x_c.value + side * _SPREAD * joint.half_width(L) for side in (-1, 0, 1))
-            scans.append(Scan(L, x, time / 3 / forecast.seconds_per_sample(L)))
-            plan += [(one, L, time / 3) for one in x]
+    plan = allocator.plan(budget)
+    scans = [
+        Scan(L, (x,), plan[x, L] / forecast.seconds_per_sample(L))
+        for x, L in sorted(plan, key=lambda point: point[::-1])
+    ]
     return scans, (
         f"x_c = {x_c}. About {core_time(budget)}, {_BUDGET_FACTOR} times the cost of the fitted "
-        f"points, should bring its error down to {forecast.errors(plan)['x_c'] / x_c.total:.0%}."
+        f"points, should bring its error down to {allocator.error(plan) / x_c.total:.0%}."
     )
 
 

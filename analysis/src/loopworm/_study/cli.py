@@ -1,0 +1,124 @@
+"""`loopworm-study`. Exit codes: 0 done, 1 failure, 2 bad input, 75 stopped with work left."""
+
+import argparse
+import io
+import os
+import shlex
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from loopworm._cli import version
+from loopworm._errors import InputError
+from loopworm._study import directory as files
+from loopworm._study import request
+from loopworm._study.api import DEFAULT_LATTICE, conduct, deadline, to_stderr
+from loopworm._text import printable
+
+_PROGRAM, _STOPPED = "loopworm-study", 75
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGALRM")
+_DESCRIPTION = """\
+Finds the critical point x_c and the exponents y_t, y_h and y_l of a lattice, from no hint.
+The same command continues after a stop or a kill. A smaller target or a larger budget
+extends the same chains."""
+_EXAMPLES = """\
+examples:
+  loopworm-study --n 1 --budget 1m -o ising
+  loopworm-study --lattice my-net.cgd --n 1,2.5 --target 1e-6 --budget 2h -o my-net
+  loopworm-study --n 7 --budget 500h --launcher "mpirun -n 64" --time-limit 23:30:00 -o n7"""
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=_PROGRAM,
+        description=_DESCRIPTION,
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("--n", required=True, nargs="+", metavar="A,B", help="weights of a loop")
+    add("-o", "--output", required=True, metavar="DIR", help="the study's directory")
+    add(
+        "--lattice",
+        default=DEFAULT_LATTICE,
+        metavar="NAME|FILE",
+        help="see `loopworm lattices` (default: %(default)s)",
+    )
+    add("--target", metavar="ERROR", help="stop at this total error of x_c (default: none)")
+    add(
+        "--budget",
+        default=request.DEFAULT_BUDGET,
+        metavar="TIME",
+        help="core time for each n: 90s, 10m, 4h, 2d (default: %(default)s)",
+    )
+    add(
+        "--x-range",
+        default="{:g},{:g}".format(*request.DEFAULT_X_RANGE),
+        metavar="A,B",
+        help="where to search (default: %(default)s)",
+    )
+    add("--max-L", metavar="L", help="the largest size (default: what fits in memory)")
+    add(
+        "--launcher",
+        metavar="COMMAND",
+        help='what starts the ranks, or "" for one process (default: mpirun on all cores here)',
+    )
+    add(
+        "--time-limit",
+        metavar="TIME",
+        help="stop before this wall time is up, and exit 75: 90 (minutes), 23:30:00, 2-00:00:00",
+    )
+    add("--seed", metavar="S", help="keys the random numbers (default: 2012)")
+    add("--no-figures", action="store_true", help="leave the figures out of the report")
+    add("--version", action="version", version=f"{_PROGRAM} {version()}")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    given = _parser().parse_args(arguments)
+    os.environ.pop("MPLBACKEND", None)
+    signals: list[int] = []
+    for number in (getattr(signal, name) for name in _STOP_SIGNALS):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            signal.signal(number, lambda caught, _: signals.append(caught))
+    directory, command = Path(given.output), shlex.join([_PROGRAM, *arguments])
+    try:
+        is_late = deadline(request.wall_seconds(given.time_limit))
+        found = conduct(
+            request.loop_weights(" ".join(given.n)),
+            request.goal_of(given.budget, given.target, given.x_range, given.max_L),
+            directory,
+            given.lattice,
+            request.seed_of(given.seed),
+            given.launcher,
+            lambda: bool(signals) or is_late(),
+            not given.no_figures,
+            to_stderr,
+            command,
+        )
+    except InputError as error:
+        return _fail(str(error), 2)
+    except OSError as error:
+        return _fail(f"cannot write {error.filename or directory}: {error.strerror}", 1)
+    except RuntimeError as error:
+        return _fail(str(error), 1)
+
+    report = directory / files.REPORT / "report.html"
+    lines = [str(found), "", printable(f"Results: {directory / files.SUMMARY}")]
+    lines += [printable(f"Report:  {report}")] * (found.finished and report.exists())
+    with suppress(OSError):
+        print("\n".join(lines), flush=True)
+    if not found.finished:
+        to_stderr(f"Stopped with work left. To continue: {command}")
+    return 0 if found.finished else _STOPPED
+
+
+def _fail(message: str, code: int) -> int:
+    for line in f"{_PROGRAM}: error: {message}".splitlines():
+        to_stderr(line)
+    return code

@@ -1,0 +1,166 @@
+"""A study's files. All that it must remember is in one of them, which is replaced atomically.
+
+A round is noted as pending before it runs, and the store says how far it came. So a kill at any
+moment costs no more than it costs `loopworm run`.
+"""
+
+import contextlib
+import errno
+import fcntl
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from loopworm._errors import InputError
+from loopworm._study.campaign import Scan
+from loopworm._study.request import Goal
+
+STORE, CAMPAIGN, LATTICE, LOG = "study.store", "campaign.toml", "lattice.toml", "study.log"
+MERGED, SUMMARY, REPORT, ROUNDS = "merged", "study.json", "report", "rounds"
+_STATE, _LOCK, _FORMAT = "state.json", "study.lock", 1
+
+
+@dataclass
+class Search:
+    """Where the search for the transition stands."""
+
+    #: The largest size so far, as an index into the ladder of sizes.
+    rung: int = 0
+    #: For each point of the last round.
+    samples: float = 0
+    #: ln(x above / x below) of the last bracket; None before the first.
+    width: float | None = None
+    #: Rounds that were meant for a fit, and gave none.
+    attempts: int = 0
+
+
+@dataclass
+class Progress:
+    """The study of one n."""
+
+    n: float
+    #: What is finished, and the round that is not.
+    scans: list[Scan] = field(default_factory=list)
+    pending: list[Scan] = field(default_factory=list)
+    rounds: int = 0
+    search: Search = field(default_factory=Search)
+    #: Core-seconds in the chains, and in all else: launching, merging, fitting, the report.
+    simulated: float = 0
+    overhead: float = 0
+    #: The target that the last round was planned to reach.
+    closing: float | None = None
+    #: x_c and the half width in x at the largest size, from the last fit that succeeded.
+    centre: list[float] = field(default_factory=list)
+    #: The smallest size that `loopworm run` has refused for lack of memory.
+    too_large: int | None = None
+    #: Name -> value and total error.
+    estimates: dict[str, list[float]] = field(default_factory=dict)
+    status: str | None = None
+    remarks: list[str] = field(default_factory=list)
+    #: What `status` refers to.
+    goal: Goal | None = None
+
+    @property
+    def spent(self) -> float:
+        return self.simulated + self.overhead
+
+
+@dataclass
+class State:
+    lattice_id: str
+    lattice_name: str
+    seed: int
+    progress: list[Progress] = field(default_factory=list)
+    #: "tables" or "figures", if the merged files and the report show all finished rounds.
+    reported: str = ""
+
+    def of(self, n: float) -> Progress:
+        if all(one.n != n for one in self.progress):
+            self.progress.append(Progress(n))
+        return next(one for one in self.progress if one.n == n)
+
+
+@contextlib.contextmanager
+def locked(directory: Path) -> Iterator[None]:
+    """Makes the directory, and keeps other studies out. A dead study holds no lock."""
+    try:
+        if directory.is_dir() and not (directory / _LOCK).exists():
+            _require_unused(directory)
+        directory.mkdir(parents=True, exist_ok=True)
+        lock = (directory / _LOCK).open("a")
+    except OSError as error:
+        raise InputError(
+            f"cannot use {directory} as the study's directory ({error.strerror}); give another"
+        ) from error
+    with lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            # Where the file system cannot lock, `loopworm run` warns of it.
+            if error.errno in (errno.EAGAIN, errno.EACCES):
+                raise RuntimeError(
+                    f"another study is running in {directory}; wait for it, or give another "
+                    "directory"
+                ) from error
+        yield
+
+
+def _require_unused(directory: Path) -> None:
+    if (directory / _STATE).exists() and (directory / ROUNDS).is_dir():
+        return
+    ours = (STORE, CAMPAIGN, LATTICE, SUMMARY, REPORT, ROUNDS, _STATE)
+    for name in (*ours, f"{MERGED}.h5", f"{MERGED}.csv"):
+        if os.path.lexists(directory / name):
+            raise InputError(
+                f"{directory} holds no study, and a study would overwrite its {name}; "
+                "give another directory"
+            )
+
+
+def load(directory: Path) -> State | None:
+    path = directory / _STATE
+    if not path.exists():
+        if (directory / STORE).exists():
+            raise InputError(f"{path} is missing, {_without_state(directory)}")
+        return None
+    try:
+        fields = json.loads(path.read_bytes())
+        if fields.pop("format") != _FORMAT:
+            raise InputError(f"{path} was written by a newer loopworm; continue with that one")
+        return State(**fields | {"progress": [_progress(one) for one in fields["progress"]]})
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is damaged, {_without_state(directory)}") from error
+
+
+def _without_state(directory: Path) -> str:
+    return (
+        f"so this study cannot go on. Its data are safe in {directory / STORE}, which "
+        "loopworm-analyze reads. Restore the file, or give another directory"
+    )
+
+
+def _progress(fields: dict[str, Any]) -> Progress:
+    for key in ("scans", "pending"):
+        fields[key] = [Scan(**one) for one in fields[key]]
+    fields["search"] = Search(**fields["search"])
+    fields["goal"] = fields["goal"] and Goal(**fields["goal"])
+    return Progress(**fields)
+
+
+def save(directory: Path, state: State) -> None:
+    write(directory / _STATE, json.dumps({"format": _FORMAT, **asdict(state)}) + "\n")
+
+
+def write(path: Path, text: str) -> None:
+    path.parent.mkdir(exist_ok=True)
+    draft = path.with_name(f".{path.name}.new")
+    with draft.open("w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)

@@ -1,0 +1,115 @@
+"""What a study is asked for, checked before any file is made."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from loopworm._errors import InputError
+
+DEFAULT_BUDGET = "10m"
+DEFAULT_X_RANGE = (0.3, 3.0)
+_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+_DURATION = re.compile(
+    r"([\d.]+(?:e[+-]?\d+)?) *(s|secs?|seconds?|m|mins?|minutes?|h|hours?|d|days?)"
+)
+_SLURM_TIME = re.compile(r"(?:(\d{1,9})-)?(\d{1,9})(?::(\d{1,9}))?(?::(\d{1,9}))?")
+#: The program's own bound on n and x.
+_LARGEST = 1e6
+
+
+@dataclass(frozen=True)
+class Goal:
+    """When the study of one n ends. A finished study goes on only if this changes."""
+
+    budget: float
+    target: float | None = None
+    x_min: float = DEFAULT_X_RANGE[0]
+    x_max: float = DEFAULT_X_RANGE[1]
+    max_L: int | None = None
+
+
+def goal_of(budget: str | float, target: Any, x_range: Any, max_L: Any) -> Goal:
+    if target is not None and not 0 < (target := _number(target, "the target")) < 1:
+        raise InputError(f"the target is {target:g}; give the error of x_c wanted, such as 1e-5")
+    ends = _numbers(x_range, "the range of x")
+    if len(ends) != 2 or not 1e-3 <= ends[0] < ends[1] <= _LARGEST:
+        raise InputError(
+            f"the range of x is {x_range!r}; give two rising numbers from 0.001 to 1e6, as in 0.3,3"
+        )
+    if max_L is not None and ((max_L := _number(max_L, "the largest L")) % 1 or max_L < 1):
+        raise InputError(f"the largest L is {max_L:g}; give a positive whole number")
+    return Goal(core_seconds(budget), target, ends[0], ends[1], max_L and int(max_L))
+
+
+def loop_weights(n: Any) -> list[float]:
+    """Rounded to 12 digits, as the program does, and without repeats."""
+    if isinstance(n, str) and re.fullmatch(r"0,\d+|\d+,(5|25|75)", n.strip()):
+        raise InputError(
+            f"n = {n} may be a decimal with a comma. Write {n.replace(',', '.')} for one value, "
+            f"or {n.replace(',', ' ')} for two"
+        )
+    values = _numbers(n, "n")
+    if not values or not all(value == 0 or 1e-30 <= value <= _LARGEST for value in values):
+        raise InputError(f"n is {n!r}; give one or more weights of a loop, from 0 to 1e6")
+    return list(dict.fromkeys(float(f"{abs(value):.12g}") for value in values))
+
+
+def core_seconds(budget: str | float) -> float:
+    """Text needs a unit, since SLURM's bare numbers are minutes and Python's are seconds."""
+    if not isinstance(budget, str):
+        seconds = _number(budget, "the budget")
+    elif match := _DURATION.fullmatch(budget.strip().lower()):
+        seconds = _number(match[1], "the budget") * _UNITS[match[2][0]]
+    else:
+        raise InputError(
+            f"the budget is {budget!r}; give core time with a unit: 90s, 10m, 4h or 2d"
+        )
+    if not 1 <= seconds < 1e12:
+        raise InputError(f"the budget is {budget!r}; give at least 1s, and less than 1e7d")
+    return seconds
+
+
+def wall_seconds(limit: str | float | None) -> float:
+    """SLURM's spellings, as `loopworm run` reads them, or a budget's. A number is minutes."""
+    text = str(limit).strip().lower()
+    if limit is None or text in ("unlimited", "infinite"):
+        return math.inf
+    seconds = 0.0
+    if match := _SLURM_TIME.fullmatch(text):
+        days, parts = match[1], [int(part) for part in match.groups()[1:] if part]
+        units = (3600, 60, 1) if days or len(parts) == 3 else (60, 1)
+        seconds = 86400 * int(days or 0) + sum(a * b for a, b in zip(parts, units, strict=False))
+    elif match := _DURATION.fullmatch(text):
+        seconds = _number(match[1], "the time limit") * _UNITS[match[2][0]]
+    if seconds < 5:
+        raise InputError(
+            f"the time limit is {limit!r}; give at least 5 seconds, as in 90 (minutes), 0:30, "
+            "23:30:00 or 2-00:00:00"
+        )
+    return seconds
+
+
+def seed_of(seed: Any) -> int | None:
+    if seed is None:
+        return None
+    if not re.fullmatch(r"[0-9]{1,20}", str(seed).strip()) or int(seed) >= 2**64:
+        raise InputError(f"the seed is {seed!r}; give a whole number from 0 to 2^64 - 1")
+    return int(seed)
+
+
+def _numbers(given: Any, what: str) -> list[float]:
+    if isinstance(given, str):
+        given = re.findall(r"[^\s,;\[\]()]+", given)
+    return [_number(one, what) for one in (given if isinstance(given, Iterable) else [given])]
+
+
+def _number(given: Any, what: str) -> float:
+    try:
+        value = float(given.replace("\N{MINUS SIGN}", "-") if isinstance(given, str) else given)
+    except (TypeError, ValueError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{what} is {given!r}, which is not a number")
+    return value

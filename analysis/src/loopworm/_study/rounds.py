@@ -1,0 +1,272 @@
+"""The loop of a study: merge, fit, plan, note the plan, run."""
+
+import json
+import math
+import os
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from loopworm._analysis import Analysis
+from loopworm._fit import fit
+from loopworm._fitting.scan import MIN_SIZES
+from loopworm._input.reading import read
+from loopworm._input.results import Results
+from loopworm._program import failure, output_of
+from loopworm._study import directory as files
+from loopworm._study.campaign import Scan, campaign_text, joined
+from loopworm._study.cutting import Cutter
+from loopworm._study.directory import Progress, State
+from loopworm._study.launcher import Launcher, busy_ranks, free_memory
+from loopworm._study.planner import Decision, Planner
+from loopworm._study.request import Goal
+from loopworm._study.sizes import LOWEST_X_C, Costs, Size, ladder, predicted
+from loopworm._study.summary import record_of
+from loopworm._text import core_time, with_errors
+
+_STOPPED = 75
+#: A launch is cut short when it would take the study this far beyond its budget.
+_OVERRUN = 0.06
+#: The ranks of a killed study hold the store for a moment. This many seconds are waited for them.
+_PATIENCE = 20
+#: Of the memory that is free. It is predicted below x_c, where chains need a third less.
+_MEMORY_SHARE = 0.5
+
+
+class Stopped(Exception):
+    """By the time limit or a signal. The same command continues."""
+
+
+def cpu_seconds() -> tuple[float, float]:
+    """Of this process, and of the children that it has waited for."""
+    times = os.times()
+    return times.user + times.system, times.children_user + times.children_system
+
+
+@dataclass
+class Rounds:
+    directory: Path
+    state: State
+    #: As `loopworm lattices --format json` describes it.
+    lattice: Mapping[str, Any]
+    goal: Goal
+    launcher: Launcher
+    #: Core-seconds to keep back from each budget, for the report.
+    reserve: float
+    must_stop: Callable[[], bool]
+    say: Callable[[str], None]
+    #: The CPU time of this process and its children that is booked already.
+    booked: float
+
+    def study(self, progress: Progress) -> None:
+        """Until there is a status. Raises `Stopped`."""
+        if progress.status and progress.goal == self.goal:
+            return
+        progress.status, progress.too_large, progress.remarks = None, None, []
+        self.state.reported = ""
+        sizes = ladder(self.lattice)
+        model = predicted(self._lattice_key(self.directory), progress.n, LOWEST_X_C, sizes)
+        expected = math.inf
+        while not progress.status:
+            if progress.pending:
+                self._run(progress, expected)
+            began = sum(cpu_seconds())
+            results = self._merged(progress)
+            analysis = self._fitted(progress, results)
+            # The next merge and fit have more data, and the report repeats them.
+            upkeep = 1.7 * (sum(cpu_seconds()) - began)
+            planner = self._planner(progress, results, model, self._left(progress) - upkeep)
+            decision = planner.decide(results, analysis)
+            if progress.pending:  # Cut short by the budget, and kept for a larger one.
+                decision = Decision(status=decision.status or "budget", remarks=decision.remarks)
+            else:
+                progress.pending = list(decision.scans)
+                progress.rounds += bool(decision.scans)
+            expected = planner.cutter.seconds(decision.scans)
+            progress.status, progress.goal = decision.status, self.goal
+            progress.remarks = decision.remarks
+            if decision.status == "budget" and decision.needed:
+                progress.remarks.append(self._cost_of_target(progress, decision.needed))
+            self.save(progress)
+            self.say(self._standing(progress, decision, expected))
+
+    def save(self, progress: Progress) -> None:
+        """Books the CPU time since the last call on this n."""
+        now = sum(cpu_seconds())
+        progress.overhead += now - self.booked
+        self.booked = now
+        files.save(self.directory, self.state)
+        records = [record_of(self.state, one) for one in self.state.progress]
+        records.sort(key=lambda record: record["n"])
+        files.write(self.directory / files.SUMMARY, json.dumps(records, indent=2) + "\n")
+        if scans := {one.n: one.scans for one in self.state.progress if one.scans}:
+            remark = "Repeats this study's data: loopworm run campaign.toml -o again.store"
+            self._write_campaign(Path(files.CAMPAIGN), remark, scans)
+
+    def _lattice_key(self, folder: Path) -> str:
+        return str(self.lattice["name"] if self.lattice["built_in"] else folder / files.LATTICE)
+
+    def _write_campaign(self, path: Path, remark: str, scans: Mapping[float, list[Scan]]) -> Path:
+        lattice = self._lattice_key(Path(*[".."] * (len(path.parts) - 1)))
+        files.write(self.directory / path, campaign_text(remark, lattice, self.state.seed, scans))
+        return self.directory / path
+
+    def _run(self, progress: Progress, expected: float) -> None:
+        """Runs the pending round, and leaves it pending if the budget cuts it short."""
+        name = Path(files.ROUNDS, f"n{progress.n:.12g}-{progress.rounds:03}.toml")
+        path = self._write_campaign(name, "One round of a study.", {progress.n: progress.pending})
+        arguments = [str(path), "-o", str(self.directory / files.STORE)]
+        began, least, failures = time.monotonic(), 3.0, 0
+        if math.isinf(expected):
+            self._count(progress)
+        while (allowed := self._left(progress) + _OVERRUN * self.goal.budget) > 0:
+            if self.must_stop():
+                raise Stopped
+            # Only the wall clock can be watched. If the ranks got less than a core each, the
+            # store shows it, and the round goes on.
+            until = time.monotonic() + max(
+                allowed / busy_ranks(self.launcher.ranks, expected) + 1, least
+            )
+            children, least = cpu_seconds()[1], 2 * least
+            try:
+                code, log = self.launcher.run(
+                    arguments, expected, self.directory / files.LOG, self._watch(until, expected)
+                )
+            finally:
+                children, simulated = cpu_seconds()[1] - children, progress.simulated
+                self._count(progress)
+                # The chains' time is in the store, and on this node in the children's too.
+                self.booked += min(children, progress.simulated - simulated)
+                self.save(progress)
+            if code == 0:
+                progress.scans, progress.pending = joined(progress.scans, progress.pending), []
+                return
+            if code == _STOPPED:
+                raise Stopped
+            if code == 2 and "of memory" in log:
+                progress.too_large, progress.pending = max(one.L for one in progress.pending), []
+                return
+            if "another launch" in log and time.monotonic() < began + _PATIENCE:
+                time.sleep(1)
+            elif code is not None and not self.must_stop() and (failures := failures + 1) > 1:
+                # MPI fails to start now and then, so one failure is not believed.
+                raise RuntimeError(f"{failure(code, log)}\nThe same command continues.")
+        stored = {(one["x"], one["L"]): one["bins_done"] for one in self._count(progress)}
+        planned: Counter[tuple[float, int]] = Counter()
+        for scan in joined(progress.scans, progress.pending):
+            planned[scan.x, scan.L] += scan.replicas * scan.bins
+        whole = {point for point, bins in planned.items() if stored.get(point, 0) >= bins}
+        done = (scan for scan in progress.pending if (scan.x, scan.L) in whole)
+        progress.scans = joined(progress.scans, done)
+
+    def _watch(self, until: float, expected: float) -> Callable[[], bool]:
+        began, length = time.monotonic(), expected / busy_ranks(self.launcher.ranks, expected)
+        interval = 60.0 if math.isinf(length) else max(60.0, length / 10)
+        next_word = began + interval
+
+        def go_on() -> bool:
+            nonlocal next_word
+            now = time.monotonic()
+            if now > next_word:
+                next_word += interval if math.isfinite(length) else now - began
+                of = f" of about {_wall_time(length)}" if math.isfinite(length) else ""
+                self.say(f"  this round has run for {_wall_time(now - began)}{of}")
+            return now < until and not self.must_stop()
+
+        return go_on
+
+    def _count(self, progress: Progress) -> list[dict[str, Any]]:
+        """Takes the chains' time from the store, which knows it after a kill too."""
+        store = self.directory / files.STORE
+        if not any(store.glob("part-*.h5")):
+            return []
+        points = json.loads(output_of("status", str(store), "--format=json"))["points"]
+        own = [point for point in points if point["n"] == progress.n]
+        progress.simulated = 3600 * sum(point["core_hours_spent"] for point in own)
+        return own
+
+    def _left(self, progress: Progress) -> float:
+        unbooked = sum(cpu_seconds()) - self.booked
+        return self.goal.budget - self.reserve - progress.spent - unbooked
+
+    def _merged(self, progress: Progress) -> Results | None:
+        if not progress.scans:
+            return None
+        campaign = self._write_campaign(Path(".fitted.toml"), "", {progress.n: progress.scans})
+        merged, store = self.directory / ".fitted.h5", self.directory / files.STORE
+        try:
+            output_of("merge", str(store), f"--campaign={campaign}", "-o", str(merged))
+            return read(merged)
+        finally:
+            campaign.unlink()
+            merged.unlink(missing_ok=True)
+
+    def _fitted(self, progress: Progress, results: Results | None) -> Analysis | None:
+        if results is None or not progress.search.attempts or len(set(results["L"])) < MIN_SIZES:
+            return None
+        return fit(results, joint_only=True)[0]
+
+    def _planner(
+        self, progress: Progress, results: Results | None, model: Mapping[int, Size], left: float
+    ) -> Planner:
+        memory = _MEMORY_SHARE * free_memory() / self.launcher.ranks_on_a_node
+        largest = min(self.goal.max_L or math.inf, (progress.too_large or math.inf) - 1)
+        sizes = [L for L, size in sorted(model.items()) if size.memory_bytes <= memory]
+        return Planner(
+            self.goal,
+            progress,
+            self.lattice["dimension"],
+            [L for L in sizes if largest >= L],
+            Cutter(Costs(model, progress.scans, results), progress.scans, self.launcher.ranks),
+            left,
+        )
+
+    def _cost_of_target(self, progress: Progress, needed: float) -> str:
+        return f"the target takes about {core_time(progress.spent + needed)} in all"
+
+    def _standing(self, progress: Progress, decision: Decision, expected: float) -> str:
+        found = [
+            f"{name} = {with_errors(*progress.estimates[name])}"
+            for name in ("x_c", "y_t")
+            if name in progress.estimates
+        ]
+        start = f"n = {progress.n:.12g}: " + "".join(f"{one}, " for one in found)
+        start += f"{core_time(progress.spent)} spent"
+        if progress.status:
+            return f"{start}: {progress.status}"
+        xs, largest = [one.x for one in decision.scans], max(one.L for one in decision.scans)
+        if not found:
+            return f"{start}; searching x = {min(xs):g} to {max(xs):g} with L up to {largest}"
+        left = max(min(self._left(progress), decision.needed or math.inf), expected)
+        start += f"; L up to {largest} next, about {_wall_time(left / self.launcher.ranks)} left"
+        if decision.needed is None:
+            return start
+        beyond = ", which is over the budget" * (decision.needed > self._left(progress))
+        return f"{start}; {self._cost_of_target(progress, decision.needed)}{beyond}"
+
+    def report(self, asked: Sequence[Progress], figures: bool, command: str) -> None:
+        """The merged files and the report, of all n. Those asked for share the cost."""
+        merged, kind = self.directory / f"{files.MERGED}.h5", "figures" if figures else "tables"
+        made = (merged, self.directory / files.REPORT, self.directory / files.SUMMARY)
+        is_fresh = self.state.reported in (kind, "figures") and all(map(Path.exists, made))
+        if is_fresh or not any(one.scans for one in self.state.progress):
+            return
+        if self.must_stop():
+            raise Stopped
+        self.save(asked[-1])
+        flags = [f"--campaign={self.directory / files.CAMPAIGN}", "-o", str(merged), "--format=csv"]
+        store = self.directory / files.STORE
+        files.write(merged.with_suffix(".csv"), output_of("merge", str(store), *flags))
+        fit(read(merged)).write(self.directory / files.REPORT, figures, command, store=store)
+        now = sum(cpu_seconds())
+        for one in asked:
+            one.overhead += (now - self.booked) / len(asked)
+        self.booked, self.state.reported = now, kind
+        self.save(asked[0])
+
+
+def _wall_time(seconds: float) -> str:
+    return core_time(max(seconds, 2)).replace("core-", "")

@@ -103,8 +103,8 @@ def speedup(bench: Bench) -> None:
 def profile(bench: Bench, *command: object) -> Counter[tuple[str, bool]]:
     """Samples of CPU time by function, and by whether that is in the program's own code.
 
-    Each process counts from its first to its last sample in the hottest function, which leaves out
-    starting and ending MPI.
+    A process counts from a tenth of the way through its samples in the hottest function to the
+    last of them, which leaves out planning, and starting and ending MPI.
     """
     data = bench.scratch / "perf.data"
     record = ["perf", "record", "--quiet", "--no-buildid", "-e", "cpu-clock", "-F", 1999]
@@ -119,10 +119,8 @@ def profile(bench: Bench, *command: object) -> Counter[tuple[str, bool]]:
     ((hottest, _),) = Counter(chain.from_iterable(by_process.values())).most_common(1)
     samples: Counter[tuple[str, bool]] = Counter()
     for places in by_process.values():
-        if hottest in places:
-            samples.update(
-                places[places.index(hottest) : len(places) - places[::-1].index(hottest)]
-            )
+        if hot := [i for i, place in enumerate(places) if place == hottest]:
+            samples.update(places[hot[len(hot) // 10] : hot[-1] + 1])
     return samples
 
 
@@ -140,11 +138,13 @@ def overhead(bench: Bench) -> None:
         )
         return
     work, _ = short_bins(bench)
-    bare = profile(bench, bench.probe, "bare", work, "0/1")
+    # A rare function that the first profile misses counts as outside in both of the others.
+    known, bare = (profile(bench, bench.probe, "bare", work, "0/1") for _ in range(2))
+    functions = {key for key in known if key[1]}
 
     def split(samples: Counter[tuple[str, bool]]) -> tuple[int, int]:
         """Within the functions that bare chains spend their time in, and outside."""
-        inside = sum(count for key, count in samples.items() if key[1] and key in bare)
+        inside = sum(count for key, count in samples.items() if key in functions)
         return inside, samples.total() - inside
 
     chains, rest = split(profile(bench, *bench.fresh_run(work, 2)))

@@ -11,7 +11,22 @@ def flags_of(loopworm, store):
 
 
 def test_a_dense_walk_needs_replicas_to_show_its_traps(loopworm):
-    dense = ["--n", 0, "--x", 1.5, "--L", 8, "--samples", 400, "-o", "s"]
+    dense = [
+        "--algorithm",
+        "worm",
+        "--spacing",
+        100,
+        "--n",
+        0,
+        "--x",
+        1.5,
+        "--L",
+        8,
+        "--samples",
+        400,
+        "-o",
+        "s",
+    ]
     loopworm("run", *dense, "--replicas", 1)
     assert "few_replicas" in flags_of(loopworm, "s")
     assert re.search("can be trapped.*replicas to 4", loopworm("merge", "s").stdout)

@@ -105,6 +105,7 @@ def test_the_pages_show_what_the_data_give(tmp_path, fits):
         assert not differences(*((top / page).read_text("utf-8") for top in (tmp_path, ROOT)))
     drawn = list((tmp_path / FIGURES).iterdir())
     assert len(drawn) == 3
+    assert np.abs(plotted(tmp_path / FIGURES / "corrections.png")).max() < 0.1
     for path in drawn:
         tolerance = 0.02 if path.stem == "differences" else 1e-4
         assert plotted(path) == pytest.approx(plotted(ROOT / FIGURES / path.name), abs=tolerance)

@@ -56,10 +56,10 @@ def _fit_jointly(analysis: Analysis, options: Options) -> dict[str, Measurements
         usable[name], remarks[name] = measurements_of(analysis.results, name, options.keep_flagged)
     chosen = joint_observables(scaling, usable)
     for name, found in remarks.items():
+        # xi_L is flagged or missing near its pole as a matter of course, and then not needed.
+        matters = not chosen or (name in chosen and name != "xi_L")
         for subject, message in found:
-            analysis.warn(
-                subject, Rank.NOTE if name in chosen or not chosen else Rank.DETAIL, message
-            )
+            analysis.warn(subject, Rank.NOTE if matters else Rank.DETAIL, message)
     if not chosen:
         return usable
     run_joint_fit(analysis, scaling, {name: usable[name] for name in chosen}, options)

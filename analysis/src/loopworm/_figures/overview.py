@@ -127,7 +127,7 @@ def corrections(analyses: list[Analysis]) -> Plot | None:
         limit = joint.estimates[level_name(name)].value
         L, mean, error = joint.at_critical_point(name)
         panel.errorbar(1 / L, mean - limit, error, label=f"$n$ = {analysis.n:.12g}", **style)
-        span = np.geomspace(joint.sizes[0], 1e5, 60)
+        span = np.geomspace(joint.sizes[0], 2 * joint.sizes[-1], 60)
         panel.plot(1 / span, joint.curve(name, x_c, span) - limit, color=style["color"])
     for panel in axes:
         panel.set(xlabel="$1/L$", ylabel="ratio at $x_c$ $-$ its limit", xlim=(0, None))

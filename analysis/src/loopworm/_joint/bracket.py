@@ -137,7 +137,7 @@ def first_guess(points: Points, name: str, near: Bracket, dimension: int) -> dic
 
     y_t = np.polyfit(np.log(sizes), np.log(slope[nearest]), 1)[0]
     if y_t <= 0:
-        raise NoResult("the curves do not steepen with L")
+        raise NoResult("at these x the curves do not steepen with L")
     y_t = min(y_t, dimension)
     rate = np.exp(np.mean(np.log(slope[nearest]) - y_t * np.log(sizes)))
     return {"x_c": math.exp(centre), "y_t": float(y_t), "rate": float(rate)}

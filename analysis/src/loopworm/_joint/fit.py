@@ -84,7 +84,7 @@ class JointFit:
     def curve(
         self, observable: str, x: Floats | float, L: Floats | float, corrections: bool = True
     ) -> Floats:
-        """The fitted observable, or slope such as `dR_dx`. L may be any positive number."""
+        """The fitted observable, or slope such as `dR_dx`. It does not hold far beyond the data."""
         solution = self.solution
         xs, sizes = np.broadcast_arrays(np.atleast_1d(x), np.atleast_1d(L))
         ansatz, parameters = solution.ansatz, solution.parameters.copy()

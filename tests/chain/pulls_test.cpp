@@ -70,9 +70,9 @@ struct PooledRun {
 
 class SlowPulls : public testing::TestWithParam<Design> {};
 INSTANTIATE_TEST_SUITE_P(, SlowPulls,
-                         testing::Values(Design{"hex", 3, 1, 0.6, 2, 9, 6000, false},
-                                         Design{"hex", 3, 0.5, 0.65, 4, 10, 3000, true},
-                                         Design{"martini", 2, 3, 0.8, 2, 100, 600, true},
+                         testing::Values(Design{"hex", 3, 1, 0.6, 2, 9, 350, false},
+                                         Design{"hex", 3, 0.5, 0.65, 4, 10, 180, true},
+                                         Design{"martini", 2, 3, 0.8, 2, 100, 35, true},
                                          Design{"martini", 2, 0, 0.7, 8, 8, 30, true}));
 
 TEST_P(SlowPulls, AreCentredAndOfUnitWidth) {

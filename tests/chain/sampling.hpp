@@ -1,7 +1,7 @@
 // Runs a chain for a statistical test.
 //
 // Tests allow 4.7 standard errors from 400 bins, which a correct value exceeds 4 times in 10⁶. The
-// suite makes some 5000 comparisons, so one set of seeds in 50 at most would raise a false alarm.
+// suite makes some 4000 comparisons, so one set of seeds in 60 would raise a false alarm.
 #pragma once
 
 #include <gtest/gtest.h>

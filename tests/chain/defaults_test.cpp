@@ -1,6 +1,8 @@
 // Defaults that follow from surveys, and the warm start.
 #include <gtest/gtest.h>
 
+#include <cmath>
+
 #include "chain/configuration.hpp"
 #include "chain/engines.hpp"
 #include "chain/survey.hpp"

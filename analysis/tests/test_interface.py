@@ -185,3 +185,17 @@ def test_the_manual_runs(program, tmp_path, monkeypatch):
         exec(block, names)
     assert abs(names["x_c"].distance("paper")) < 4
     assert (tmp_path / "report/report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("mistake", "remedy"),
+    [
+        (lambda: lw.plot("ising.store", "R"), r"lw\.read\('ising.store'\)"),
+        (lambda: lw.plot({}, ["R", "C"]), "one observable"),
+        (lambda: lw.read(["a.store", "b.store"]), "loopworm merge"),
+        (lambda: lw.run(n=1, x=0.6, L=8, dry_run=True), "loopworm run --dry-run"),
+    ],
+)
+def test_a_likely_mistake_names_its_remedy(mistake, remedy):
+    with pytest.raises(lw.InputError, match=remedy):
+        mistake()

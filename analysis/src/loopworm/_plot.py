@@ -28,6 +28,8 @@ def plot(
     >>> lw.plot(results, "C")
     >>> lw.plot(results, "chi", against="L", x=0.518).figure.savefig("chi.pdf")
     """
+    if not isinstance(observable, str):
+        raise InputError("plot draws one observable; call it for each, with the same ax= if wanted")
     known = results if isinstance(results, Results) else results_of_table(results)
     known = known.select(**wanted)
     stems = np.array([name.partition("[")[0] for name in known["observable"]], dtype=object)

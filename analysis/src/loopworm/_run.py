@@ -46,8 +46,11 @@ def run(
     >>> lw.run(n=1, x=[0.517, 0.518, 0.519], L=[8, 16, 32], samples=1e4, store="ising.store")
     >>> lw.run("ising.toml", ranks=8, time_limit="10:00")
     """
-    if refused := {"dry_run", "output", "help"} & set(keys):
-        raise InputError(f"run takes no {refused.pop()}; use store=, or the command `loopworm run`")
+    if "output" in keys:
+        raise InputError("run takes no output; use store=")
+    if refused := {"dry_run", "help"} & set(keys):
+        flag = "--" + min(refused).replace("_", "-")
+        raise InputError(f"run takes no {min(refused)}; use the command `loopworm run {flag}`")
     if ranks < 1 or (ranks > 1 and launcher):
         raise InputError("give either a launcher, or 1 or more ranks")
     path = Path(store or f"{Path(campaign or 'loopworm').stem}.store").absolute()

@@ -127,7 +127,8 @@ def _verdict(columns: Results, row: int, keep_flagged: bool) -> tuple[bool, str]
         return True, ""
     if keep_flagged or set(re.findall(r"[^;,\s]+", flags)) <= columns.descriptions.usable_flags:
         return True, f"used although it is flagged {flags}"
-    return False, f"left out where it is flagged {flags}; run longer, or pass --keep-flagged"
+    remedy = "follow the advice of `loopworm merge`, or pass --keep-flagged"
+    return False, f"left out where it is flagged {flags}; {remedy}"
 
 
 def describe_points(sizes: NDArray[Any]) -> str:

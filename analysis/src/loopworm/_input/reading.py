@@ -23,6 +23,8 @@ def read(path: str | os.PathLike[str]) -> Results:
     >>> results = lw.read("ising.store")
     >>> pandas.DataFrame(results)      # the CSV's rows and columns
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("read takes one path; pool stores with `loopworm merge A B -o merged.h5`")
     path = Path(path)
     try:
         if path.is_dir():

@@ -1,5 +1,6 @@
 """`Results`: merge's columns, with all that the file says about them."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -107,6 +108,8 @@ class Results(dict[str, NDArray[Any]]):
 
 def results_of_table(table: Any) -> Results:
     """From a dict of columns or a DataFrame, which count as a CSV does."""
+    if isinstance(table, str | os.PathLike):
+        raise InputError(f"this takes results, not a path; pass lw.read({os.fspath(table)!r})")
     if missing := [name for name in REQUIRED if name not in table]:
         raise InputError(f"the table has no column {', '.join(missing)}")
     raw = {name: list(table[name]) for name in COLUMNS if name in table}

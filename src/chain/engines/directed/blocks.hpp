@@ -17,7 +17,7 @@ namespace loopworm {
 /// 0 stands for none.
 using BlockId = std::uint32_t;
 
-struct Block {
+struct SiteBlock {
   enum class Role : std::uint8_t {
     unused,
     loop,       ///< A whole loop.
@@ -36,8 +36,8 @@ struct Block {
 
 class Blocks {
  public:
-  Block& operator[](BlockId id) { return blocks_[id]; }
-  const Block& operator[](BlockId id) const { return blocks_[id]; }
+  SiteBlock& operator[](BlockId id) { return blocks_[id]; }
+  const SiteBlock& operator[](BlockId id) const { return blocks_[id]; }
   /// One more than the highest id ever given out.
   [[nodiscard]] BlockId ids() const { return static_cast<BlockId>(blocks_.size()); }
 
@@ -59,8 +59,8 @@ class Blocks {
   }
 
   /// Returns the array, for the caller to fill.
-  Site* fill(BlockId id, Block::Role role, std::uint32_t length) {
-    Block& block = blocks_[id];
+  Site* fill(BlockId id, SiteBlock::Role role, std::uint32_t length) {
+    SiteBlock& block = blocks_[id];
     block.length = length;
     block.role = role;
     if (length <= own_sites) return block.sites = own_array(id);
@@ -75,18 +75,18 @@ class Blocks {
 
   /// The id stays taken, and the sites readable until the next `fill`.
   void empty(BlockId id) {
-    Block& block = blocks_[id];
+    SiteBlock& block = blocks_[id];
     if (block.length > own_sites) spare_arrays_[size_class(block.length)].push_back(block.sites);
-    block.role = Block::Role::unused;
+    block.role = SiteBlock::Role::unused;
     block.length = 0;
   }
 
   /// Shortens a block to a stretch of its own sites.
   void keep_only(BlockId id, std::span<const Site> sites) {
-    Block& block = blocks_[id];
+    SiteBlock& block = blocks_[id];
     const auto length = static_cast<std::uint32_t>(sites.size());
     if (size_class(length) != size_class(block.length)) {
-      const Block::Role role = block.role;
+      const SiteBlock::Role role = block.role;
       empty(id);
       fill(id, role, length);
     }
@@ -122,7 +122,7 @@ class Blocks {
     return sites;
   }
 
-  HugeVector<Block> blocks_ = HugeVector<Block>(1);
+  HugeVector<SiteBlock> blocks_ = HugeVector<SiteBlock>(1);
   std::vector<Site*> own_arrays_;
   std::vector<BlockId> free_ids_;
   std::array<std::vector<Site*>, 33> spare_arrays_;

@@ -50,7 +50,7 @@ class Excursion {
 
     outside_defect_ = meeting_defect;
     const BlockId block = strands_.block_of(outside_);
-    const bool is_short = strands_.block(block).role == Block::Role::loop;
+    const bool is_short = strands_.block(block).role == SiteBlock::Role::loop;
     const auto place = is_short ? FarPlace{strands_.place_in(block, outside_), false, 0}
                                 : strands_.find_far(block, outside_);
     const auto is_towards_first = [&](std::ptrdiff_t direction) {
@@ -110,7 +110,7 @@ class Excursion {
       return prepare_erasing(site);
     }
     const BlockId block = strands_.block_of(site);
-    if (strands_.block(block).role != Block::Role::loop) [[unlikely]] {
+    if (strands_.block(block).role != SiteBlock::Role::loop) [[unlikely]] {
       return meet_far(block, site, word);
     }
     if (!absorbs(word, strands_.block(block).length)) return prepare_erasing(site);

@@ -5,7 +5,7 @@ namespace loopworm {
 void LoopRegister::add_long(BlockTrees::Tree tree) {
   const BlockId id = blocks_.take_id();
   blocks_[id].length = trees_.sites(tree);
-  blocks_[id].role = Block::Role::long_loop;
+  blocks_[id].role = SiteBlock::Role::long_loop;
   trees_.set_owner(tree, id);
   long_loops_.push_back({id, tree});
   add(id);
@@ -17,7 +17,7 @@ void LoopRegister::remove_long(BlockTrees::Tree tree) {
   long_loops_.erase(find_long(id));
   trees_.set_owner(tree, 0);
   blocks_[id].length = 0;
-  blocks_[id].role = Block::Role::unused;
+  blocks_[id].role = SiteBlock::Role::unused;
   blocks_.free_id(id);
 }
 
@@ -35,7 +35,7 @@ void LoopRegister::forget_winding(BlockId id) {
 }
 
 Shift LoopRegister::shift_around(BlockId id) {
-  if (blocks_[id].role == Block::Role::loop) {
+  if (blocks_[id].role == SiteBlock::Role::loop) {
     const std::span<const Site> sites = blocks_[id].span();
     return lattice_.shift_along(sites) + lattice_.shift_between(sites.back(), sites.front());
   }
@@ -45,9 +45,9 @@ Shift LoopRegister::shift_around(BlockId id) {
 
 std::int64_t LoopRegister::squared_windings() {
   for (const BlockId id : awaiting_winding_) {
-    Block& loop = blocks_[id];
+    SiteBlock& loop = blocks_[id];
     loop.awaits_winding = false;
-    if (loop.length < shortest_winding_ || loop.role == Block::Role::piece) continue;
+    if (loop.length < shortest_winding_ || loop.role == SiteBlock::Role::piece) continue;
     const Shift shift = shift_around(id);
     if (shift == Shift{}) continue;
     loop.winds = true;
@@ -64,8 +64,8 @@ const LoopCensus& LoopRegister::census() {
   std::uint32_t longest = 0;
   for (const LongLoop& loop : long_loops_) longest = std::max(longest, blocks_[loop.id].length);
   for (BlockId id = 1; longest < longest_block_ && id < blocks_.ids(); ++id) {
-    const Block& block = blocks_[id];
-    longest = std::max(longest, block.role == Block::Role::loop ? block.length : 0);
+    const SiteBlock& block = blocks_[id];
+    longest = std::max(longest, block.role == SiteBlock::Role::loop ? block.length : 0);
   }
   census_.longest = longest;
   longest_is_bound_ = false;
@@ -75,7 +75,7 @@ const LoopCensus& LoopRegister::census() {
 Configuration LoopRegister::save() const {
   LoopEncoder encoder(lattice_);
   for (BlockId id = 1; id < blocks_.ids(); ++id) {
-    if (blocks_[id].role == Block::Role::loop) encoder.add(blocks_[id].span());
+    if (blocks_[id].role == SiteBlock::Role::loop) encoder.add(blocks_[id].span());
   }
   Trail sites;
   for (const LongLoop& loop : long_loops_) {

@@ -23,7 +23,7 @@ class LoopRegister {
 
   /// A block that is a whole loop. Its sites may be filled in until the next census.
   void add(BlockId id) {
-    Block& loop = blocks_[id];
+    SiteBlock& loop = blocks_[id];
     if (loop.length >= shortest_winding_ && !loop.awaits_winding) {
       loop.awaits_winding = true;
       awaiting_winding_.push_back(id);
@@ -31,12 +31,12 @@ class LoopRegister {
     has_changed_ = true;
     census_.count_loop(loop.length, 1);
     census_.longest = std::max<std::uint64_t>(census_.longest, loop.length);
-    longest_block_ = std::max(longest_block_, loop.role == Block::Role::loop ? loop.length : 0);
+    longest_block_ = std::max(longest_block_, loop.role == SiteBlock::Role::loop ? loop.length : 0);
   }
 
   /// Call it while the block still has its length.
   void remove(BlockId id) {
-    Block& loop = blocks_[id];
+    SiteBlock& loop = blocks_[id];
     has_changed_ = true;
     census_.count_loop(loop.length, -1);
     longest_is_bound_ |= loop.length == census_.longest;

@@ -13,14 +13,14 @@ template <class Label>
 BlockTrees::Tree Strands<Label>::new_piece(std::span<const Site> sites) {
   const BlockId id = blocks_.take_id();
   const auto length = static_cast<std::uint32_t>(sites.size());
-  std::copy(sites.begin(), sites.end(), blocks_.fill(id, Block::Role::piece, length));
+  std::copy(sites.begin(), sites.end(), blocks_.fill(id, SiteBlock::Role::piece, length));
   relabel(sites, id);
   return trees_.plant(id);
 }
 
 template <class Label>
 void Strands<Label>::copy_in_order(Site* to, Tree root) const {
-  const Block& piece = blocks_[root];
+  const SiteBlock& piece = blocks_[root];
   const bool is_backwards = trees_.is_backwards(root);
   kernels_.copy(to, piece.sites + (is_backwards ? piece.length - 1 : 0), piece.length,
                 is_backwards ? -1 : 1);
@@ -34,7 +34,7 @@ BlockTrees::Tree Strands<Label>::freeze_tip() {
     blocks_.free_id(tip_id_);
     return 0;
   }
-  kernels_.copy(blocks_.fill(tip_id_, Block::Role::piece, length), tip_.begin(), length, 1);
+  kernels_.copy(blocks_.fill(tip_id_, SiteBlock::Role::piece, length), tip_.begin(), length, 1);
   tip_.set_end(tip_.begin());
   return trees_.plant(tip_id_);
 }
@@ -142,7 +142,7 @@ BlockTrees::Tree Strands<Label>::merge_ends(Tree front, Tree back) {
   blocks_.empty(shorter);
   blocks_.free_id(shorter);
   blocks_.empty(longer);
-  kernels_.copy(blocks_.fill(longer, Block::Role::piece, length), scratch_.data(), length, 1);
+  kernels_.copy(blocks_.fill(longer, SiteBlock::Role::piece, length), scratch_.data(), length, 1);
   trees_.attach(trees_.plant(longer), 0, before);
   trees_.attach(longer, 1, after);
   return longer;
@@ -151,7 +151,7 @@ BlockTrees::Tree Strands<Label>::merge_ends(Tree front, Tree back) {
 template <class Label>
 void Strands<Label>::add_loop(Tree tree) {
   if (trees_.sites(tree) > blocks_[tree].length) return loops_.add_long(tree);
-  blocks_[tree].role = Block::Role::loop;
+  blocks_[tree].role = SiteBlock::Role::loop;
   loops_.add(tree);
 }
 
@@ -159,7 +159,7 @@ template <class Label>
 void Strands<Label>::add_loop(std::span<const Site> sites) {
   if (sites.size() <= limits_.tip) {
     const BlockId id = blocks_.take_id();
-    std::ranges::copy(sites, blocks_.fill(id, Block::Role::loop, sites.size()));
+    std::ranges::copy(sites, blocks_.fill(id, SiteBlock::Role::loop, sites.size()));
     relabel(sites, id);
     return loops_.add(id);
   }
@@ -193,7 +193,7 @@ typename Strands<Label>::FarPlace Strands<Label>::find_far(BlockId piece, Site s
 
 template <class Label>
 Site Strands<Label>::beside_far(const FarPlace& place, std::ptrdiff_t direction) const {
-  const Block& piece = blocks_[place.block];
+  const SiteBlock& piece = blocks_[place.block];
   const std::ptrdiff_t position = place.position + direction;
   if (position >= 0 && position < piece.length) return piece.sites[position];
   return trees_.next_on_loop(

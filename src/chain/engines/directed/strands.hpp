@@ -105,7 +105,7 @@ class Strands {
     BlockId id = labels_[site];
     __builtin_prefetch(blocks_.own_array(id));
     if (blocks_.ids() > label_count_ + 1) [[unlikely]] {
-      while (blocks_[id].role == Block::Role::long_loop || place_in(id, site).position < 0) {
+      while (blocks_[id].role == SiteBlock::Role::long_loop || place_in(id, site).position < 0) {
         id += label_count_;
       }
     }
@@ -114,11 +114,11 @@ class Strands {
   [[nodiscard]] Place place_in(BlockId id, Site site) const {
     return {id, kernels_.find(blocks_[id].sites, blocks_[id].length, site)};
   }
-  [[nodiscard]] const Block& block(BlockId id) const { return blocks_[id]; }
+  [[nodiscard]] const SiteBlock& block(BlockId id) const { return blocks_[id]; }
 
   /// The site one step along a short loop, in direction 1 or -1 of its array.
   [[nodiscard]] Site beside(Place place, std::ptrdiff_t direction) const {
-    const Block& loop = blocks_[place.block];
+    const SiteBlock& loop = blocks_[place.block];
     const std::ptrdiff_t length = loop.length;
     const std::ptrdiff_t position = place.position + direction;
     return loop.sites[position + (position < 0 ? length : 0) - (position == length ? length : 0)];
@@ -127,7 +127,7 @@ class Strands {
   /// Appends a short loop to the tip, from the place on. The caller will erase `erasure_length`
   /// sites next, so these keep their label.
   void absorb(Place place, std::ptrdiff_t direction, std::uint64_t erasure_length) {
-    const Block& loop = blocks_[place.block];
+    const SiteBlock& loop = blocks_[place.block];
     const std::size_t length = loop.length;
     Site* const joint = tip_.room_for(length);
     const bool forward = direction > 0;
@@ -162,7 +162,7 @@ class Strands {
       tip_.set_end(begin);
       id = rename_tip(id);
     }
-    kernels_.copy(blocks_.fill(id, Block::Role::loop, length), begin, length, 1);
+    kernels_.copy(blocks_.fill(id, SiteBlock::Role::loop, length), begin, length, 1);
     loops_.add(id);
     if (position == 0) [[unlikely]] {
       refill_tip();

@@ -17,7 +17,7 @@ spack:
     - random123
     - highway
     - "xxhash@0.8:"
-    # Test. RapidCheck is optional, and pip adds pyerrors and lsqfit.
+    # Test. RapidCheck is optional, and pip adds the rest of analysis[test].
     - googletest +gmock
     - benchmark
     - ccache

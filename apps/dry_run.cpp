@@ -1,19 +1,19 @@
 #include "dry_run.hpp"
 
 #include <spdlog/fmt/fmt.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <nlohmann/json.hpp>
 #include <span>
 
+#include "point_table.hpp"
 #include "store/size.hpp"
 #include "text/text.hpp"
+#include "text/wording.hpp"
 
 namespace loopworm::cli {
 namespace {
-
-using PlanRow = std::array<std::string, 11>;
 
 double core_hours_of(std::span<const Replica> replicas) {
   double seconds = 0;
@@ -49,56 +49,57 @@ std::vector<std::span<const Replica>> groups_of_alike(std::span<const Replica> r
   return groups;
 }
 
-PlanRow plan_row(std::span<const Replica> group) {
+using Groups = std::vector<std::span<const Replica>>;
+
+Cells counts_of(std::span<const Replica> group) {
   const Replica& replica = group.front();
-  const ChainPoint& point = replica.identity.point;
-  return {point.lattice.name(),
-          point.algorithm,
-          fmt::format("{:.12g}", point.n),
-          fmt::format("{:.12g}", point.x),
-          std::to_string(point.L),
-          std::to_string(group.size()),
-          std::to_string(replica.bins * replica.identity.samples_per_bin),
-          std::to_string(replica.bins),
-          std::to_string(replica.burn_in),
-          spacing_text(replica.spacing),
-          rough_number(core_hours_of(group))};
+  return {
+      std::to_string(group.size()), std::to_string(replica.bins * replica.identity.samples_per_bin),
+      std::to_string(replica.bins), std::to_string(replica.burn_in), spacing_text(replica.spacing)};
 }
 
-std::string aligned_plan(const std::vector<PlanRow>& rows) {
-  std::array<std::size_t, std::tuple_size_v<PlanRow>> widths{};
-  for (const PlanRow& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+/// Scripts may read these columns.
+std::string plan_for_a_pipe(const Groups& groups) {
+  std::vector<Cells> rows = {{"lattice", "algorithm", "n", "x", "L", "replicas", "samples", "bins",
+                              "burn_in", "spacing", "core-hours"}};
+  for (const std::span<const Replica> group : groups) {
+    const ChainPoint& point = group.front().identity.point;
+    Cells& row = rows.emplace_back(counts_of(group));
+    row.insert(row.begin(), {point.lattice.name(), point.algorithm, fmt::format("{:.12g}", point.n),
+                             fmt::format("{:.12g}", point.x), std::to_string(point.L)});
+    row.push_back(rough_number(core_hours_of(group)));
   }
-  std::string text;
-  for (const PlanRow& row : rows) {
-    text += fmt::format("{:<{}}  {:<{}}", row[0], widths[0], row[1], widths[1]);
-    for (std::size_t i = 2; i < row.size(); ++i) text += fmt::format("  {:>{}}", row[i], widths[i]);
-    text += '\n';
+  return aligned(rows, "<<>") + '\n';
+}
+
+std::string plan_for_a_terminal(const Groups& groups) {
+  std::vector<std::pair<Point, Cells>> rows;
+  for (const std::span<const Replica> group : groups) {
+    rows.emplace_back(group.front().identity.point.named(), counts_of(group));
+    rows.back().second.push_back(brief_duration(3600 * core_hours_of(group)));
   }
-  return text;
+  return point_table({"replicas", "samples", "bins", "burn_in", "spacing", "core time"}, rows);
 }
 
 }  // namespace
 
 std::string dry_run_report(const Campaign& campaign, const LaunchOptions& options) {
   const std::vector<Replica> share = share_of(campaign.replicas, options.shard);
-  std::vector<PlanRow> rows = {{"lattice", "algorithm", "n", "x", "L", "replicas", "samples",
-                                "bins", "burn_in", "spacing", "core-hours"}};
+  const Groups groups = groups_of_alike(share);
   std::size_t points = 0;
   std::uint64_t memory = 0;
   double longest_hours = 0;
   const ChainPoint* previous = nullptr;
-  for (const std::span<const Replica> group : groups_of_alike(share)) {
+  for (const std::span<const Replica> group : groups) {
     const Replica& replica = group.front();
-    rows.push_back(plan_row(group));
     if (previous == nullptr || *previous != replica.identity.point) ++points;
     previous = &replica.identity.point;
     memory = std::max(memory, rank_memory_bytes(replica));
     longest_hours = std::max(longest_hours, core_hours_of(group.first(1)));
   }
 
-  std::string text = aligned_plan(rows) + '\n';
+  const bool is_watched = is_terminal(STDOUT_FILENO);
+  std::string text = (is_watched ? plan_for_a_terminal : plan_for_a_pipe)(groups);
   const auto add_line = [&](std::string_view label, const auto& value) {
     text += fmt::format("{:<17}{}\n", label, value);
   };
@@ -111,9 +112,14 @@ std::string dry_run_report(const Campaign& campaign, const LaunchOptions& option
   add_line("memory per rank:", format_bytes(memory));
   add_line("store size:", fmt::format("{}, in {}", format_bytes(store_bytes(share)),
                                       printable(options.store.string())));
-  add_line("core-hours:", "roughly " + rough_number(core_hours_of(share)));
-  add_line("longest replica:",
-           fmt::format("roughly {}; more ranks cannot finish sooner", rough_time(longest_hours)));
+  if (is_watched) {
+    add_line("core time:", "roughly " + brief_duration(3600 * core_hours_of(share)));
+  } else {
+    add_line("core-hours:", "roughly " + rough_number(core_hours_of(share)));
+  }
+  add_line("longest replica:", fmt::format("roughly {}; more ranks cannot finish sooner",
+                                           is_watched ? brief_duration(3600 * longest_hours)
+                                                      : rough_time(longest_hours)));
   return text;
 }
 

@@ -8,6 +8,7 @@
 
 #include "loopworm/error.hpp"
 #include "run/launch.hpp"
+#include "text/terminal.hpp"
 #include "text/text.hpp"
 
 namespace loopworm::cli {
@@ -18,7 +19,7 @@ namespace po = boost::program_options;
 std::string long_name(const Flag& flag) { return flag.name.substr(0, flag.name.find(',')); }
 
 po::options_description options_of(const Usage& usage) {
-  po::options_description options("Flags", 100);
+  po::options_description options("Flags", usual_columns, usual_columns * 5 / 8);
   for (const Flag& flag : usage.flags) {
     if (flag.takes == Takes::no_value) {
       options.add_options()(flag.name.c_str(), flag.help.c_str());
@@ -33,8 +34,8 @@ po::options_description options_of(const Usage& usage) {
 }
 
 void print_help(const Usage& usage, const po::options_description& options) {
-  std::cout << fmt::format("Usage: loopworm {} {}\n\n{}\n\n", usage.verb, usage.synopsis,
-                           usage.summary)
+  std::cout << fmt::format("Usage: loopworm {} {}\n\n{}\n", usage.verb, usage.synopsis,
+                           wrapped(usage.summary, usual_columns))
             << options << (usage.examples.size() == 1 ? "\nExample:\n" : "\nExamples:\n");
   for (const std::string& example : usage.examples) std::cout << "  " << example << '\n';
 }

@@ -151,8 +151,8 @@ int lattices_verb(const std::vector<std::string>& arguments) {
   const Usage usage{
       "lattices",
       "[NAME|FILE] [--format table|json|toml]",
-      "Lists the built-in lattices, or checks one lattice and describes it: its sites,\n"
-      "shortest ring, coordination sequences and sizes. FILE is in loopworm's TOML, or\n"
+      "Lists the built-in lattices, or checks one lattice and describes it: its sites, "
+      "shortest ring, coordination sequences and sizes. FILE is in loopworm's TOML, or "
       "one of Systre's: a .cgd with a PERIODIC_GRAPH, or ARCHIVE.arc#ENTRY.",
       {{"format", "FORMAT", "table (default), json, or toml for a lattice file"}},
       {"loopworm lattices", "loopworm lattices rcsr.arc#ths",

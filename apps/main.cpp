@@ -26,9 +26,8 @@ struct Verb {
 };
 
 constexpr std::array verbs = {
-    Verb{"run", run_verb},
-    Verb{"status", status_verb},
-    Verb{"merge", merge_verb},
+    Verb{"run", run_verb},           Verb{"status", status_verb},
+    Verb{"merge", merge_verb},       Verb{"configuration", configuration_verb},
     Verb{"lattices", lattices_verb},
 };
 
@@ -37,12 +36,15 @@ constexpr std::string_view program_help = R"(Usage: loopworm VERB [ARGUMENTS]
 Worm Monte Carlo for the O(n) loop model.
 
 Verbs:
-  run       Simulate a campaign into a store, or continue one; with or without mpirun
-  status    Show how far a store has come, and the core-hours left
-  merge     Pool the replicas of stores into observables with error bars
-  lattices  List the built-in lattices, or check and describe a lattice file
+  run            Simulate a campaign into a store, or continue one
+  status         Show how far a store has come, and the core time left
+  merge          Pool the replicas of stores into observables with error bars
+  configuration  Show a chain's loops, or write them for a viewer
+  lattices       List the built-in lattices, or check and describe a file
 
-`loopworm VERB --help` explains a verb, and `loopworm --version` names this build.
+`loopworm VERB --help` explains a verb; `loopworm --version` names this build.
+`loopworm-study` finds a critical point by itself, and `loopworm-analyze` fits
+merged results.
 
 Example:
   mpirun -n 4 loopworm run --n 1 --x 0.518 --L 8,16,32 -o ising.store

@@ -7,15 +7,13 @@
 #include <chrono>
 #include <condition_variable>
 #include <csignal>
-#include <iostream>
 #include <mutex>
 #include <thread>
 
 #include "campaign/campaign.hpp"
 #include "flags.hpp"
 #include "loopworm/error.hpp"
-#include "merge/records.hpp"
-#include "merge/table.hpp"
+#include "merge_output.hpp"
 #include "run/limits/stop.hpp"
 #include "store/directory.hpp"
 #include "verbs.hpp"
@@ -24,24 +22,28 @@ namespace loopworm::cli {
 namespace {
 
 Usage merge_usage() {
-  return {
-      .verb = "merge",
-      .synopsis = "STORE... [-o MERGED.h5] [--format table|csv|json] [--campaign CAMPAIGN.toml]",
-      .summary =
-          "Pool the replicas of each point, and print the observables with their errors. "
-          "The stores are only read, and may be unfinished or in use.",
-      .flags =
-          {{"output,o", "MERGED.h5",
-            "Also write the results, with jackknife samples and time "
-            "series, for loopworm-analyze. A name that ends in .csv or .json gets that format"},
-           {"format", "FORMAT", "table (default), csv or json"},
-           {"campaign", "CAMPAIGN.toml",
-            "Take only the replicas that this file names, and say which are missing"},
-           {"no-controls", "",
-            "Give plain means, without the controls that reduce the errors of `directed`",
-            Takes::no_value}},
-      .examples = {"loopworm merge ising.store",
-                   "loopworm merge a.store b.store -o merged.h5 --format csv > merged.csv"}};
+  return {.verb = "merge",
+          .synopsis = "STORE... [-o MERGED.h5] [FLAGS]",
+          .summary =
+              "Pool the replicas of each point, and print the observables with their errors. "
+              "The stores are only read, and may be unfinished or in use.",
+          .flags =
+              {{"output,o", "MERGED.h5",
+                "Also write the results, with jackknife samples and time "
+                "series, for loopworm-analyze. A name that ends in .csv or .json gets that format"},
+               {"format", "FORMAT",
+                "overview (default on a terminal), table (default in a pipe, and for one point), "
+                "csv or json"},
+               {"only", "A,B,...",
+                "Print just these observables, each as a table of x against L. The file of -o "
+                "still gets all"},
+               {"campaign", "CAMPAIGN.toml",
+                "Take only the replicas that this file names, and say which are missing"},
+               {"no-controls", "",
+                "Give plain means, without the controls that reduce the errors of `directed`",
+                Takes::no_value}},
+          .examples = {"loopworm merge ising.store", "loopworm merge ising.store --only R,chi",
+                       "loopworm merge a.store b.store -o merged.h5 --format csv > merged.csv"}};
 }
 
 /// Logs from a thread of its own, since one point or the opening of the stores can take long.
@@ -100,32 +102,12 @@ MergeReport merge_into(const std::filesystem::path& output, MergeRequest request
   return report;
 }
 
-/// Remarks go under the table, or to the log where programs read the output.
-void print_merge_report(const MergeReport& report, std::string_view format) {
-  for (const std::string& sentence : report.damage) spdlog::warn("{}", sentence);
-  std::vector<std::string> remarks = explain_flags(report.results);
-  remarks.insert(remarks.end(), report.notes.begin(), report.notes.end());
-  if (report.results.empty()) remarks.emplace_back("The stores hold no replicas.");
-
-  if (format == "table") {
-    write_table(std::cout, report.results);
-    if (!report.damage.empty()) {
-      remarks.emplace_back("Damaged data was left out; the log names the files.");
-    }
-    if (!remarks.empty()) std::cout << '\n';
-    for (const std::string& remark : remarks) std::cout << remark << '\n';
-  } else {
-    (format == "csv" ? write_csv : write_json)(std::cout, report.results);
-    for (const std::string& remark : remarks) spdlog::warn("{}", remark);
-  }
-}
-
 }  // namespace
 
 int merge_verb(const std::vector<std::string>& arguments) {
   const std::optional<Arguments> parsed = parse_arguments(merge_usage(), arguments);
   if (!parsed) return 0;
-  const std::string format = parsed->choice("format", {"table", "csv", "json"});
+  const MergeOutput output(*parsed);
   if (parsed->operands.empty()) {
     throw InputError("merge needs a store, as in `loopworm merge ising.store`.");
   }
@@ -134,10 +116,8 @@ int merge_verb(const std::vector<std::string>& arguments) {
   if (const auto file = parsed->value("campaign"))
     request.only = read_campaign_file(*file).replicas;
   if (parsed->has("no-controls")) request.controls = UseControls::never;
-  const std::optional<std::string> output = parsed->value("output");
-  const MergeReport report =
-      output ? merge_into(*output, std::move(request)) : merge_with_progress(std::move(request));
-  print_merge_report(report, format);
+  output.print(output.file ? merge_into(*output.file, std::move(request))
+                           : merge_with_progress(std::move(request)));
   return 0;
 }
 

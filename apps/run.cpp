@@ -39,7 +39,7 @@ Usage run_usage() {
   Usage usage{
       "run",
       "[CAMPAIGN.toml] [-o STORE] [FLAGS]",
-      "Simulates a campaign, with or without mpirun. The same command continues an unfinished\n"
+      "Simulates a campaign, with or without mpirun. The same command continues an unfinished "
       "store. Every key of a campaign file is a flag too, which overrides the file.",
       {{"output,o", "STORE", "The store, a directory (default: CAMPAIGN.store or loopworm.store)"},
        {"dry-run", "", "Print the points, memory, store size and cost, and run nothing",

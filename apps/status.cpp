@@ -2,17 +2,19 @@
 #include "store/history/status.hpp"
 
 #include <spdlog/spdlog.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <iostream>
 #include <nlohmann/json.hpp>
 
 #include "campaign/replica.hpp"
 #include "flags.hpp"
 #include "loopworm/error.hpp"
+#include "point_table.hpp"
 #include "store/directory.hpp"
 #include "text/text.hpp"
+#include "text/wording.hpp"
 #include "verbs.hpp"
 
 namespace loopworm::cli {
@@ -48,14 +50,12 @@ std::string status_json(const StoreStatus& status) {
   return all.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n';
 }
 
-using StatusLine = std::array<std::string, 6>;
-
 std::string core_hours_text(double seconds) {
   const double hours = core_hours(seconds);
   return hours >= 100 ? fmt::format("{:.0f}", hours) : fmt::format("{:.3g}", hours);
 }
 
-StatusLine line_of(const std::string& name, const Completion& completion) {
+Cells line_of(const std::string& name, const Completion& completion) {
   // Rounded down, so that 100% means finished.
   const std::uint64_t percent =
       completion.bins == 0 ? 100 : 100 * completion.bins_done / completion.bins;
@@ -67,27 +67,38 @@ StatusLine line_of(const std::string& name, const Completion& completion) {
           core_hours_text(completion.seconds_left)};
 }
 
-std::string status_table(const StoreStatus& status) {
-  std::vector<StatusLine> lines = {
+/// Scripts may read these columns.
+std::string status_for_a_pipe(const StoreStatus& status) {
+  std::vector<Cells> lines = {
       {"point", "replicas", "bins", "done", "core-hours spent", "core-hours left"}};
   for (const auto& [point, completion] : status.points) {
     lines.push_back(line_of(printable(describe(point)), completion));
   }
   lines.push_back(line_of("total", status.total));
+  return aligned(lines, "<>");
+}
 
-  std::array<std::size_t, std::tuple_size_v<StatusLine>> widths{};
-  for (const StatusLine& line : lines) {
-    for (std::size_t i = 0; i < widths.size(); ++i) widths[i] = std::max(widths[i], line[i].size());
+/// The share of the work, as in the bar of `run`. Bins differ too much in their cost to count them.
+std::string work_done(const Completion& completion) {
+  if (is_finished(completion)) return "100%";
+  const double share = 1 - completion.modelled_left / completion.modelled_whole;
+  return fmt::format("{}%", std::clamp(static_cast<int>(100 * share), 0, 99));
+}
+
+std::string status_for_a_terminal(const StoreStatus& status) {
+  std::vector<std::pair<Point, Cells>> rows;
+  for (const auto& [point, part] : status.points) {
+    rows.push_back({point,
+                    {fmt::format("{}/{}", part.replicas_done, part.replicas),
+                     fmt::format("{}/{}", part.bins_done, part.bins), work_done(part),
+                     brief_duration(part.seconds_spent), brief_duration(part.seconds_left)}});
   }
-  std::string table;
-  for (const StatusLine& line : lines) {
-    table += fmt::format("{:<{}}", line[0], widths[0]);
-    for (std::size_t i = 1; i < widths.size(); ++i) {
-      table += fmt::format("  {:>{}}", line[i], widths[i]);
-    }
-    table += '\n';
-  }
-  return table;
+  const Completion& total = status.total;
+  return point_table({"replicas", "bins", "work done", "spent", "left"}, rows) +
+         fmt::format(
+             "{} of the work is done: {} of {} bins.\nCore time: {} spent{}.\n", work_done(total),
+             total.bins_done, total.bins, brief_duration(total.seconds_spent),
+             is_finished(total) ? "" : ", about " + brief_duration(total.seconds_left) + " left");
 }
 
 }  // namespace
@@ -95,8 +106,8 @@ std::string status_table(const StoreStatus& status) {
 int status_verb(const std::vector<std::string>& arguments) {
   const Usage usage{"status",
                     "STORE... [--format table|json]",
-                    "Shows the bins done, the core-hours spent and an estimate of those left, for "
-                    "each point and\n"
+                    "Shows the bins done, the core time spent and an estimate of what is left, for "
+                    "each point and "
                     "in total. It only reads, so it works while launches are running.",
                     {{"format", "FORMAT", "table (default) or json"}},
                     {"loopworm status ising.store", "loopworm status ising.store --format json"}};
@@ -111,7 +122,8 @@ int status_verb(const std::vector<std::string>& arguments) {
   const StoreStatus status = store_status(stores);
   for (const std::string& note : nested_store_notes(stores)) spdlog::warn("{}", note);
   for (const std::string& sentence : status.damage) spdlog::warn("{}", sentence);
-  std::cout << (format == "json" ? status_json(status) : status_table(status));
+  const auto table = is_terminal(STDOUT_FILENO) ? status_for_a_terminal : status_for_a_pipe;
+  std::cout << (format == "json" ? status_json : table)(status);
   return 0;
 }
 

@@ -11,6 +11,7 @@ namespace loopworm::cli {
 int run_verb(const std::vector<std::string>& arguments);
 int status_verb(const std::vector<std::string>& arguments);
 int merge_verb(const std::vector<std::string>& arguments);
+int configuration_verb(const std::vector<std::string>& arguments);
 int lattices_verb(const std::vector<std::string>& arguments);
 
 }  // namespace loopworm::cli

@@ -115,7 +115,7 @@ install_python() {
   local venv=$build/venv source=$root/analysis extra='' tools=() shared=() stamp
   [[ $1 == build ]] || extra='[test]' tools=(pytest-xdist)
   # Pinned, so that a new rule in a linter does not fail an unchanged commit.
-  [[ $1 != lint ]] || tools+=(ruff==0.17.8 mypy==2.5.0)
+  [[ $1 != lint ]] || tools+=(ruff==0.17.8 mypy==2.5.0 check-jsonschema)
   if [[ ! -w $source ]]; then
     # pip writes beside the sources.
     mkdir -p "$build"

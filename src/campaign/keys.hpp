@@ -63,7 +63,8 @@ inline constexpr std::array campaign_keys = {
         limits::updates},
     Key{"lemma", KeyType::truth, "Report the lemma's susceptibilities too", "false"},
     Key{"time_series", KeyType::truth, "Store every sample of Nb, L2 and Nl", "false"},
-    Key{"distributions", KeyType::truth, "Record the distribution of loop lengths", "false"},
+    Key{"distributions", KeyType::truth, "Record the loops' lengths and the two-point function",
+        "false"},
 };
 
 }  // namespace loopworm

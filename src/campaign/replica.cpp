@@ -60,6 +60,11 @@ std::string describe(const Point& point) {
 
 std::string describe(const ChainPoint& point) { return describe(point.named()); }
 
+std::string describe_model(const Point& point) {
+  return fmt::format("n={:.12g} on {}{}", point.n, point.lattice,
+                     point.algorithm == Point().algorithm ? "" : ", by " + point.algorithm);
+}
+
 std::string describe(const Identity& identity) {
   return fmt::format("{} replica {}", describe(identity.point), identity.index);
 }

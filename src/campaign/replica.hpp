@@ -48,6 +48,8 @@ double remaining_seconds(const Replica& replica, std::int64_t next);
 /// "n=1 x=0.518 L=8", with the lattice and the algorithm where they are not the defaults.
 std::string describe(const Point& point);
 std::string describe(const ChainPoint& point);
+/// "n=1 on hydrogen-peroxide", with the algorithm where it is not the default.
+std::string describe_model(const Point& point);
 /// The point and "replica 3".
 std::string describe(const Identity& identity);
 

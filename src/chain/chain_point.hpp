@@ -42,7 +42,7 @@ struct ChainPoint {
 };
 
 inline Model model_of(const ChainPoint& point) {
-  return {point.x, point.sites(), point.lattice.dimension()};
+  return {point.x, point.sites(), point.lattice.dimension(), point.lattice.extent(point.L)};
 }
 
 }  // namespace loopworm

@@ -229,7 +229,7 @@ bool uses_recolor_every(const ChainPoint& point) {
 }
 bool uses_lemma(const ChainPoint& point) { return engine_for(point).lemma_measures != 0; }
 bool uses_distributions(const ChainPoint& point) {
-  return (engine_for(point).measures & measures_loops) != 0;
+  return (engine_for(point).measures & (measures_loops | measures_open)) != 0;
 }
 
 std::uint64_t default_spacing(const ChainPoint& point) {

@@ -14,6 +14,8 @@ struct Model {
   double x = 0;
   double sites = 0;
   int dimension = 3;
+  /// The cells along each axis.
+  Coordinates extent = {1, 1, 1};
 };
 
 /// The closed loops.

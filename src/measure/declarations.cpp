@@ -43,6 +43,31 @@ double mean_cosine(const OpenCensus& open, const Model& model, std::size_t /*k*/
   return sum / model.dimension;
 }
 
+/// A separation between two whole numbers of cells counts for both, more for the nearer. The mean
+/// of +k and −k is taken.
+template <int Axis>
+double slab_share(const OpenCensus& open, const Model& model, std::size_t k) {
+  const int cells = model.extent[Axis];
+  const double separation = (open.end_to_end[Axis] - std::floor(open.end_to_end[Axis])) * cells;
+  const int below = static_cast<int>(separation);
+  const auto share_at = [&](int slab) {
+    return (below % cells == slab % cells ? below + 1 - separation : 0) +
+           ((below + 1) % cells == slab % cells ? separation - below : 0);
+  };
+  return (share_at(static_cast<int>(k)) + share_at(cells - static_cast<int>(k))) / 2;
+}
+
+template <int Axis>
+constexpr Declaration two_point_function(std::string_view name) {
+  return {.name = name,
+          .meaning = "Two-point function of two slabs k cells apart, over its sum",
+          .recorded_by = measures_open | measures_distributions,
+          .of_open = slab_share<Axis>,
+          .length = [](const Model& model) -> std::size_t {
+            return Axis < model.dimension ? model.extent[Axis] / 2 + 1 : 0;
+          }};
+}
+
 Dual variance_of(const Means& m, const Model& /*model*/) { return m[1] - m[0] * m[0]; }
 
 /// Hits for each hit at length 0.
@@ -87,6 +112,9 @@ constexpr auto table = std::to_array<Declaration>({
    .scaling = dimensionless, .recorded_by = measures_open, .of_open = mean_cosine, .column = "cos",
    .formula = [](const Means& m, const Model&) { return sqrt(1 / m[0] - 1) / (2 * std::numbers::pi); },
    .linear_within = 0.04},
+  two_point_function<0>("Gx"),
+  two_point_function<1>("Gy"),
+  two_point_function<2>("Gz"),
 
   {"T", "Hits for each return", susceptibility, measures_return_time},
   {"chi", "Susceptibility of the O(n) spins", susceptibility, measures_chi},

@@ -12,7 +12,7 @@ namespace {
 
 constexpr double unknown_slope = std::numeric_limits<double>::quiet_NaN();
 
-std::string element_suffix(std::size_t k) { return '[' + std::to_string(k) + ']'; }
+std::string slope_name(std::string_view name) { return 'd' + std::string(name) + "_dx"; }
 
 bool enters_a_slope(std::string_view column) {
   return std::ranges::any_of(declarations(), [&](const Declaration& declaration) {
@@ -27,7 +27,7 @@ std::vector<std::string> columns_of_quantity(const Declaration& declaration, boo
   std::vector<std::string> names;
   if (declaration.length != nullptr) {
     for (std::size_t k = 0; k < declaration.length(model); ++k) {
-      names.push_back(column + element_suffix(k));
+      names.push_back(element_name(column, k));
     }
     return names;
   }
@@ -140,12 +140,12 @@ std::vector<Observable> observables_for(const Layout& layout) {
   for (const Declaration& declaration : declarations()) {
     const bool is_array = declaration.length != nullptr;
     for (std::size_t k = 0; is_array || k == 0; ++k) {
-      auto observable = Observable::bind(declaration, layout, is_array ? element_suffix(k) : "");
+      auto observable = Observable::bind(declaration, layout, is_array ? element_name("", k) : "");
       if (!observable) break;
       found.push_back(*observable);
       if (!observable->has_slope()) continue;
       observable->slope_of = observable->name;
-      observable->name = 'd' + observable->name + "_dx";
+      observable->name = slope_name(observable->name);
       found.push_back(*observable);
     }
   }
@@ -154,9 +154,26 @@ std::vector<Observable> observables_for(const Layout& layout) {
   return found;
 }
 
+std::vector<std::string> observable_names() {
+  std::vector<std::string> names;
+  for (const Declaration& declaration : declarations()) {
+    unite_names(names, {std::string(declaration.name)});
+    if (declaration.scaling != Scaling::none) unite_names(names, {slope_name(declaration.name)});
+  }
+  return names;
+}
+
+std::string element_name(std::string_view array, std::size_t k) {
+  return std::string(array).append(1, '[').append(std::to_string(k)).append(1, ']');
+}
+
+std::string_view stem_of(std::string_view observable) {
+  return observable.substr(0, observable.find('['));
+}
+
 bool precedes(std::string_view observable, std::string_view other) {
   const auto key = [](std::string_view name) {
-    return std::tuple(name.substr(0, name.find('[')), name.size(), name);
+    return std::tuple(stem_of(name), name.size(), name);
   };
   return key(observable) < key(other);
 }

@@ -23,6 +23,7 @@ class Observable {
   std::string slope_of;
 
   [[nodiscard]] std::string meaning() const;
+  [[nodiscard]] bool is_element() const { return declaration_->length != nullptr; }
   /// Of a slope, that of its observable.
   [[nodiscard]] Scaling scaling() const { return declaration_->scaling; }
 
@@ -65,6 +66,13 @@ class Observable {
 
 /// All that the columns give, sorted by `precedes`.
 std::vector<Observable> observables_for(const Layout& layout);
+
+/// Of every declared observable and slope; an array has one.
+std::vector<std::string> observable_names();
+
+/// "loops[3]", and back to "loops".
+std::string element_name(std::string_view array, std::size_t k);
+std::string_view stem_of(std::string_view observable);
 
 /// By name, and the elements of an array by their number.
 bool precedes(std::string_view observable, std::string_view other);

@@ -67,7 +67,7 @@ void Recorder::list_measured(double (*Declaration::*of)(const Census&, const Mod
     const bool is_array = declaration.length != nullptr;
     for (std::size_t k = 0; k < (is_array ? declaration.length(model_) : 1); ++k) {
       const std::string column =
-          declaration.full_column() + (is_array ? '[' + std::to_string(k) + ']' : "");
+          is_array ? element_name(declaration.full_column(), k) : declaration.full_column();
       if (layout_->find(column)) measured.push_back({declaration.*of, k, quantity(column)});
     }
   }

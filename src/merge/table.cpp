@@ -11,12 +11,6 @@
 namespace loopworm {
 namespace {
 
-std::string value_cell(const Result& result) {
-  if (!result.mean) return "-";
-  return result.error ? with_error(*result.mean, *result.error)
-                      : fmt::format("{:.6g}", *result.mean);
-}
-
 std::string tau_cell(const Result& result) {
   if (!result.tau_int) return "-";
   return *result.tau_int < 99 ? fmt::format("{:.2g}", *result.tau_int)
@@ -50,11 +44,21 @@ void write_point(std::ostream& out, std::span<const Result> results) {
       std::any_of(results.begin(), results.end(), [](auto& row) { return !row.flags.empty(); });
   write_row(out, "observable", "mean(error)", "tau_int", flagged ? "flags" : "");
   for (const Result& result : results) {
-    write_row(out, result.observable, value_cell(result), tau_cell(result), result.flags);
+    write_row(out, result.observable, value_text(result), tau_cell(result), result.flags);
   }
 }
 
 }  // namespace
+
+std::string value_text(const Result& result) {
+  if (!result.mean) return "-";
+  return result.error ? with_error(*result.mean, *result.error)
+                      : fmt::format("{:.6g}", *result.mean);
+}
+
+bool has_flag(const Result& result, std::string_view name) {
+  return result.flags.find(name) != std::string::npos;
+}
 
 void write_table(std::ostream& out, std::span<const Result> results) {
   for (auto first = results.begin(); first != results.end();) {
@@ -70,7 +74,7 @@ std::vector<std::string> explain_flags(std::span<const Result> results) {
   std::vector<std::string> sentences;
   for (const FlagText& text : flag_texts) {
     const auto rows = std::count_if(results.begin(), results.end(), [&](const Result& result) {
-      return result.flags.find(text.name) != std::string::npos;
+      return has_flag(result, text.name);
     });
     if (rows == 0) continue;
     sentences.push_back(fmt::format(

@@ -4,11 +4,17 @@
 #include <ostream>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "loopworm/result.hpp"
 
 namespace loopworm {
+
+/// "0.2524(3)", the bare mean where there is no error, or "-".
+std::string value_text(const Result& result);
+
+bool has_flag(const Result& result, std::string_view name);
 
 /// For people: one paragraph for each point.
 void write_table(std::ostream& out, std::span<const Result> results);

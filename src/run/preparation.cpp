@@ -50,9 +50,14 @@ Workload workload_of(const std::vector<Replica>& share, const std::vector<Task>&
   Workload workload;
   workload.segments = tasks.size();
   for (const Task& task : tasks) workload.bins += task.segment.rows();
-  for (const Replica& replica : share) workload.bins_before += replica.bins;
+  for (const Replica& replica : share) {
+    workload.bins_before += replica.bins;
+    workload.modelled_whole += remaining_seconds(replica, replica.first_bin());
+  }
   workload.bins_before -= workload.bins;
   workload.modelled_seconds = std::accumulate(task_seconds.begin(), task_seconds.end(), 0.0);
+  // A resumed replica keeps its own defaults, which may cost more than those of today.
+  workload.modelled_whole = std::max(workload.modelled_whole, workload.modelled_seconds);
   return workload;
 }
 

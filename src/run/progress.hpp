@@ -14,6 +14,8 @@ struct Workload {
   std::uint64_t bins = 0;
   std::uint64_t bins_before = 0;
   double modelled_seconds = 0;
+  /// With what the store held.
+  double modelled_whole = 0;
 
   /// "120 of 800 bins".
   [[nodiscard]] std::string bins_text(const Tally& done) const;
@@ -21,7 +23,7 @@ struct Workload {
 
 class ProgressDisplay {
  public:
-  explicit ProgressDisplay(const Workload& workload);
+  ProgressDisplay(const Workload& workload, std::uint64_t ranks);
 
   [[nodiscard]] bool is_due(double now) const { return now >= next_showing_; }
   void show(const Tally& done, double now);
@@ -31,6 +33,7 @@ class ProgressDisplay {
 
  private:
   Workload workload_;
+  std::uint64_t ranks_;
   bool on_terminal_;
   bool bar_is_shown_ = false;
   double started_;

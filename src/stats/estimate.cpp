@@ -111,6 +111,8 @@ class Estimator {
     if (!plateau.converged || too_short) {
       (is_slow ? chain_flags_ : estimate.flags) |= flag_unconverged;
     }
+    // Hundreds of elements would raise a false alarm at every point, and taint its other rows.
+    if (observables_[k].is_element()) return;
     if (halves_differ(pool_, residuals.values) ||
         (is_slow && start_differs(pool_, residuals.values))) {
       chain_flags_ |= flag_drift;
@@ -167,6 +169,7 @@ class Estimator {
 
   /// The observable that a slope differentiates; any other, or one without it, is its own base.
   [[nodiscard]] std::size_t base_of(std::size_t k) const {
+    if (observables_[k].slope_of.empty()) return k;
     for (std::size_t i = 0; i < observables_.size(); ++i) {
       if (observables_[i].name == observables_[k].slope_of) return i;
     }

@@ -16,6 +16,17 @@ std::string counted(std::uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string brief_duration(double seconds) {
+  if (seconds <= 0) return "0 s";
+  if (seconds < 1e-3) return "<1 ms";
+  if (seconds < 0.0995) return fmt::format("{:.0f} ms", seconds * 1e3);
+  if (seconds < 99.5) return fmt::format("{:.2g} s", seconds);
+  if (seconds < 59.5 * 60) return fmt::format("{:.2g} min", seconds / 60);
+  const double hours = seconds / 3600;
+  return hours < 10 || hours >= 1e7 ? fmt::format("{:.2g} h", hours)
+                                    : fmt::format("{:.0f} h", hours);
+}
+
 std::string with_error(double value, double error) {
   int last_digit = decade_of(error);
   if (error < 2.95 * std::pow(10.0, last_digit)) --last_digit;

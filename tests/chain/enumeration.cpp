@@ -58,9 +58,16 @@ Values closed_values(const Ensemble& all, double sites, int dimension) {
 Values open_values(const Ensemble& all) {
   const double open = all.sum(&Term::open);
   const double c = all.sum(&Term::cosine) / open;
-  return {{"Wopen", all.sum(&Term::open_winding) / open},
-          {"c", c},
-          {"xi_L", c > 0 ? std::sqrt(1 / c - 1) / (2 * std::numbers::pi) : std::nan("")}};
+  Values values = {{"Wopen", all.sum(&Term::open_winding) / open},
+                   {"c", c},
+                   {"xi_L", c > 0 ? std::sqrt(1 / c - 1) / (2 * std::numbers::pi) : std::nan("")}};
+  for (int axis = 0; axis < 3; ++axis) {
+    for (int k = 0; k < 3; ++k) {
+      values[std::string{'G', "xyz"[axis]} + "[" + std::to_string(k) + "]"] =
+          all.sum([=](const Term& term) { return term.by_separation[axis][k]; }) / open;
+    }
+  }
+  return values;
 }
 
 Values length_values(const Ensemble& all, double sites) {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <functional>
 #include <numbers>
+#include <optional>
 #include <stdexcept>
 
 namespace loopworm::exact {
@@ -27,6 +28,32 @@ double mean_cosine(const Shift& r, int dimension) {
   double sum = 0;
   for (int axis = 0; axis < dimension; ++axis) sum += std::cos(2 * std::numbers::pi * r[axis]);
   return sum / dimension;
+}
+
+using Separations = decltype(Term::by_separation);
+
+/// A tent of height 1, two cells wide, stands on ±k and on all their images.
+Separations tents_at(const Shift& r, const Graph& graph) {
+  Separations heights{};
+  for (int axis = 0; axis < graph.dimension; ++axis) {
+    const int cells = graph.cells[axis];
+    const double separation = r[axis] * cells;
+    for (int k = 0; cells > 0 && k <= std::min(cells / 2, 2); ++k) {
+      for (const int centre : {k, -k}) {
+        const double nearest = std::remainder(separation - centre, cells);
+        for (const double distance : {nearest - cells, nearest, nearest + cells}) {
+          heights[axis][k] += std::max(1 - std::abs(distance), 0.0) / 2;
+        }
+      }
+    }
+  }
+  return heights;
+}
+
+void add_separations(Term& term, const Separations& heights, double weight) {
+  for (int axis = 0; axis < 3; ++axis) {
+    for (int k = 0; k < 3; ++k) term.by_separation[axis][k] += weight * heights[axis][k];
+  }
 }
 
 struct Ring {
@@ -134,7 +161,7 @@ class LoopCounter {
       : graph_(graph),
         table_(graph),
         closed_(graph, [this](const std::vector<Ring>& rings) { add(rings); }),
-        cosines_(9 * graph.steps.size() * graph.roots, std::nan("")) {}
+        ends_(9 * graph.steps.size() * graph.roots) {}
 
   Terms run() {
     closed_.decide();
@@ -184,13 +211,13 @@ class LoopCounter {
         const Step& last = graph_.steps[site][head];
         if (last.to == from) continue;
         const Shift span = moved(moved(r, last, 0.5), graph_.steps[root_][tail], -0.5);
-        // The cosine depends on the two half-edges alone.
-        double& cosine = cosines_[((3 * root_ + tail) * graph_.sites() + site) * 3 + head];
-        if (std::isnan(cosine)) cosine = mean_cosine(span, graph_.dimension);
+        auto& ends = ends_[((3 * root_ + tail) * graph_.sites() + site) * 3 + head];
+        if (!ends) ends = {mean_cosine(span, graph_.dimension), tents_at(span, graph_)};
         term.open += 1;
         term.open_winding += std::sqrt(squared_windings_ + squared_norm(span));
         term.path_sites += sites;
-        term.cosine += cosine;
+        term.cosine += ends->first;
+        add_separations(term, ends->second, 1);
       }
     }
   }
@@ -198,7 +225,8 @@ class LoopCounter {
   const Graph& graph_;
   TermTable table_;
   ClosedConfigurations closed_;
-  std::vector<double> cosines_;
+  /// The cosine and the tents, which depend on the two half-edges alone.
+  std::vector<std::optional<std::pair<double, Separations>>> ends_;
   int loops_ = 0;
   int bonds_ = 0;
   double squared_windings_ = 0;
@@ -233,6 +261,7 @@ Terms count_walks(const Graph& graph) {
     term.open += 1.0 / graph.roots;
     term.open_winding += std::sqrt(squared_norm(r)) / graph.roots;
     term.cosine += mean_cosine(r, graph.dimension) / graph.roots;
+    add_separations(term, tents_at(r, graph), 1.0 / graph.roots);
     for (const Step& step : graph.steps[site])
       extend(step.to, with_site(walk, site), moved(r, step));
   };

@@ -32,6 +32,8 @@ struct Term {
   double open_winding = 0;
   double path_sites = 0;
   double cosine = 0;
+  /// By axis, and by the cells from the path's tail to its head.
+  std::array<std::array<double, 3>, 3> by_separation{};
 };
 using Terms = std::vector<Term>;
 

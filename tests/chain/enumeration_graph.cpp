@@ -49,6 +49,7 @@ Graph torus_of(const UnitCell& cell, int L) {
   const Coordinates extent = cell.extent(L);
   const int cells = extent[0] * extent[1] * extent[2];
   Graph graph = without_edges(cell.dimension(), cell.sites(), cells * cell.sites());
+  graph.cells = extent;
   for (int here = 0; here < cells; ++here) {
     for (const Edge& edge : cell.description().edges) {
       int there = 0;

@@ -19,6 +19,8 @@ struct Graph {
   /// Translations carry the first `roots` sites onto all sites, once each.
   int roots;
   std::vector<std::vector<Step>> steps;  ///< Three from each site.
+  /// Along each axis, for the two-point function. It is left out where they are 0.
+  Coordinates cells = {};
 
   [[nodiscard]] int sites() const { return static_cast<int>(steps.size()); }
 };

@@ -72,6 +72,24 @@ TEST(SlowLoopLengths, MatchTheEnumeration) {
   }
 }
 
+TEST(SlowTwoPointFunction, MatchesTheEnumeration) {
+  for (const auto& [lattice, L, last] : {std::tuple{"hex", 4, "Gy[2]"},
+                                         {"honeycomb", 4, "Gx[2]"},
+                                         {"skew", 3, "Gy[1]"},
+                                         {"stalk", 1, "Gx[0]"},
+                                         {"hyperhoneycomb", 2, "Gz[1]"}}) {
+    for (const auto& [n, x] : {std::pair{0.0, 0.6}, {0.7, 0.45}, {2.5, 0.7}}) {
+      SCOPED_TRACE(testing::Message() << lattice << " n=" << n);
+      ChainSettings settings = default_settings({exact::cell_named(lattice), "directed", n, x, L});
+      settings.distributions = true;
+      Measurements found = simulate(*make_chain(settings), settings, 3e6);
+      std::erase_if(found, [](const auto& entry) { return entry.first[0] != 'G'; });
+      ASSERT_TRUE(found.contains(last));
+      expect_agreement(found, exact_values(settings.point));
+    }
+  }
+}
+
 // A loop passes a triangle with the weight x² + x³, and leaves it alone with 1 + n x³. So the loops
 // that wind are those of the honeycomb at the ratio of the two.
 TEST(SlowTriangles, WindAsThePlainLatticeDoesAtTheMappedWeight) {

@@ -4,9 +4,11 @@
 >>> results = lw.run(n=1, x=[0.517, 0.518, 0.519], L=[8, 16, 32], samples=1e4, store="ising.store")
 >>> lw.plot(results, "R")
 >>> lw.fit(results)
+>>> lw.configuration("ising.store", x=0.518, L=32).plot()
 """
 
 from loopworm._analysis import Analysis, FittedParameter
+from loopworm._configuration import Configuration, configuration
 from loopworm._errors import InputError
 from loopworm._fit import Fits, fit
 from loopworm._input.reading import read
@@ -17,10 +19,12 @@ from loopworm._study.api import study
 
 __all__ = [
     "Analysis",
+    "Configuration",
     "Fits",
     "FittedParameter",
     "InputError",
     "Results",
+    "configuration",
     "fit",
     "plot",
     "read",

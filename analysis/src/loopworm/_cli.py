@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 from importlib import metadata
 from pathlib import Path
+from typing import TextIO
 
 import loopworm as lw
 
@@ -18,8 +19,9 @@ _TERMS = ("b1", "b2", "b3", "e", "e2", "background")
 _MAX_PROCESSES = 4
 _PROGRAM = "loopworm-analyze"
 _DESCRIPTION = """\
-Fits merged results for the critical point x_c and the exponents y_t, y_h, y_l and z.
-Writes fits.csv, fits.tex, all_fits.csv, figures/, report.html and next.toml."""
+Fits merged results for the critical point x_c and the exponents y_t, y_h, y_l
+and z. Writes report.html, fits.csv, fits.tex, all_fits.csv, figures/ and
+next.toml."""
 _EXAMPLE = """\
 examples:
   loopworm-analyze merged.h5 -o report
@@ -32,6 +34,14 @@ def version() -> str:
         return metadata.version("loopworm")
     except metadata.PackageNotFoundError:
         return "(not installed)"
+
+
+def columns_of(stream: TextIO | None) -> int | None:
+    """None unless it is a terminal: output that is piped keeps its form."""
+    try:
+        return (os.get_terminal_size(stream.fileno()).columns or 80) if stream else None
+    except (OSError, ValueError):
+        return None
 
 
 def _number(text: str) -> float:
@@ -184,7 +194,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail("interrupted; the report is incomplete", 130)
     labels = ("Report:        ", "Next campaign: ")
     places = [label + _one_line(str(path)) for label, path in zip(labels, written, strict=False)]
-    return _print("\n".join([f"{fits}\n", *places]))
+    return _print("\n".join([fits.summary(columns_of(sys.stdout)), "", *places]))
 
 
 def _store_of(merged: Path) -> Path | None:

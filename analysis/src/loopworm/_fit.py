@@ -146,8 +146,12 @@ class Fits(Sequence[Analysis]):
             Path(store) if store else None,
         )
 
+    def summary(self, columns: int | None = None) -> str:
+        """What `loopworm-analyze` prints: into a pipe, or on a terminal of that width."""
+        return summary(self._analyses, columns)
+
     def __repr__(self) -> str:
-        return summary(self._analyses)
+        return self.summary()
 
     def _repr_html_(self) -> str:
         return notebook_html(self._analyses)

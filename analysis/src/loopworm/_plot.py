@@ -21,12 +21,13 @@ def plot(
 ) -> "Axes":
     """Draws an observable with its errors against "x", "L" or "n", and returns the Axes.
 
-    By default that is x, or L where each size has one x. An array, whose rows are NAME[k], is drawn
-    against k. Further keywords select rows, as in `Results.select`. Flagged results have open
-    symbols.
+    By default that is x, or L where each size has one x. The arrays of `distributions` are drawn
+    along their own axis: "loops" against the length, and "Gx", "Gy" and "Gz" against the distance.
+    Further keywords select rows, as in `Results.select`. Flagged results have open symbols.
 
     >>> lw.plot(results, "C")
     >>> lw.plot(results, "chi", against="L", x=0.518).figure.savefig("chi.pdf")
+    >>> lw.plot(results, "loops", x=0.518)
     """
     if not isinstance(observable, str):
         raise InputError("plot draws one observable; call it for each, with the same ax= if wanted")

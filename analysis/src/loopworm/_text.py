@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Container, Iterable, Sequence
 from html import escape
 
@@ -33,11 +34,20 @@ def _rounded(value: float) -> int:
     return int(math.copysign(math.floor(abs(value) + 0.5), value))
 
 
-def core_time(seconds: float) -> str:
+def _in_units(seconds: float) -> tuple[str, str]:
     for unit, length in (("hours", 3600), ("minutes", 60)):
         if seconds >= 1.5 * length:
-            return f"{float(f'{seconds / length:.2g}'):g} core-{unit}"
-    return f"{seconds:.2g} core-seconds"
+            return f"{float(f'{seconds / length:.2g}'):g}", unit
+    return f"{seconds:.2g}", "seconds"
+
+
+def core_time(seconds: float) -> str:
+    return "{} core-{}".format(*_in_units(seconds))
+
+
+def brief_duration(seconds: float) -> str:
+    number, unit = _in_units(seconds)
+    return f"{number} {'min' if unit == 'minutes' else unit[0]}"
 
 
 def listed(numbers: Iterable[float]) -> str:
@@ -56,6 +66,22 @@ def file_stem(text: str) -> str:
 def text_table(rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [printable("  ".join(map(str.ljust, row, widths)).rstrip()) for row in rows]
+
+
+def wrapped(text: str, columns: int | None) -> str:
+    """Further lines are indented by two more. Without `columns` it stays one line."""
+    if columns is None:
+        return text
+    indent = " " * (len(text) - len(text.lstrip()) + 2)
+    # A no-break space keeps "x = 1" together.
+    lines = textwrap.fill(
+        text.replace(" = ", "\xa0=\xa0"),
+        columns,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return lines.replace("\xa0", " ")
 
 
 def html_text(text: str) -> str:

@@ -62,7 +62,7 @@ void Master::run(const Assignment& assignment, double checkpoint_every) {
   world_.hurry_at(hurry_at_);
   tell_workers(start);
   part_ = world_.open_part(start);
-  display_.emplace(assignment.workload);
+  display_.emplace(assignment.workload, static_cast<std::uint64_t>(world_.size()));
 
   queue_ = WorkQueue(assignment.task_seconds, static_cast<std::uint64_t>(world_.size()));
   queue_.survey(assignment.probes, wall_seconds(), stop_at_);

@@ -8,11 +8,10 @@
 namespace loopworm {
 namespace {
 
-/// A point's completion, and its work as the engines' cost model counts it.
+/// A point's completion, and its spent time as the engines' cost model counts it.
 struct ModelledPoint {
   Completion completion;
   double modelled_spent = 0;
-  double modelled_left = 0;
 };
 
 double samples_between(const Replica& replica, std::int64_t begin, std::int64_t end) {
@@ -44,8 +43,10 @@ void add_replica(const Identity& identity, const History& history, bool modelled
     }
     burnt_in_to = std::max(burnt_in_to, std::min(next, held.segment.lineage.parts_from(lineage)));
   }
-  point.modelled_left += per_sample * (samples_between(replica, burnt_in_to, 0) +
-                                       samples_between(replica, done, bins));
+  point.completion.modelled_whole +=
+      per_sample * samples_between(replica, replica.first_bin(), bins);
+  point.completion.modelled_left += per_sample * (samples_between(replica, burnt_in_to, 0) +
+                                                  samples_between(replica, done, bins));
   ++point.completion.replicas;
   point.completion.replicas_done += done == bins ? 1 : 0;
   point.completion.bins += history.bins;
@@ -80,12 +81,14 @@ StoreStatus store_status(const std::vector<std::filesystem::path>& stores) {
     Completion& point = status.points[i].second;
     const double spent = modelled[i].modelled_spent;
     point.seconds_left =
-        modelled[i].modelled_left * (spent > 0 ? point.seconds_spent / spent : store_scale);
+        point.modelled_left * (spent > 0 ? point.seconds_spent / spent : store_scale);
     total.replicas += point.replicas;
     total.replicas_done += point.replicas_done;
     total.bins += point.bins;
     total.bins_done += point.bins_done;
     total.seconds_left += point.seconds_left;
+    total.modelled_whole += point.modelled_whole;
+    total.modelled_left += point.modelled_left;
   }
   std::ranges::sort(status.points, [](const auto& a, const auto& b) { return a.first < b.first; });
   return status;

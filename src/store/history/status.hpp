@@ -19,6 +19,9 @@ struct Completion {
   /// CPU time, with burn-in and with work that was done twice.
   double seconds_spent = 0;
   double seconds_left = 0;
+  /// Seconds by the engines' cost model, which knows nothing of this machine.
+  double modelled_whole = 0;
+  double modelled_left = 0;
 };
 
 struct StoreStatus {

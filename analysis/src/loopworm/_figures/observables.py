@@ -30,8 +30,12 @@ def draw_observable(
 ) -> None:
     """One curve for each setting of the other columns. "k" is the index of an array's rows."""
     rows = rows.select(np.isfinite(rows["mean"]))
+    is_by_octave = name == "loops" and against == "k"
+    if is_by_octave:  # A logarithmic axis has no room for the lengths that never occurred.
+        rows = rows.select(rows["mean"] > 0)
     if against == "k":
         place = np.array([int(one.rstrip("]").rpartition("[")[2]) for one in rows["observable"]])
+        place = 2**place if is_by_octave else place
     else:
         place = rows[against]
     apart = [key for key in POINT if key != against and (key == "L" or len(set(rows[key])) > 1)]
@@ -58,7 +62,11 @@ def draw_observable(
             axes.plot(x[flagged], mean[flagged], markerfacecolor="white", zorder=3, **style)
 
     axes.set(xlabel=f"${against}$", ylabel=symbol(name))
-    if against == "L" and len(place):
+    if is_by_octave:
+        axes.set(xscale="log", xlabel="length $l$", ylabel="loops with $l$ to $2l - 1$ bonds")
+    elif against == "k" and name in ("Gx", "Gy", "Gz"):
+        axes.set(xlabel=f"cells along ${name[1]}$", ylabel=f"$G_{name[1]}$")
+    elif against == "L" and len(place):
         size_axis(axes, sorted(set(place)))
     if len(place) and rows["mean"].min() > 0 and rows["mean"].max() > _WIDE * rows["mean"].min():
         logarithmic_y(axes)

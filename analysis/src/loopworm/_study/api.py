@@ -21,7 +21,7 @@ from loopworm._study.directory import State
 from loopworm._study.launcher import Launcher
 from loopworm._study.rounds import Rounds, Stopped, cpu_seconds
 from loopworm._study.summary import Study, record_of
-from loopworm._text import printable
+from loopworm._text import printable, wrapped
 
 DEFAULT_LATTICE = "hydrogen-peroxide"
 _DEFAULT_SEED = 2012
@@ -78,9 +78,9 @@ def deadline(limit: float) -> Callable[[], bool]:
     return lambda: time.monotonic() > end
 
 
-def to_stderr(line: str) -> None:
+def to_stderr(line: str, columns: int | None = None) -> None:
     with suppress(OSError):  # A closed pipe must not end days of work.
-        print(printable(line), file=sys.stderr, flush=True)
+        print(wrapped(printable(line), columns), file=sys.stderr, flush=True)
 
 
 def conduct(

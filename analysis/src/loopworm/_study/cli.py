@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from loopworm._cli import version
+from loopworm._cli import columns_of, version
 from loopworm._errors import InputError
 from loopworm._study import directory as files
 from loopworm._study import request
@@ -20,14 +20,14 @@ from loopworm._text import printable
 _PROGRAM, _STOPPED = "loopworm-study", 75
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGALRM")
 _DESCRIPTION = """\
-Finds the critical point x_c and the exponents y_t, y_h and y_l of a lattice, from no hint.
-The same command continues after a stop or a kill. A smaller target or a larger budget
-extends the same chains."""
+Finds the critical point x_c and the exponents y_t, y_h and y_l of a lattice,
+from no hint. The same command continues after a stop or a kill. A smaller
+target or a larger budget extends the same chains."""
 _EXAMPLES = """\
 examples:
   loopworm-study --n 1 --budget 1m -o ising
-  loopworm-study --lattice my-net.cgd --n 1,2.5 --target 1e-6 --budget 2h -o my-net
-  loopworm-study --n 7 --budget 500h --launcher "mpirun -n 64" --time-limit 23:30:00 -o n7"""
+  loopworm-study --lattice net.cgd --n 1,2.5 --target 1e-6 --budget 2h -o net
+  loopworm-study --n 7 --budget 500h --launcher "mpirun -n 64" -o n7"""
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -98,7 +98,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             given.launcher,
             lambda: bool(signals) or is_late(),
             not given.no_figures,
-            to_stderr,
+            lambda line: to_stderr(line, columns_of(sys.stderr)),
             command,
         )
     except InputError as error:
@@ -109,7 +109,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error), 1)
 
     report = directory / files.REPORT / "report.html"
-    lines = [str(found), "", printable(f"Results: {directory / files.SUMMARY}")]
+    lines = [
+        found.summary(columns_of(sys.stdout)),
+        "",
+        printable(f"Results: {directory / files.SUMMARY}"),
+    ]
     lines += [printable(f"Report:  {report}")] * (found.finished and report.exists())
     with suppress(OSError):
         print("\n".join(lines), flush=True)

@@ -25,7 +25,7 @@ from loopworm._study.planner import Decision, Planner
 from loopworm._study.request import Goal
 from loopworm._study.sizes import LOWEST_X_C, Costs, Size, ladder, predicted
 from loopworm._study.summary import record_of
-from loopworm._text import core_time, with_errors
+from loopworm._text import brief_duration, core_time, with_errors
 
 _STOPPED = 75
 #: A launch is cut short when it would take the study this far beyond its budget.
@@ -269,4 +269,4 @@ class Rounds:
 
 
 def _wall_time(seconds: float) -> str:
-    return core_time(max(seconds, 2)).replace("core-", "")
+    return brief_duration(max(seconds, 2))

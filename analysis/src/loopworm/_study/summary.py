@@ -5,7 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from loopworm._study.directory import Progress, State
-from loopworm._text import html_table, html_text, printable, text_table, with_errors
+from loopworm._text import (
+    brief_duration,
+    html_table,
+    html_text,
+    printable,
+    text_table,
+    with_errors,
+    wrapped,
+)
 
 PARAMETERS = ("x_c", "y_t", "y_h", "y_l")
 
@@ -55,9 +63,18 @@ class Study(list[dict[str, Any]]):
         remarks = [f"n = {one['n']:.12g}: {remark}." for one in self for remark in one["remarks"]]
         return ["n", "status", *PARAMETERS, "largest L", "core-seconds"], rows, remarks
 
-    def __repr__(self) -> str:
+    def summary(self, columns: int | None = None) -> str:
+        """What `loopworm-study` prints: into a pipe, or on a terminal of that width."""
         header, rows, remarks = self._table()
-        return "\n".join([*text_table([header, *rows]), *map(printable, remarks)])
+        if columns:
+            header[-2:] = "max L", "time"
+            for row, one in zip(rows, self, strict=True):
+                row[-1] = brief_duration(one["core_seconds"])
+        lines = (wrapped(printable(remark), columns) for remark in remarks)
+        return "\n".join([*text_table([header, *rows]), *lines])
+
+    def __repr__(self) -> str:
+        return self.summary()
 
     def _repr_html_(self) -> str:
         header, rows, remarks = self._table()

@@ -1,0 +1,185 @@
+#include "merge/overview.hpp"
+
+#include <spdlog/fmt/fmt.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <set>
+
+#include "campaign/replica.hpp"
+#include "measure/observables.hpp"
+#include "merge/table.hpp"
+#include "stats/flags.hpp"
+#include "text/terminal.hpp"
+#include "text/wording.hpp"
+
+namespace loopworm {
+namespace {
+
+/// The ratios that locate x_c come first.
+constexpr auto telling_observables =
+    std::to_array<std::string_view>({"Wopen", "R", "Qb", "chi", "Nb", "C", "Lp", "L1", "T"});
+
+/// By L, then by x.
+using Place = std::pair<int, double>;
+
+/// The results of one lattice, algorithm and n.
+struct Group {
+  std::string title;
+  std::map<Place, std::map<std::string, const Result*, std::less<>>> points;
+};
+
+std::vector<Group> groups_of(std::span<const Result> results) {
+  std::vector<Group> groups;
+  for (const Result& result : results) {
+    const std::string title = describe_model(result.point);
+    if (groups.empty() || groups.back().title != title) groups.push_back({title, {}});
+    groups.back().points[{result.point.L, result.point.x}][result.observable] = &result;
+  }
+  return groups;
+}
+
+std::string weight_text(double x) { return fmt::format("{:.12g}", x); }
+
+/// Gives each flag that is shown a letter.
+class Footnotes {
+ public:
+  std::string cell(const Group& group, const Place& place, std::string_view observable) {
+    const auto point = group.points.find(place);
+    if (point == group.points.end()) return "";
+    const auto found = point->second.find(observable);
+    if (found == point->second.end()) return "";
+    std::string letters;
+    for (const FlagText& flag : flag_texts) {
+      if (!has_flag(*found->second, flag.name)) continue;
+      if (std::ranges::find(used_, &flag) == used_.end()) used_.push_back(&flag);
+      letters += static_cast<char>('a' + (std::ranges::find(used_, &flag) - used_.begin()));
+    }
+    return value_text(*found->second) + (letters.empty() ? "" : " ") + letters;
+  }
+
+  [[nodiscard]] std::string text(std::size_t columns) const {
+    std::string lines = used_.empty() ? "" : "\n";
+    char letter = 'a';
+    for (const FlagText* flag : used_) {
+      lines += wrapped(fmt::format("{}  {}: {}", letter++, flag->name, flag->meaning), columns, 3);
+    }
+    return lines;
+  }
+
+ private:
+  std::vector<const FlagText*> used_;
+};
+
+std::string group_overview(const Group& group, std::size_t columns, Footnotes& footnotes) {
+  std::vector<Cells> rows = {{"L", "x"}};
+  double seconds = 0;
+  for (const auto& [place, results] : group.points) {
+    rows.push_back({std::to_string(place.first), weight_text(place.second)});
+    double longest = 0;
+    for (const auto& entry : results) longest = std::max(longest, entry.second->cpu_seconds);
+    seconds += longest;
+  }
+  for (const std::string_view name : telling_observables) {
+    const auto has_it = [&](const auto& point) { return point.second.contains(name); };
+    if (std::ranges::none_of(group.points, has_it)) continue;
+    std::vector<Cells> wider = rows;
+    Footnotes more = footnotes;
+    auto row = wider.begin();
+    row->emplace_back(name);
+    for (const auto& point : group.points) (++row)->push_back(more.cell(group, point.first, name));
+    if (rows.front().size() > 2 && aligned_width(wider) > columns) break;
+    rows = std::move(wider);
+    footnotes = std::move(more);
+  }
+  return wrapped(fmt::format("{}: {}, {} of core time", group.title,
+                             counted(group.points.size(), "point"), brief_duration(seconds)),
+                 columns) +
+         aligned(rows, "><");
+}
+
+/// Where the table is too wide, its further columns follow below, again beside the first.
+std::string folded(const std::vector<Cells>& rows, std::size_t columns) {
+  const auto part = [&](std::size_t first, std::size_t end) {
+    std::vector<Cells> kept;
+    for (const Cells& row : rows) {
+      Cells cells = {row.front()};
+      for (std::size_t i = first; i < end; ++i) cells.push_back(row[i]);
+      if (std::any_of(cells.begin() + 1, cells.end(), [](auto& cell) { return !cell.empty(); })) {
+        kept.push_back(std::move(cells));
+      }
+    }
+    return kept;
+  };
+  std::string text;
+  for (std::size_t first = 1, end = 2; first < rows.front().size(); first = end++) {
+    while (end < rows.front().size() && aligned_width(part(first, end + 1)) <= columns) ++end;
+    if (first > 1) text += '\n';
+    text += aligned(part(first, end), "<");
+  }
+  return text;
+}
+
+std::vector<Cells> x_against_L(const Group& group, const std::string& name, Footnotes& footnotes) {
+  std::set<int> sizes;
+  std::set<double> weights;
+  for (const auto& [place, results] : group.points) {
+    if (!results.contains(name)) continue;
+    sizes.insert(place.first);
+    weights.insert(place.second);
+  }
+  std::vector<Cells> rows = {{"x"}};
+  for (const int L : sizes) rows.front().push_back(fmt::format("L={}", L));
+  for (const double x : weights) {
+    Cells& row = rows.emplace_back(Cells{weight_text(x)});
+    for (const int L : sizes) row.push_back(footnotes.cell(group, {L, x}, name));
+  }
+  return rows;
+}
+
+std::vector<Cells> elements_against_points(const Group& group, const std::string& name,
+                                           Footnotes& footnotes) {
+  std::vector<Cells> rows = {{"k"}};
+  for (const auto& [place, results] : group.points) {
+    if (!results.contains(element_name(name, 0))) continue;
+    rows.front().push_back(fmt::format("L={} x={}", place.first, weight_text(place.second)));
+    for (std::size_t k = 0; results.contains(element_name(name, k)); ++k) {
+      if (rows.size() == k + 1) rows.push_back({std::to_string(k)});
+      rows[k + 1].resize(rows.front().size());
+      rows[k + 1].back() = footnotes.cell(group, place, element_name(name, k));
+    }
+  }
+  for (Cells& row : rows) row.resize(rows.front().size());
+  return rows;
+}
+
+}  // namespace
+
+std::string overview(std::span<const Result> results, std::size_t columns) {
+  std::string text;
+  Footnotes footnotes;
+  for (const Group& group : groups_of(results)) {
+    if (!text.empty()) text += '\n';
+    text += group_overview(group, columns, footnotes);
+  }
+  return text + footnotes.text(columns);
+}
+
+std::string grids(std::span<const Result> results, const std::vector<std::string>& names,
+                  std::size_t columns) {
+  std::string text;
+  Footnotes footnotes;
+  for (const Group& group : groups_of(results)) {
+    for (const std::string& name : names) {
+      std::vector<Cells> rows = x_against_L(group, name, footnotes);
+      if (rows.size() == 1) rows = elements_against_points(group, name, footnotes);
+      if (rows.size() == 1) continue;
+      text += fmt::format("{}{} at {}\n{}", text.empty() ? "" : "\n", name, group.title,
+                          folded(rows, columns));
+    }
+  }
+  return text + footnotes.text(columns);
+}
+
+}  // namespace loopworm

@@ -21,3 +21,11 @@ say "Merging"
 
 say "Fitting"
 "$build/venv/bin/loopworm-analyze" merged.h5 -o "$PWD/report"
+
+cat <<EOF
+
+x_c is the critical weight of a bond; y_t, y_h and y_l are its exponents.
+Next, follow docs/tutorial.md, or let a study find x_c without a hint:
+  export PATH=$(printf %q:%q "$build" "$build/venv/bin"):\$PATH
+  loopworm-study --n 1 --budget 1m -o ising
+EOF

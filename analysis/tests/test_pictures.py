@@ -4,6 +4,7 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from scipy.optimize import curve_fit
 
 import loopworm as lw
 
@@ -21,32 +22,44 @@ def critical(program, tmp_path_factory):
     """n = 1 at x_c, on the honeycomb and on the paper's lattice."""
     store = tmp_path_factory.mktemp("critical") / "critical.store"
     keys = {"n": 1, "distributions": True, "replicas": 2, "store": store, "progress": False}
-    lw.run(lattice="honeycomb", x=3**-0.5, L=192, samples=1e4, **keys)
-    return store, lw.run(x=0.5180815, L=64, samples=2500, **keys)
+    lw.run(lattice="honeycomb", x=3**-0.5, L=[96, 192], samples=1e4, **keys)
+    return store, lw.run(x=0.5180815, L=[48, 96], samples=1500, **keys)
 
 
 @pytest.mark.parametrize(
-    ("lattice", "dimension", "y_l", "octaves"),
-    [("honeycomb", 2, 11 / 8, [5, 6, 7, 8]), ("hydrogen-peroxide", 3, 1.7349, [6, 7, 8])],
+    ("lattice", "d", "y_t", "y_l"),
+    [("honeycomb", 2, 1, 11 / 8), ("hydrogen-peroxide", 3, 1.5874, 1.7349)],
 )
-def test_loop_lengths_fall_with_the_power_that_y_l_gives(
-    critical, lattice, dimension, y_l, octaves
-):
-    """Between the lattice's scale and the torus's, an octave holds l^(-d/y_l) loops."""
-    mean, error = (part[octaves] for part in array(critical[1].select(lattice=lattice), "loops"))
-    assert (error < 0.02 * mean).all()
-    power = np.polyfit(octaves, np.log2(mean), 1)[0]
-    # Corrections to scaling from either end, and not the noise, set the tolerance.
-    assert -dimension / power == pytest.approx(y_l, rel=0.03)
+def test_loop_lengths_fall_with_the_power_that_y_l_gives(critical, lattice, d, y_t, y_l):
+    """In an infinite lattice, the density of loops longer than l is l^(-d/y_l).
+
+    A torus lacks a share of them that falls like the energy, as L^(y_t - d), and that would put y_l
+    some 4% low. Two sizes take it out.
+    """
+    results, k = critical[1].select(lattice=lattice), np.arange(5, 8)
+    (small, small_error), (large, large_error) = (
+        np.array(array(results.select(L=L), "loops"))[:, k] / L**d
+        for L in sorted(set(results["L"]))
+    )
+    step = 1 / (2 ** (d - y_t) - 1)
+    density = large + step * (large - small)
+    error = np.hypot((1 + step) * large_error, step * small_error)
+
+    def in_octave(k, amplitude, exponent):
+        # All lengths are even, so each stands for those within 1 of it.
+        return amplitude * -np.diff((2.0 ** np.array([k, k + 1]) - 1) ** (-d / exponent), axis=0)[0]
+
+    found, covariance = curve_fit(in_octave, k, density, (0.1, d / 1.6), error, True)
+    assert abs(found[1] - y_l) < 3 * np.sqrt(covariance[1, 1]) < 0.04 * y_l
 
 
 @pytest.mark.parametrize("lattice", ["honeycomb", "hydrogen-peroxide"])
 def test_the_two_point_function_gives_the_correlation_length(critical, lattice, program, tmp_path):
     program("merge", critical[0], "--no-controls", "-o", tmp_path / "plain.h5")
-    results, cosines = lw.read(tmp_path / "plain.h5").select(lattice=lattice), []
+    results, cosines = lw.read(tmp_path / "plain.h5").select(lattice=lattice, L=96), []
     for name in ("Gx", "Gy", "Gz")[: 2 if lattice == "honeycomb" else 3]:
         half, error = array(results, name)
-        assert len(half) - 1 == {"honeycomb": 96 if name == "Gx" else 48}.get(lattice, 16)
+        assert len(half) - 1 == (48 if (lattice, name) == ("honeycomb", "Gx") else 24)
         assert (error < 0.03 * half).all()
         whole = np.concatenate([half, half[-2:0:-1]])
         assert whole.sum() == pytest.approx(1)
@@ -75,18 +88,18 @@ def test_the_two_point_function_decays_with_the_exact_length_of_the_ising_model(
 
 
 def test_distributions_are_drawn_along_their_own_axes(critical):
-    results = critical[1].select(L=64)
+    results = critical[1].select(L=48)
     lengths = lw.plot(results, "loops")
     assert (lengths.get_xscale(), lengths.get_yscale()) == ("log", "log")
     x, y = lengths.lines[0].get_data()
     assert (x[0], y[0]) == (8, array(results, "loops")[0][3])  # The shortest ring has 10 bonds.
     np.testing.assert_array_equal(
-        lw.plot(results, "Gz").lines[0].get_xydata().T, [range(17), array(results, "Gz")[0]]
+        lw.plot(results, "Gz").lines[0].get_xydata().T, [range(13), array(results, "Gz")[0]]
     )
     pyplot.close("all")
 
 
-@pytest.mark.parametrize("L", [192, 64])
+@pytest.mark.parametrize("L", [192, 48])
 def test_a_picture_holds_every_bond_and_keeps_to_the_box(critical, L):
     loops = lw.configuration(critical[0], L=L, replica=1)
     assert (loops.L, loops.replica, len(loops)) == (L, 1, len(loops.windings))
@@ -105,6 +118,7 @@ def test_a_picture_holds_every_bond_and_keeps_to_the_box(critical, L):
     places = np.linalg.solve(loops.box.T, np.concatenate(pieces).T)
     assert np.abs(places - 0.5).max() < 0.5 + 1 / L
     axes.figure.canvas.draw()
+    assert axes.figure.bbox.contains(*axes.get_legend().get_window_extent().max)
     pyplot.close("all")
 
 
@@ -112,5 +126,5 @@ def test_mistakes_name_keywords(critical):
     with pytest.raises(lw.InputError, match="Choose one with lattice = "):
         lw.configuration(critical[0])
     with pytest.raises(lw.InputError, match='projection="3d"'):
-        lw.configuration(critical[0], L=64).plot(pyplot.subplots()[1])
+        lw.configuration(critical[0], L=48).plot(pyplot.subplots()[1])
     pyplot.close("all")

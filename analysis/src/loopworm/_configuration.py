@@ -101,12 +101,19 @@ class Configuration(Sequence[Floats]):
         return self.loops[index]
 
     def plot(
-        self, ax: "Axes | None" = None, *, longest: int = 6, shortest: int = 0, wrapped: bool = True
+        self,
+        ax: "Axes | None" = None,
+        *,
+        longest: int = 6,
+        shortest: int = 0,
+        wrapped: bool = True,
+        legend: bool = True,
     ) -> "Axes":
         """Draws the loops in two or three dimensions, and returns the Axes.
 
         The `longest` few get colours, and the others are grey. Those with fewer than `shortest`
-        bonds are left out. Without `wrapped`, each is drawn in one piece, beyond the box.
+        bonds are left out. Without `wrapped`, each is drawn in one piece, beyond the box. The
+        `legend` gives the lengths and windings of those in colour.
 
         >>> loops.plot(shortest=100).figure.savefig("loops.png")
         """
@@ -116,12 +123,15 @@ class Configuration(Sequence[Floats]):
         if ax is None:
             from matplotlib import pyplot
 
-            figure = pyplot.figure(figsize=(7, 5), layout="constrained")
-            ax = figure.add_subplot(projection="3d" if is_solid else None)
+            # The legend needs its room, which automatic layouts misjudge in three dimensions.
+            place = (0.02, 0.03, 0.6 if legend else 0.96, 0.88)
+            ax = pyplot.figure(figsize=(8, 5)).add_axes(
+                place, projection="3d" if is_solid else None
+            )
         elif is_solid != (ax.name == "3d"):
             remedy = 'with projection="3d"' if is_solid else "without a projection"
             raise InputError(f"the lattice has {len(self.box)} dimensions; make the Axes {remedy}")
-        draw_loops(ax, self, longest, shortest, wrapped)
+        draw_loops(ax, self, longest, shortest, wrapped, legend)
         return ax
 
     def __repr__(self) -> str:

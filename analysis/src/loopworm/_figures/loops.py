@@ -20,7 +20,7 @@ _MARGIN = 1e-9
 
 
 def draw_loops(
-    axes: Any, loops: "Configuration", longest: int, shortest: int, wrapped: bool
+    axes: Any, loops: "Configuration", longest: int, shortest: int, wrapped: bool, legend: bool
 ) -> None:
     box, shown = loops.box, np.flatnonzero(loops.lengths >= shortest)
     collection = Line3DCollection if len(box) == 3 else LineCollection
@@ -32,7 +32,8 @@ def draw_loops(
 
     # Lines thin out as the bonds on the page get shorter.
     bonds = np.linalg.norm(np.diff(loops[0], axis=0), axis=1) if len(loops) else np.ones(1)
-    width = float(np.clip(70 * bonds.sum() / max(len(bonds), 1) / np.abs(box).max(), 0.5, 2.5))
+    share = bonds.sum() / max(len(bonds), 1) / np.abs(box).max()
+    width = float(np.clip((70 if len(box) == 3 else 180) * share, 0.5, 2.5))
     groups = [(shown[longest:], _GREY, 0.6 * width)]
     groups += [([k], COLOURS[k % len(COLOURS)], width) for k in shown[:longest][::-1]]
     for members, colour, thickness in groups:
@@ -47,13 +48,13 @@ def draw_loops(
         axes.set(**{f"{axis}lim": (start, end)})
     if len(box) == 3:
         axes.computed_zorder = False  # Or the grey loops would veil the long ones.
-        axes.set_box_aspect(high - low, zoom=1.1)
+        axes.set_box_aspect(high - low, zoom=1.05)
     else:
         axes.set_aspect("equal")
     axes.set_axis_off()
     point = f"$n$ = {loops.n:.12g}, $x$ = {loops.x:.12g}, $L$ = {loops.L}"
     axes.set_title(f"{plain(loops.lattice)}, {point}")
-    if handles := [_legend_entry(loops, k) for k in shown[: min(longest, len(COLOURS))]]:
+    if handles := [_legend_entry(loops, k) for k in shown[: legend * min(longest, len(COLOURS))]]:
         axes.legend(handles=handles, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
 
 

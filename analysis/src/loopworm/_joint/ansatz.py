@@ -52,6 +52,8 @@ class Scales:
     curvature: float = 0.5
     #: Widens the second and third corrections, which owe nothing to the first.
     excess: float = 1.0
+    #: A correction to a slope may be this many times that to a value.
+    slope_excess: float = 3.0
 
     def s(self, values: Mapping[str, float], x: Floats | float, L: Floats | float) -> Floats:
         growth = np.divide(L, self.L) ** values["y_t"]
@@ -108,8 +110,8 @@ class Ansatz:
             exponent, factor = DECAYS[2 if i == 3 else i]
             size = (scales.length / scales.smallest) ** (factor * self.priors[exponent][0])
             size *= scales.excess if i in (2, 3) else 1
-            # Slopes have the larger corrections. None may take the leading term's place.
-            width *= min(3 * size if k else size, _LARGEST_CORRECTION)
+            # None may take the leading term's place.
+            width *= min(scales.slope_excess * size if k else size, _LARGEST_CORRECTION)
         elif i == BACKGROUND:
             exponent, factor, dimensions = POWERS[self.scaling[name]]
             power = factor * self.priors[exponent][0] - dimensions * self.dimension

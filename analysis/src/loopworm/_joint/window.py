@@ -226,7 +226,8 @@ def tuned(solution: Solution) -> Scales:
     scales, _ = widest(
         [replace(ansatz.scales, length=smallest * 2 ** (k / 2)) for k in range(-7, 3)]
     )
-    scales, score = widest([replace(scales, excess=2.0**k) for k in range(1, 5)])
+    scales, _ = widest([replace(scales, excess=2.0**k) for k in range(1, 5)])
+    scales, score = widest([replace(scales, slope_excess=3 ** (k / 2)) for k in range(3)])
     for _ in range(2):
         wider = replace(scales, curvature=2 * scales.curvature)
         if (new := evidence(wider)) > score - _EVIDENCE_SLACK:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 
 _ESCAPES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|\r")
@@ -18,7 +19,10 @@ def executed(path: Path, directory: Path, **parameters: object) -> Any:
     for cell in notebook.cells:
         if "parameters" in cell.metadata.get("tags", ()):
             cell.source += "".join(f"\n{name} = {value!r}" for name, value in parameters.items())
-    NotebookClient(notebook, resources={"metadata": {"path": directory}}).execute()
+    # Sockets in the directory, so that the kernel opens no port.
+    kernel = AsyncKernelManager(transport="ipc", ip=str(directory / "kernel"))
+    client = NotebookClient(notebook, kernel, resources={"metadata": {"path": directory}})
+    client.execute(cleanup_kc=True)
     return notebook
 
 

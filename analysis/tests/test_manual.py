@@ -25,11 +25,10 @@ def agree(*texts):
     return abs(a - b) < 4 * (a_error**2 + b_error**2) ** 0.5
 
 
-def test_the_tutorial_runs_on_a_small_budget(program, tmp_path, monkeypatch):
+def test_the_tutorial_runs_on_a_small_budget(program, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(os.environ['LOOPWORM']).parent}:{os.environ['PATH']}")
-    for name in ("ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM"):
-        monkeypatch.setenv(f"OMPI_{name}", "1")
-    page, figures = page_of(executed(NOTEBOOK, tmp_path, budget="25s"), "tutorial")
+    folder = tmp_path_factory.mktemp("nb")  # The path of a socket must be short.
+    page, figures = page_of(executed(NOTEBOOK, folder, budget="25s"), "tutorial")
     assert re.search(r"shortest ring +8\n", page)
     assert "R at n=1 on helices" in page
     assert agree(re.search(r"  y_t +(\S+)", page)[1], "1.587375(1)")

@@ -55,13 +55,22 @@ def _fit_jointly(analysis: Analysis, options: Options) -> dict[str, Measurements
     for name in scaling:
         usable[name], remarks[name] = measurements_of(analysis.results, name, options.keep_flagged)
     chosen = joint_observables(scaling, usable)
+    if chosen:
+        run_joint_fit(analysis, scaling, {name: usable[name] for name in chosen}, options)
     for name, found in remarks.items():
         # xi_L is flagged or missing near its pole as a matter of course, and then not needed.
         matters = not chosen or (name in chosen and name != "xi_L")
-        for subject, message in found:
-            analysis.warn(subject, Rank.NOTE if matters else Rank.DETAIL, message)
-    if not chosen:
-        return usable
-    run_joint_fit(analysis, scaling, {name: usable[name] for name in chosen}, options)
+        for subject, message, rows in found:
+            rank = Rank.NOTE if matters and _any_in_window(analysis, rows) else Rank.DETAIL
+            analysis.warn(subject, rank, message)
     # Where all observables together do not fix the transition, one alone only seems to.
-    return usable if analysis.misfit or analysis.joint else {}
+    return usable if not chosen or analysis.misfit or analysis.joint else {}
+
+
+def _any_in_window(analysis: Analysis, rows: list[int]) -> bool:
+    """The far points of a search are often flagged, and would not have been fitted anyway."""
+    joint, results = analysis.joint, analysis.results
+    return joint is None or any(
+        abs(results["x"][row] - joint.estimates["x_c"].value) <= joint.half_width(results["L"][row])
+        for row in rows
+    )

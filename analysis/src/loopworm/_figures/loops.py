@@ -28,7 +28,7 @@ def draw_loops(
     corners = np.array(list(product((0, 1), repeat=len(box))))
     extremes = [corners @ box]
     edges = [pair @ box for pair in map(np.array, combinations(corners, 2)) if _is_edge(pair)]
-    add(collection(edges, colors="black", linewidths=0.5))
+    add(collection(edges, colors="black", linewidths=0.5, clip_on=False))
 
     # Lines thin out as the bonds on the page get shorter.
     bonds = np.linalg.norm(np.diff(loops[0], axis=0), axis=1) if len(loops) else np.ones(1)
@@ -39,7 +39,11 @@ def draw_loops(
     for members, colour, thickness in groups:
         pieces = [p for k in members for p in (_in_box(loops[k], box) if wrapped else [loops[k]])]
         if pieces:
-            add(collection(pieces, colors=colour, linewidths=thickness, joinstyle="round"))
+            add(
+                collection(
+                    pieces, colors=colour, linewidths=thickness, joinstyle="round", clip_on=False
+                )
+            )
             extremes += pieces
 
     low, high = (bound(np.concatenate(extremes), axis=0) for bound in (np.min, np.max))
@@ -48,7 +52,7 @@ def draw_loops(
         axes.set(**{f"{axis}lim": (start, end)})
     if len(box) == 3:
         axes.computed_zorder = False  # Or the grey loops would veil the long ones.
-        axes.set_box_aspect(high - low, zoom=1.05)
+        axes.set_box_aspect(high - low)
     else:
         axes.set_aspect("equal")
     axes.set_axis_off()

@@ -76,8 +76,8 @@ class Measurements:
 
 def measurements_of(
     columns: Results, observable: str, keep_flagged: bool
-) -> tuple[Measurements, list[tuple[str, str]]]:
-    """From the rows of one group. Also (observable, message) for whatever is amiss."""
+) -> tuple[Measurements, list[tuple[str, str, list[int]]]]:
+    """From the rows of one group. Also (observable, message, rows) for whatever is amiss."""
     remarks: dict[tuple[str, str], list[int]] = {}
 
     def usable_rows(name: str) -> dict[tuple[int, float], int]:
@@ -108,7 +108,7 @@ def measurements_of(
         chosen.append((slope, True, rho))
 
     messages = [
-        (name, f"{remark} ({describe_points(columns['L'][affected])})")
+        (name, f"{remark} ({describe_points(columns['L'][affected])})", affected)
         for (name, remark), affected in remarks.items()
     ]
     rows = np.array([entry[0] for entry in chosen], dtype=np.int64)

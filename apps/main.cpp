@@ -97,6 +97,10 @@ int dispatch(std::vector<std::string> words) {
   if (const auto flag = nearest_name(word, {"--help", "--version"}); flag && word[0] == '-') {
     return refuse(fmt::format("unknown flag {}. Did you mean `{}`?", quote(word), *flag));
   }
+  if (const auto program = find_name(word, {"study", "analyze", "analyse"})) {
+    return refuse(fmt::format("that is a program of its own: `loopworm-{}`.",
+                              *program == "study" ? "study" : "analyze"));
+  }
   if (word.starts_with('-') || word.ends_with(".toml")) {
     return refuse(
         fmt::format("the verb comes first. Did you mean `loopworm run {} ...`?", excerpt(word)));

@@ -36,7 +36,8 @@ Usage merge_usage() {
                 "csv or json"},
                {"only", "A,B,...",
                 "Print just these observables, each as a table of x against L. The file of -o "
-                "still gets all"},
+                "still gets all",
+                Takes::numbers},
                {"campaign", "CAMPAIGN.toml",
                 "Take only the replicas that this file names, and say which are missing"},
                {"no-controls", "",

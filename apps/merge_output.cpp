@@ -1,5 +1,6 @@
 #include "merge_output.hpp"
 
+#include <spdlog/fmt/ranges.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
@@ -11,6 +12,7 @@
 #include "measure/observables.hpp"
 #include "merge/overview.hpp"
 #include "merge/records.hpp"
+#include "merge/records_file.hpp"
 #include "merge/table.hpp"
 #include "store/directory.hpp"
 #include "text/terminal.hpp"
@@ -49,7 +51,9 @@ std::vector<std::string> keep_named(std::vector<Result>& results,
   std::vector<std::string> remarks;
   for (const std::string& name : names) {
     if (std::ranges::none_of(results, [&](const Result& row) { return is_named(row, name); })) {
-      remarks.push_back(fmt::format("No point has measured {}.", excerpt(name)));
+      remarks.push_back(fmt::format(
+          "No point has measured {}.{}", excerpt(name),
+          meaning_of_array(name).empty() ? "" : " It takes a run with --distributions."));
     }
   }
   std::erase_if(results, [&](const Result& row) {
@@ -73,8 +77,10 @@ std::string way_to_the_rest(std::span<const Result> results) {
 }
 
 std::string step_after_merging(const std::string& file) {
-  const std::string wrote = fmt::format("Wrote {}.", shown(file));
-  if (same_name(std::filesystem::path(file).extension().string(), ".json")) return wrote;
+  const std::string ending = std::filesystem::path(file).extension().string();
+  const bool is_plain = is_records_file_name(file) || same_name(ending, ".h5");
+  const std::string wrote = fmt::format("Wrote {}{}.", shown(file), is_plain ? "" : ", as HDF5");
+  if (same_name(ending, ".json")) return wrote;
   return fmt::format("{} Next: `loopworm-analyze {} -o report`", wrote,
                      shell_word(file.starts_with('-') ? "./" + file : file));
 }
@@ -85,7 +91,9 @@ MergeOutput::MergeOutput(const Arguments& arguments) : file(arguments.value("out
   if (arguments.has("format") || !is_terminal(STDOUT_FILENO)) {
     format = arguments.choice("format", {"table", "overview", "csv", "json"});
   }
-  if (const auto list = arguments.value("only")) only = observables_in(*list);
+  if (arguments.has("only")) {
+    only = observables_in(fmt::format("{}", fmt::join(arguments.values.at("only"), ",")));
+  }
 }
 
 /// Remarks go under a table, or to the log where programs read the output.

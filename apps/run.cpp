@@ -56,7 +56,8 @@ Usage run_usage() {
       {"loopworm run --n 1 --x 0.518 --L 8,16,32 -o ising.store",
        "loopworm run campaign.toml --dry-run",
        "mpirun -n 32 loopworm run campaign.toml --time-limit 23:30:00"}};
-  for (const Key& key : campaign_keys) usage.flags.push_back(flag_of_key(key));
+  auto next = usage.flags.begin();
+  for (const Key& key : campaign_keys) next = usage.flags.insert(next, flag_of_key(key)) + 1;
   return usage;
 }
 

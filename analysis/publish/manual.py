@@ -1,6 +1,6 @@
-"""`python -m publish.manual [cover] [tutorial]`, from analysis/, with `loopworm` on the PATH."""
+"""Remakes the README's picture and the tutorial's page. It needs `loopworm` on the PATH."""
 
-import sys
+import argparse
 import tempfile
 from pathlib import Path
 
@@ -38,8 +38,9 @@ def write_tutorial(scratch: Path) -> None:
 
 if __name__ == "__main__":
     parts = {"cover": draw_cover, "tutorial": write_tutorial}
-    if not set(sys.argv[1:]) <= set(parts):
-        sys.exit(__doc__)
-    for part in sys.argv[1:] or parts:
+    parser = argparse.ArgumentParser("python -m publish.manual", description=__doc__)
+    parser.add_argument("part", nargs="?", choices=parts, help="by default both")
+    chosen = parser.parse_args().part
+    for part in [chosen] if chosen else parts:
         with tempfile.TemporaryDirectory(prefix="loopworm-") as folder:
             parts[part](Path(folder))

@@ -15,7 +15,7 @@ _ESCAPES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|\r")
 
 def executed(path: Path, directory: Path, **parameters: object) -> Any:
     """`parameters` override the variables of the cell that is tagged so."""
-    notebook = nbformat.read(path, as_version=4)
+    notebook = nbformat.read(path, as_version=4)  # type: ignore[no-untyped-call]
     for cell in notebook.cells:
         if "parameters" in cell.metadata.get("tags", ()):
             cell.source += "".join(f"\n{name} = {value!r}" for name, value in parameters.items())

@@ -12,7 +12,7 @@ matplotlib.use("Agg")
 
 
 def array(results, name):
-    rows = results.select([one.startswith(f"{name}[") for one in results["observable"]])
+    rows = results.select(observable=name)
     assert list(rows["observable"]) == [f"{name}[{k}]" for k in range(len(rows["L"]))]
     return rows["mean"], rows["error"]
 
@@ -85,6 +85,15 @@ def test_the_two_point_function_decays_with_the_exact_length_of_the_ising_model(
     assert (np.abs(amplitude / amplitude[0] - 1) < 4 * np.hypot(noise, noise[0])).all()
     assert noise.max() < 0.03
     assert mean[k[0]] > 5 * mean[k[-1]]
+
+
+def test_the_covariance_knows_that_the_sum_is_fixed(critical):
+    rows = critical[1].select(observable="Gx", lattice="hydrogen-peroxide")
+    covariance = rows.covariance()
+    np.testing.assert_allclose(np.diag(covariance), rows["error"] ** 2)
+    assert not covariance[:13, 13:].any()
+    weights = np.array([1, *[2] * 11, 1])
+    assert weights @ covariance[:13, :13] @ weights < 0.05 * weights**2 @ rows["error"][:13] ** 2
 
 
 def test_distributions_are_drawn_along_their_own_axes(critical):

@@ -36,7 +36,8 @@ inline constexpr std::array campaign_keys = {
     Key{"n", KeyType::numbers, "Weights of a loop"},
     Key{"x", KeyType::numbers, "Weights of a bond"},
     Key{"L", KeyType::numbers,
-        "Linear sizes: cells along each axis; even on hydrogen-peroxide and honeycomb"},
+        "Linear sizes: cells along each axis, or sites on hydrogen-peroxide; even there and on "
+        "honeycomb"},
     Key{"seed", KeyType::count, "Keys the random numbers", "2012", 0, UINT64_MAX},
     Key{"lattice", KeyType::name, "A lattice file, or a name", "hydrogen-peroxide"},
     Key{"algorithm", KeyType::name, "The Markov chain", "directed"},
@@ -51,7 +52,7 @@ inline constexpr std::array campaign_keys = {
         limits::samples},
     Key{"spacing",
         KeyType::count,
-        "Updates between samples (default: tuned to the point)",
+        "Updates in a sample (default: tuned to the point)",
         {},
         1,
         limits::updates},

@@ -189,6 +189,8 @@ Pace planned_pace(const ChainSettings& settings) {
 /// The returns between recolourings where `directed` prefers colours, and otherwise 0.
 std::uint64_t dense_recoloring(const ChainPoint& point) {
   if (engine_for(point).make != make_directed || point.n < 1 || evident_sizes(point)) return 0;
+  // Blue loops leave dead ends, and a worm that fills one of k sites needs x^k hits to get out.
+  if (point.n > 1 && point.x > 1.5) return 0;
   const Survey survey = quick_survey(point);
   return prefers_colors(point, survey) ? whole_count(leg_pace(point, survey).updates_per_sample)
                                        : 0;

@@ -163,6 +163,13 @@ std::vector<std::string> observable_names() {
   return names;
 }
 
+std::string_view meaning_of_array(std::string_view name) {
+  for (const Declaration& declaration : declarations()) {
+    if (declaration.name == name && declaration.length != nullptr) return declaration.meaning;
+  }
+  return {};
+}
+
 std::string element_name(std::string_view array, std::size_t k) {
   return std::string(array).append(1, '[').append(std::to_string(k)).append(1, ']');
 }

@@ -70,6 +70,9 @@ std::vector<Observable> observables_for(const Layout& layout);
 /// Of every declared observable and slope; an array has one.
 std::vector<std::string> observable_names();
 
+/// What element k of an array means; empty for any other name.
+std::string_view meaning_of_array(std::string_view name);
+
 /// "loops[3]", and back to "loops".
 std::string element_name(std::string_view array, std::size_t k);
 std::string_view stem_of(std::string_view observable);

@@ -175,8 +175,12 @@ std::string grids(std::span<const Result> results, const std::vector<std::string
       std::vector<Cells> rows = x_against_L(group, name, footnotes);
       if (rows.size() == 1) rows = elements_against_points(group, name, footnotes);
       if (rows.size() == 1) continue;
-      text += fmt::format("{}{} at {}\n{}", text.empty() ? "" : "\n", name, group.title,
-                          folded(rows, columns));
+      if (!text.empty()) text += '\n';
+      text += fmt::format("{} at {}\n", name, group.title);
+      if (const auto meaning = meaning_of_array(name); !meaning.empty()) {
+        text += wrapped(meaning, columns);
+      }
+      text += folded(rows, columns);
     }
   }
   return text + footnotes.text(columns);

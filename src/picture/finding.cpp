@@ -5,18 +5,20 @@
 
 #include <algorithm>
 #include <array>
-#include <functional>
+#include <set>
 
 #include "campaign/replica.hpp"
 #include "loopworm/error.hpp"
 #include "store/format/checkpoint_files.hpp"
 #include "store/history/index.hpp"
+#include "text/numbers.hpp"
 #include "text/text.hpp"
 
 namespace loopworm {
 namespace {
 
 constexpr std::array<std::string_view, 5> point_flags = {"lattice", "algorithm", "n", "L", "x"};
+constexpr std::size_t first_number = 2;
 
 /// A point by its values for those flags.
 struct Candidate {
@@ -26,12 +28,16 @@ struct Candidate {
 
 std::string word_of(double number) { return fmt::format("{:.12g}", number + 0.0); }
 
+/// Sorted, numbers by their value.
 std::vector<std::string> choices_for(std::size_t flag, const std::vector<Candidate>& candidates) {
-  std::vector<std::string> choices;
+  std::set<std::pair<double, std::string>> sorted;
   for (const Candidate& candidate : candidates) {
-    const std::string word = shell_word(candidate.words[flag]);
-    if (std::ranges::find(choices, word) == choices.end()) choices.push_back(word);
+    const std::string& word = candidate.words[flag];
+    sorted.emplace(flag < first_number ? 0 : parse_real(word).value_or(0), shell_word(word));
   }
+  std::vector<std::string> choices;
+  choices.reserve(sorted.size());
+  for (const auto& entry : sorted) choices.push_back(entry.second);
   return choices;
 }
 
@@ -60,20 +66,26 @@ const Histories& point_meant(const StoreIndex& index, const WantedChain& wanted)
     // Two lattices may differ in letter case alone.
     const bool is_exact = std::ranges::find(choices, shell_word(*word)) != choices.end();
     std::erase_if(candidates, [&](const Candidate& one) {
-      return is_exact ? one.words[flag] != *word : !same_name(one.words[flag], *word);
+      if (is_exact) return one.words[flag] != *word;
+      // A lattice is named after its file by default.
+      return !same_name(one.words[flag], *word) &&
+             (flag > 0 || one.words[flag] != std::filesystem::path(*word).stem());
     });
     if (candidates.empty()) {
       throw InputError(fmt::format("no such point has {} = {}. Choose {}.", point_flags[flag],
                                    excerpt(*word), list_of(choices)));
     }
   }
+  if (candidates.size() == 1) return *candidates.front().histories;
+  std::string remedy;
   for (std::size_t flag = 0; flag < given.size(); ++flag) {
     const std::vector<std::string> choices = choices_for(flag, candidates);
     if (choices.size() == 1) continue;
-    throw InputError(fmt::format("{} points could be meant. Choose one with --{} {}.",
-                                 candidates.size(), point_flags[flag], list_of(choices)));
+    remedy += remedy.empty() ? fmt::format("--{} {}", point_flags[flag], list_of(choices))
+                             : fmt::format(", and if need be --{}", point_flags[flag]);
   }
-  return *candidates.front().histories;
+  throw InputError(
+      fmt::format("{} points could be meant. Choose one with {}.", candidates.size(), remedy));
 }
 
 struct SavedState {
@@ -98,7 +110,8 @@ std::vector<SavedState> saved_states(const Histories& histories,
       return a.record->next_bin > b.record->next_bin;
     });
   }
-  std::ranges::stable_partition(states, [](const auto& one) { return one.record->next_bin >= 0; });
+  std::stable_partition(states.begin(), states.end(),
+                        [](const auto& one) { return one.record->next_bin >= 0; });
   return states;
 }
 

@@ -89,7 +89,8 @@ class Estimator {
     const Plateau plateau =
         residuals.defined && events > 0 ? blocking_.plateau(residuals.values) : Plateau{};
     if (!(plateau.variance > 0)) {
-      estimate.flags |= flag_rare_events;
+      // No number of samples fills a length that no loop can have.
+      if (!observables_[k].is_element() || estimate.mean != 0) estimate.flags |= flag_rare_events;
       return;
     }
     const double error = std::sqrt(plateau.variance) * student_widening(plateau);

@@ -70,4 +70,6 @@ def main(program: str, seconds: float) -> None:
 
 
 if __name__ == "__main__":
+    if len(sys.argv) < 2 or sys.argv[1].startswith("-"):
+        sys.exit(__doc__)
     main(sys.argv[1], float(sys.argv[2]) if len(sys.argv) > 2 else 0.5)

@@ -34,6 +34,16 @@ TEST(Defaults, ColorsAreForDensePhasesAlone) {
   }
 }
 
+TEST(Defaults, NoWormIsTrappedInANearlyFullLattice) {
+  Heartbeat heartbeat;
+  for (std::uint64_t replica = 0; replica < 8; ++replica) {
+    const ChainPoint point = {"hydrogen-peroxide", "directed", 4, 81, 16};
+    const std::uint64_t spacing = default_spacing(point);
+    const auto chain = make_chain({point, spacing, default_recolor_every(point, spacing)});
+    EXPECT_LT(chain->run_bin({1, replica}, 0, 30, heartbeat).sums["hits"], 1000 * point.sites());
+  }
+}
+
 TEST(SlowDefaults, AQuickSurveyForetellsALargerTorus) {
   Heartbeat heartbeat;
   for (const ChainPoint& point : {ChainPoint{"honeycomb", "directed", 3, 0.8, 64},

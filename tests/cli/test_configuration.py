@@ -46,7 +46,7 @@ def in_box(positions, box):
 @pytest.mark.parametrize("point", POINTS, ids=str)
 def test_the_loops_lie_on_the_lattice_and_are_those_that_were_measured(loopworm, point):
     run(loopworm, *point, "--time-series", "--spacing", 3)
-    found = configuration(loopworm, "--replica", 1)
+    found = configuration(loopworm, "--replica", 1, "--lattice", point[0])
     cell = json.loads(loopworm("lattices", point[0], "--format", "json").stdout)
     vectors, sites, box = (np.array(a) for a in (cell["vectors"], cell["sites"], found["box"]))
     np.testing.assert_allclose(box, vectors * (point[4] / np.array(cell["span"]))[:, None])
@@ -116,7 +116,7 @@ def test_the_choices_are_named_until_one_point_is_meant(loopworm):
     loopworm("run", "--n", 1, "--x", "0.5,0.6", "--L", "4,6", "--samples", 10, "-o", "s")
     before = contents(loopworm.directory)
     for flags, message in (
-        ([], "4 points could be meant. Choose one with --L 4 or 6."),
+        ([], "4 points could be meant. Choose one with --L 4 or 6, and if need be --x."),
         (["--L", 6], "Choose one with --x 0.5 or 0.6."),
         (["--L", 8], "no such point has L = 8. Choose 4 or 6."),
         (["--L", 6, "--x", 0.6, "--replica", 8], "has the replicas 0 to 7"),

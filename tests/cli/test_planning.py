@@ -42,6 +42,6 @@ def test_the_distribution_of_loop_lengths_on_a_cube(loopworm, algorithm):
     # A cube has 6 faces, 16 hexagons, 6 loops through all corners, and 3 pairs of faces.
     short, pairs, long = 6 * n * x**4 + 16 * n * x**6, 3 * n**2 * x**8, 6 * n * x**8
     total = 1 + short + pairs + long
-    assert float(rows["loops[1]"]["mean"]) == 0
+    assert (float(rows["loops[1]"]["mean"]), rows["loops[1]"]["flags"]) == (0, "")
     for name, exact in (("loops[2]", (short + 2 * pairs) / total), ("loops[3]", long / total)):
         assert abs(float(rows[name]["mean"]) - exact) < 4 * float(rows[name]["error"]) < 0.02

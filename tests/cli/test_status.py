@@ -1,5 +1,6 @@
 """`loopworm status`, and reading stores that are live, unfinished or read-only."""
 
+import json
 import re
 import signal
 
@@ -79,3 +80,10 @@ def test_a_read_only_store_can_be_read(loopworm):
 )
 def test_mistakes_exit_2(loopworm, arguments, message):
     assert message in loopworm("status", *arguments, expect=2).stderr
+
+
+def test_a_bin_that_was_cut_off_does_not_pass_for_a_slow_burn_in(loopworm):
+    flags = ["--n", 1, "--x", 0.518, "--L", 16, "--samples", 1e9, "--replicas", 1]
+    plan = json.loads(loopworm("run", *flags, "--dry-run", "--format", "json").stdout)
+    loopworm("run", *flags, "--time-limit", "0:02", "-o", "s", expect=75)
+    assert status(loopworm, "s")["total"]["core_hours_left"] < 10 * plan["core_hours"]

@@ -84,7 +84,7 @@ def test_fifteen_points_fill_one_screen_with_the_numbers_of_the_full_table(scan)
 
 def test_only_gives_x_against_L(scan):
     tables, values = screen(scan, "merge", "scan.store", "--only", "r,chi"), printed_values(scan)
-    assert tables == scan("merge", "scan.store", "--only", "R, chi").stdout
+    assert tables == scan("merge", "scan.store", "--only", "R", "--only", "chi, R").stdout
     for name, table in zip(("R", "chi"), tables.split("\n\n"), strict=False):
         title, header, *rows = table.splitlines()
         assert title == f"{name} at n=1 on hydrogen-peroxide"

@@ -65,7 +65,7 @@ def configuration(
 def _with_keywords(message: str) -> str:
     """The program's remedy names a flag, which is a keyword here."""
     start, remedy, rest = message.partition("Choose one with --")
-    return start + remedy.removesuffix("--") + rest.replace(" ", " = ", 1)
+    return start + remedy.removesuffix("--") + rest.replace(" ", " = ", 1).replace(" --", " ")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,6 +128,8 @@ class Configuration(Sequence[Floats]):
             ax = pyplot.figure(figsize=(8, 5)).add_axes(
                 place, projection="3d" if is_solid else None
             )
+        elif not hasattr(ax, "figure"):
+            raise InputError(f"{ax!r} is no Axes; give options by name, as in plot(shortest=20)")
         elif is_solid != (ax.name == "3d"):
             remedy = 'with projection="3d"' if is_solid else "without a projection"
             raise InputError(f"the lattice has {len(self.box)} dimensions; make the Axes {remedy}")

@@ -34,16 +34,17 @@ def plot(
     known = results if isinstance(results, Results) else results_of_table(results)
     known = known.select(**wanted)
     stems = np.array([name.partition("[")[0] for name in known["observable"]], dtype=object)
-    rows = known.select(known["observable"] == observable)
-    if not len(rows["L"]):
-        rows, against = known.select(stems == observable), "k"
+    rows = known.select(observable=observable)
+    if observable not in rows["observable"]:
+        against = "k"
     elif against not in (None, "x", "L", "n"):
         raise InputError(f'against is {against!r}, but must be "x", "L" or "n"')
     if not len(stems):
         raise InputError(f"no row has {', '.join(f'{k} = {v}' for k, v in wanted.items())}")
     if not len(rows["L"]):
         names = ", ".join(dict.fromkeys(stems))
-        raise InputError(f"there is no observable {observable!r}; choose from {names}")
+        hint = ", or run with distributions=True" * (observable in ("loops", "Gx", "Gy", "Gz"))
+        raise InputError(f"there is no observable {observable!r}; choose from {names}{hint}")
     if against is None:
         curves = set(zip(rows["n"], rows["L"], strict=True))
         points = set(zip(rows["n"], rows["L"], rows["x"], strict=True))
@@ -56,6 +57,8 @@ def plot(
 
         ax = pyplot.subplots(layout="constrained")[1]
     draw_observable(ax, rows, observable, against)
+    if against == "k" and len(set(rows["n"])) == len(set(rows["x"])) == 1 and not ax.get_title():
+        ax.set_title(f"$n$ = {rows['n'][0]:.12g}, $x$ = {rows['x'][0]:.12g}")
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
     return ax

@@ -35,11 +35,13 @@ void add_replica(const Identity& identity, const History& history, bool modelled
   for (const IndexedSegment& held : history.segments) {
     const std::int64_t next = held.progress.next_bin;
     point.completion.seconds_spent += held.progress.cpu_seconds;
-    point.modelled_spent += per_sample * samples_between(replica, held.segment.first_bin, next);
-    if (next == held.segment.first_bin) {
-      // Time without one finished bin shows how slow the point is at least.
-      point.modelled_spent += std::min(held.progress.cpu_seconds,
-                                       per_sample * samples_between(replica, next, next + 1));
+    const double finished = per_sample * samples_between(replica, held.segment.first_bin, next);
+    point.modelled_spent += finished;
+    if (next <= held.segment.first_stored_bin()) {
+      // Most of the time may have gone into a bin that was cut off. Only what exceeds a whole bin
+      // shows the point to be slow.
+      point.modelled_spent += std::clamp(held.progress.cpu_seconds - finished, 0.0,
+                                         per_sample * samples_between(replica, next, next + 1));
     }
     burnt_in_to = std::max(burnt_in_to, std::min(next, held.segment.lineage.parts_from(lineage)));
   }

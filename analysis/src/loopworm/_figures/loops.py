@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from loopworm._configuration import Configuration
 
 _GREY = "#a8a8a8"
+_COLOURS = [colour for colour in COLOURS if colour != "#888888"]
 #: Sites often lie on a face of the box, where rounding must not decide.
 _MARGIN = 1e-9
 
@@ -34,8 +35,8 @@ def draw_loops(
     bonds = np.linalg.norm(np.diff(loops[0], axis=0), axis=1) if len(loops) else np.ones(1)
     share = bonds.sum() / max(len(bonds), 1) / np.abs(box).max()
     width = float(np.clip((70 if len(box) == 3 else 180) * share, 0.5, 2.5))
-    groups = [(shown[longest:], _GREY, 0.6 * width)]
-    groups += [([k], COLOURS[k % len(COLOURS)], width) for k in shown[:longest][::-1]]
+    groups = [(list(shown[longest:]), _GREY, 0.6 * width)]
+    groups += [([k], _COLOURS[k % len(_COLOURS)], width) for k in shown[:longest][::-1]]
     for members, colour, thickness in groups:
         pieces = [p for k in members for p in (_in_box(loops[k], box) if wrapped else [loops[k]])]
         if pieces:
@@ -58,7 +59,7 @@ def draw_loops(
     axes.set_axis_off()
     point = f"$n$ = {loops.n:.12g}, $x$ = {loops.x:.12g}, $L$ = {loops.L}"
     axes.set_title(f"{plain(loops.lattice)}, {point}")
-    if handles := [_legend_entry(loops, k) for k in shown[: legend * min(longest, len(COLOURS))]]:
+    if handles := [_legend_entry(loops, k) for k in shown[: legend * min(longest, len(_COLOURS))]]:
         axes.legend(handles=handles, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
 
 
@@ -81,4 +82,4 @@ def _legend_entry(loops: "Configuration", k: int) -> Line2D:
     label, winding = f"{loops.lengths[k]} bonds", loops.windings[k]
     if winding.any():
         label += f", winds ({', '.join(map(str, winding))})".replace("-", "−")
-    return Line2D([], [], color=COLOURS[k % len(COLOURS)], label=label)
+    return Line2D([], [], color=_COLOURS[k % len(_COLOURS)], label=label)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from loopworm._figures.canvas import (
     logarithmic_y,
@@ -49,7 +50,9 @@ def draw_observable(
     for index, key in enumerate(sorted(set(keys))):
         own = np.flatnonzero([one == key for one in keys])
         own = own[np.argsort(place[own])]
-        style: dict[str, Any] = size_style(key[0], sizes) if apart == ["L"] else series_style(index)
+        style: dict[str, Any] = (
+            size_style(key[0], sizes) if apart == ["L"] and len(sizes) > 1 else series_style(index)
+        )
         words = [
             plain(v) if isinstance(v, str) else f"${k}$ = {v:.12g}"
             for k, v in zip(apart, key, strict=True)
@@ -65,7 +68,8 @@ def draw_observable(
     if is_by_octave:
         axes.set(xscale="log", xlabel="length $l$", ylabel="loops with $l$ to $2l - 1$ bonds")
     elif against == "k" and name in ("Gx", "Gy", "Gz"):
-        axes.set(xlabel=f"cells along ${name[1]}$", ylabel=f"$G_{name[1]}$")
+        axes.set(xlabel="separation, in cells", ylabel=f"$G_{name[1]}$")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     elif against == "L" and len(place):
         size_axis(axes, sorted(set(place)))
     if len(place) and rows["mean"].min() > 0 and rows["mean"].max() > _WIDE * rows["mean"].min():

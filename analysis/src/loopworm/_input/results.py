@@ -59,7 +59,8 @@ class Results(dict[str, NDArray[Any]]):
     def select(self, mask: Any = None, **wanted: Any) -> "Results":
         """The rows where `mask` holds and each named column has the value, or one of the values.
 
-        The selection keeps the covariances, which a DataFrame loses.
+        The selection keeps the covariances, which a DataFrame loses. The name of an array, such as
+        "Gx", selects all its elements, in their order.
 
         >>> results.select(n=1, L=[16, 32])
         >>> results.select(results["L"] >= 16)
@@ -71,10 +72,27 @@ class Results(dict[str, NDArray[Any]]):
             options = np.atleast_1d(values)
             if name in ("n", "x"):  # The program rounds both to 12 digits.
                 keep &= np.isclose(self[name][:, None], options, rtol=1e-11, atol=0).any(axis=1)
+            elif name == "observable":
+                keep &= np.isin(self[name], options) | np.isin(_stems(self[name]), options)
             else:
                 keep &= np.isin(self[name], options)
         columns = {name: values[keep] for name, values in self.items()}
         return Results(columns, self.descriptions, self.correlations, self.series, self.notes)
+
+    def covariance(self) -> Floats:
+        """[row, row] of the means. Points are independent; NaN is unknown, as in a CSV.
+
+        >>> results.select(observable="Gx", L=64).covariance()
+        """
+        points = list(zip(*(self[name] for name in POINT), strict=True))
+        correlation = np.zeros((len(points), len(points)))
+        for point in set(points):
+            rows = np.flatnonzero([one == point for one in points])
+            own, names = np.ix_(rows, rows), list(self["observable"][rows])
+            known = self.correlations
+            correlation[own] = known.between(point, names)[0] if known else np.nan
+        np.fill_diagonal(correlation, 1)
+        return np.asarray(correlation * np.outer(self["error"], self["error"]))
 
     def _table(self) -> tuple[list[str], list[list[str]], list[str]]:
         """One line for each point, and the remarks below them."""
@@ -106,10 +124,16 @@ class Results(dict[str, NDArray[Any]]):
         return html_table(cells[0], cells[1:]) + "".join(f"<p>{html_text(r)}</p>" for r in remarks)
 
 
+def _stems(observables: NDArray[Any]) -> list[str]:
+    return [name.partition("[")[0] for name in observables]
+
+
 def results_of_table(table: Any) -> Results:
     """From a dict of columns or a DataFrame, which count as a CSV does."""
     if isinstance(table, str | os.PathLike):
         raise InputError(f"this takes results, not a path; pass lw.read({os.fspath(table)!r})")
+    if isinstance(table, Sequence):
+        raise InputError(f"this takes the results of run or read, not a {type(table).__name__}")
     if missing := [name for name in REQUIRED if name not in table]:
         raise InputError(f"the table has no column {', '.join(missing)}")
     raw = {name: list(table[name]) for name in COLUMNS if name in table}

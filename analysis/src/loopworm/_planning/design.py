@@ -51,7 +51,7 @@ def _refine(analysis: Analysis, lattice: Lattice, forecast: Forecast) -> tuple[l
     ]
     return scans, (
         f"x_c = {x_c}. About {core_time(budget)}, {_BUDGET_FACTOR} times the cost of the fitted "
-        f"points, should bring its error down to {allocator.error(plan) / x_c.total:.0%}."
+        f"points, should bring its error down to {allocator.error(plan):.1e}."
     )
 
 

@@ -35,6 +35,8 @@ class Search:
     width: float | None = None
     #: Rounds that were meant for a fit, and gave none.
     attempts: int = 0
+    #: Whether the look for a second transition has been planned. It is not repeated.
+    has_glanced: bool = False
 
 
 @dataclass

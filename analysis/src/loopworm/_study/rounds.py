@@ -30,6 +30,9 @@ from loopworm._text import brief_duration, core_time, with_errors
 _STOPPED = 75
 #: A launch is cut short when it would take the study this far beyond its budget.
 _OVERRUN = 0.06
+#: The look for a second transition is given up after this share of the budget, or these
+#: core-seconds. A worm in a nearly full lattice can take any time.
+_GLANCE_SHARE, _LONGEST_GLANCE = 0.1, 60
 #: The ranks of a killed study hold the store for a moment. This many seconds are waited for them.
 _PATIENCE = 20
 #: Of the memory that is free. It is predicted below x_c, where chains need a third less.
@@ -122,7 +125,14 @@ class Rounds:
         began, least, failures = time.monotonic(), 3.0, 0
         if math.isinf(expected):
             self._count(progress)
-        while (allowed := self._left(progress) + _OVERRUN * self.goal.budget) > 0:
+        kept_back = -_OVERRUN * self.goal.budget
+        is_glance = progress.search.has_glanced and all(
+            scan.x >= self.goal.x_max for scan in progress.pending
+        )
+        if is_glance:
+            glance = min(_GLANCE_SHARE * self.goal.budget, _LONGEST_GLANCE)
+            kept_back = max(self._left(progress) - glance, kept_back)
+        while (allowed := self._left(progress) - kept_back) > 0:
             if self.must_stop():
                 raise Stopped
             # Only the wall clock can be watched. If the ranks got less than a core each, the
@@ -161,6 +171,8 @@ class Rounds:
         whole = {point for point, bins in planned.items() if stored.get(point, 0) >= bins}
         done = (scan for scan in progress.pending if (scan.x, scan.L) in whole)
         progress.scans = joined(progress.scans, done)
+        if is_glance:
+            progress.pending = []
 
     def _watch(self, until: float, expected: float) -> Callable[[], bool]:
         began, length = time.monotonic(), expected / busy_ranks(self.launcher.ranks, expected)

@@ -151,8 +151,9 @@ class Searcher:
             )
         beyond = _LOOKOUTS if self._goal.x_max == DEFAULT_X_RANGE[1] else ()
         lookouts = [x for x in (self._grid()[-1], *beyond) if x not in tried]
-        if lookouts and results["n"][0] > 0 and self._goal.budget >= _LOOKOUT_BUDGET:
-            first = replace(search, rung=self._gap)
+        may_glance = results["n"][0] > 0 and self._goal.budget >= _LOOKOUT_BUDGET
+        if lookouts and may_glance and not search.has_glanced:
+            first, search = replace(search, rung=self._gap), replace(search, has_glanced=True)
             return Step(search, self._pairs(lookouts, first), samples=_FIRST_SAMPLES)
         return self._close_in(search, results, sides, below or sides[0], above)
 

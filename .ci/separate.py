@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks that every source compiles by itself, as in a build without unity.
+"""Checks that every source compiles by itself, and that no two define a type of one name.
 
     .ci/separate.py BUILD_DIRECTORY
 
@@ -71,6 +71,17 @@ def precompile(header: Path, flags: Words, names: Words) -> Words:
     return (*flags, "-include-pch", str(target))
 
 
+def types_defined_twice() -> list[str]:
+    """The linker silently keeps one destructor for both, which an optimised build may hide."""
+    places = defaultdict(list)
+    for folder in ("apps", "include", "src"):
+        for file in (ROOT / folder).rglob("*.[ch]pp"):
+            shared = re.sub(r"(?ms)^namespace \{$.*?^\}  // namespace$", "", file.read_text())
+            for name in set(re.findall(r"(?m)^(?:struct|class) (\w+) [^;\n]*\{", shared)):
+                places[name].append(str(file.relative_to(ROOT)))
+    return [f"{name} is defined in {files}\n" for name, files in places.items() if len(files) > 1]
+
+
 def main() -> int:
     tree = Path(sys.argv[1]).resolve()
     flags_of = sources_and_flags(tree)
@@ -88,9 +99,10 @@ def main() -> int:
 
     for precompiled in tree.glob("heavy-*.pch"):
         precompiled.unlink()
-    print(*failures, sep="", end="")
+    clashes = types_defined_twice()
+    print(*failures, *clashes, sep="", end="")
     print(f"{len(flags_of) - len(failures)} of {len(flags_of)} sources compile by themselves")
-    return int(bool(failures))
+    return int(bool(failures or clashes))
 
 
 if __name__ == "__main__":

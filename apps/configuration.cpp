@@ -19,15 +19,15 @@
 namespace loopworm::cli {
 namespace {
 
-struct SnapshotFormat {
+struct PictureFormat {
   std::string_view name;
-  void (*write)(std::ostream&, const Snapshot&);
+  void (*write)(std::ostream&, const Picture&);
 };
 
-constexpr auto snapshot_formats = std::to_array<SnapshotFormat>({{"table", write_snapshot_summary},
-                                                                 {"vtk", write_vtk},
-                                                                 {"xyz", write_xyz},
-                                                                 {"json", write_snapshot_json}});
+constexpr auto picture_formats = std::to_array<PictureFormat>({{"table", write_picture_summary},
+                                                               {"vtk", write_vtk},
+                                                               {"xyz", write_xyz},
+                                                               {"json", write_picture_json}});
 
 Usage configuration_usage() {
   return {.verb = "configuration",
@@ -59,16 +59,16 @@ std::optional<Number> number_of(const Arguments& arguments, std::string_view fla
       fmt::format("--{} {}: give one number, such as {}.", flag, excerpt(*text), example));
 }
 
-const SnapshotFormat& format_of_file(const std::filesystem::path& path) {
-  for (const SnapshotFormat& format : std::span(snapshot_formats).subspan(1)) {
+const PictureFormat& format_of_file(const std::filesystem::path& path) {
+  for (const PictureFormat& format : std::span(picture_formats).subspan(1)) {
     if (same_name(path.extension().string(), fmt::format(".{}", format.name))) return format;
   }
   throw InputError(
       fmt::format("-o {}: the ending names the format. Use .vtk, .xyz or .json.", shown(path)));
 }
 
-bool is_snapshot_file(std::string_view start) {
-  return start.find(snapshot_mark) != std::string_view::npos;
+bool is_picture_file(std::string_view start) {
+  return start.find(picture_mark) != std::string_view::npos;
 }
 
 }  // namespace
@@ -81,24 +81,24 @@ int configuration_verb(const std::vector<std::string>& arguments) {
     throw InputError("configuration needs a store, as in `loopworm configuration ising.store`.");
   }
   const std::optional<std::string> output = parsed->value("output");
-  const SnapshotFormat* written = output ? &format_of_file(*output) : nullptr;
+  const PictureFormat* written = output ? &format_of_file(*output) : nullptr;
 
-  const Snapshot snapshot =
-      find_snapshot({parsed->operands.begin(), parsed->operands.end()},
-                    {.lattice = parsed->value("lattice"),
-                     .algorithm = parsed->value("algorithm"),
-                     .n = number_of(*parsed, "n", parse_real, "1.5"),
-                     .x = number_of(*parsed, "x", parse_real, "0.518"),
-                     .L = number_of(*parsed, "L", parse_real, "32"),
-                     .replica = number_of(*parsed, "replica", parse_whole, "0")});
-  if (snapshot.bins_done < 0) {
+  const Picture picture =
+      find_picture({parsed->operands.begin(), parsed->operands.end()},
+                   {.lattice = parsed->value("lattice"),
+                    .algorithm = parsed->value("algorithm"),
+                    .n = number_of(*parsed, "n", parse_real, "1.5"),
+                    .x = number_of(*parsed, "x", parse_real, "0.518"),
+                    .L = number_of(*parsed, "L", parse_real, "32"),
+                    .replica = number_of(*parsed, "replica", parse_whole, "0")});
+  if (picture.bins_done < 0) {
     spdlog::warn("the chain is still burning in, so its loops are not yet typical of the point");
   }
   if (output) {
-    ExportFile{*output, "configuration", "loops", is_snapshot_file}.write(
-        [&](std::ostream& out) { written->write(out, snapshot); });
+    ExportFile{*output, "configuration", "loops", is_picture_file}.write(
+        [&](std::ostream& out) { written->write(out, picture); });
   }
-  std::ranges::find(snapshot_formats, printed, &SnapshotFormat::name)->write(std::cout, snapshot);
+  std::ranges::find(picture_formats, printed, &PictureFormat::name)->write(std::cout, picture);
   if (output && printed == "table") std::cout << "\nWrote " << shown(*output) << '\n';
   return 0;
 }

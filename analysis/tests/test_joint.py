@@ -283,10 +283,14 @@ def test_errors_that_are_too_small_widen_the_result_or_forbid_it(made):
 
 
 def test_thin_data_give_x_c_but_no_exponents(made):
-    analysis = lw.fit(made(noise=0.06, sizes=(8, 10, 12, 14), offsets=(-0.7, 0.7)))[0]
-    assert [row.parameter for row in analysis.parameters] == ["x_c"]
-    assert "too thin for y_t" in "".join(analysis.warnings)
-    assert_recovers(analysis, ["x_c"])
+    design = {"sizes": (8, 10, 12, 14), "offsets": (-0.7, 0.7)}
+    fair, thin = (lw.fit(made(noise=noise, **design))[0] for noise in (0.04, 0.08))
+    assert_recovers(fair)
+    y_t = thin.joint.estimates["y_t"]
+    assert y_t.total > 0.15 * y_t.value
+    assert [row.parameter for row in thin.parameters] == ["x_c"]
+    assert "too thin for y_t" in "".join(thin.warnings)
+    assert_recovers(thin, ["x_c"])
 
 
 def test_the_minimum_does_not_depend_on_the_start(made):

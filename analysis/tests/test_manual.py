@@ -31,7 +31,7 @@ def test_the_tutorial_runs_on_a_small_budget(program, tmp_path_factory, monkeypa
     page, figures = page_of(executed(NOTEBOOK, folder, budget="25s"), "tutorial")
     assert re.search(r"shortest ring +8\n", page)
     assert "R at n=1 on helices" in page
-    assert agree(re.search(r"  y_t +(\S+)", page)[1], "1.587375(1)")
+    assert agree(re.search(r"\n  y_t +(\S+)", page)[1], "1.587375(1)")
     assert agree(*re.findall(r"helices +(?:cluster|directed) +1 +\S+ +6 +(\S+)", page))
 
     printed = (ROOT / "docs/tutorial.md").read_text("utf-8")
@@ -53,7 +53,8 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"

@@ -117,8 +117,7 @@ std::vector<SavedState> saved_states(const Histories& histories,
 
 }  // namespace
 
-Snapshot find_snapshot(const std::vector<std::filesystem::path>& stores,
-                       const WantedChain& wanted) {
+Picture find_picture(const std::vector<std::filesystem::path>& stores, const WantedChain& wanted) {
   const StoreIndex index(stores);
   const Histories& histories = point_meant(index, wanted);
   const ChainPoint& point = histories.begin()->first.point;
@@ -138,7 +137,7 @@ Snapshot find_snapshot(const std::vector<std::filesystem::path>& stores,
     if (!saved) continue;
     Identity named = *identity;
     named.point.lattice = index.lattices().with_shown_name(point.lattice);
-    return snapshot_of(named, record->next_bin, *saved);
+    return picture_of(named, record->next_bin, *saved);
   }
   throw InputError(fmt::format(
       "{}{} has {}", printable(describe(point)),

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "picture/snapshot.hpp"
+#include "picture/picture.hpp"
 
 namespace loopworm {
 
@@ -23,6 +23,6 @@ struct WantedChain {
 
 /// The latest intact checkpoint of the point's first replica that has one, and of one that is
 /// burnt in if there is such. Throws InputError, with the choices, unless just one point is meant.
-Snapshot find_snapshot(const std::vector<std::filesystem::path>& stores, const WantedChain& wanted);
+Picture find_picture(const std::vector<std::filesystem::path>& stores, const WantedChain& wanted);
 
 }  // namespace loopworm

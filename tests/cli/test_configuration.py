@@ -46,7 +46,7 @@ def in_box(positions, box):
 @pytest.mark.parametrize("point", POINTS, ids=str)
 def test_the_loops_lie_on_the_lattice_and_are_those_that_were_measured(loopworm, point):
     run(loopworm, *point, "--time-series", "--spacing", 3)
-    found = configuration(loopworm, "--replica", 1, "--lattice", point[0])
+    found = configuration(loopworm, "--replica", 1)
     cell = json.loads(loopworm("lattices", point[0], "--format", "json").stdout)
     vectors, sites, box = (np.array(a) for a in (cell["vectors"], cell["sites"], found["box"]))
     np.testing.assert_allclose(box, vectors * (point[4] / np.array(cell["span"]))[:, None])
@@ -110,6 +110,13 @@ def test_viewers_get_the_same_loops_inside_the_box(loopworm, point):
 
     drawn = np.bincount(owners.astype(int), [arc(points[path[1:]]) for path in paths])
     np.testing.assert_allclose(drawn, [arc(loop["positions"]) for loop in loops], rtol=1e-6)
+
+
+def test_a_lattice_is_chosen_by_the_file_that_named_it(loopworm):
+    (loopworm.directory / "nameless.toml").write_text(FAR.replace("name =", "# name ="))
+    for lattice in ("nameless.toml", "honeycomb"):
+        run(loopworm, lattice, "directed", 1, 0.6, 6)
+    assert configuration(loopworm, "--lattice", "nameless.toml")["lattice"] == "nameless"
 
 
 def test_the_choices_are_named_until_one_point_is_meant(loopworm):

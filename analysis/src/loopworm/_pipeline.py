@@ -57,12 +57,14 @@ def _fit_jointly(analysis: Analysis, options: Options) -> dict[str, Measurements
     chosen = joint_observables(scaling, usable)
     if chosen:
         run_joint_fit(analysis, scaling, {name: usable[name] for name in chosen}, options)
+    of_fit = analysis.remarks
     for name, found in remarks.items():
         # xi_L is flagged or missing near its pole as a matter of course, and then not needed.
         matters = not chosen or (name in chosen and name != "xi_L")
         for subject, message, rows in found:
             rank = Rank.NOTE if matters and _any_in_window(analysis, rows) else Rank.DETAIL
             analysis.warn(subject, rank, message)
+    analysis.put_last(of_fit)  # Rows that are left out explain what the fit lacks.
     # Where all observables together do not fix the transition, one alone only seems to.
     return usable if not chosen or analysis.misfit or analysis.joint else {}
 

@@ -1,4 +1,4 @@
-#include "picture/snapshot.hpp"
+#include "picture/picture.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -37,7 +37,7 @@ Curve curve_along(const Lattice& lattice, const Trail& trail, bool is_closed) {
 
 }  // namespace
 
-Position Snapshot::cartesian(const Position& place) const {
+Position Picture::cartesian(const Position& place) const {
   Position sum{};
   for (std::size_t axis = 0; axis < box.size(); ++axis) {
     for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += place[axis] * box[axis][i];
@@ -45,23 +45,23 @@ Position Snapshot::cartesian(const Position& place) const {
   return sum;
 }
 
-Snapshot snapshot_of(const Identity& identity, std::int64_t bins_done,
-                     std::span<const std::uint8_t> saved) {
+Picture picture_of(const Identity& identity, std::int64_t bins_done,
+                   std::span<const std::uint8_t> saved) {
   const Lattice lattice(identity.point.lattice, identity.point.L);
-  Snapshot snapshot{identity, bins_done, lattice.cell().description().vectors, {}};
+  Picture picture{identity, bins_done, lattice.cell().description().vectors, {}};
   for (int axis = 0; axis < lattice.dimension(); ++axis) {
-    for (double& component : snapshot.box[axis]) component *= lattice.extent()[axis];
+    for (double& component : picture.box[axis]) component *= lattice.extent()[axis];
   }
   saved = decode_counted(saved).bytes;
-  if (snapshot.is_walk()) {
-    snapshot.curves.push_back(curve_along(lattice, decode_walk(lattice, saved).sites, false));
+  if (picture.is_walk()) {
+    picture.curves.push_back(curve_along(lattice, decode_walk(lattice, saved).sites, false));
   } else {
     for_each_saved_loop(lattice, saved, [&](const Trail& loop) {
-      snapshot.curves.push_back(curve_along(lattice, loop, true));
+      picture.curves.push_back(curve_along(lattice, loop, true));
     });
   }
-  std::ranges::stable_sort(snapshot.curves, std::greater(), &Curve::length);
-  return snapshot;
+  std::ranges::stable_sort(picture.curves, std::greater(), &Curve::length);
+  return picture;
 }
 
 Position image_of(const Position& place) {

@@ -20,7 +20,7 @@ struct Curve {
   [[nodiscard]] std::size_t length() const { return places.size() - 1; }
 };
 
-struct Snapshot {
+struct Picture {
   Identity identity;
   /// The bins that the chain had run; negative during burn-in.
   std::int64_t bins_done = 0;
@@ -35,8 +35,8 @@ struct Snapshot {
 };
 
 /// Throws InvalidConfiguration unless the bytes are loops, or a walk, of that point.
-Snapshot snapshot_of(const Identity& identity, std::int64_t bins_done,
-                     std::span<const std::uint8_t> saved);
+Picture picture_of(const Identity& identity, std::int64_t bins_done,
+                   std::span<const std::uint8_t> saved);
 
 /// The image of the box in which a place lies.
 Position image_of(const Position& place);

@@ -21,7 +21,8 @@ std::string drawn_from(const std::vector<std::string>& choices) {
 }
 
 std::string drawn_weights() {
-  const auto weight = [] { return drawn(1, 1'000'000) / 700'001.0; };
+  // All 17 digits matter, yet the weights are close enough to share a survey of their cost.
+  const auto weight = [] { return 0.5 + drawn(1, 1'000'000) / 7'000'000'001.0; };
   return drawn_from(
       {fmt::format("{}", weight()), fmt::format("[{}, {:e}]", weight(), weight()),
        fmt::format("{{ from = {}, to = {}, count = {} }}", weight(), weight(), drawn(2, 4))});

@@ -24,7 +24,7 @@ double jackknife_error(const std::vector<double>& samples) {
   return std::sqrt(squares * (count - 1) / count);
 }
 
-TEST(MergePoint, JackknifeSamplesReproduceTheErrors) {
+TEST(SlowMergePoint, JackknifeSamplesReproduceTheErrors) {
   for (const auto& [count, bins] : {std::pair{1, 1000}, {4, 25}, {300, 1}}) {
     std::vector<StoredReplica> replicas;
     for (int i = 0; i < count; ++i) {

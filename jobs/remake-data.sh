@@ -1,25 +1,36 @@
 #!/usr/bin/env bash
-# Runs hydrogen-peroxide.toml, about four core-hours, and replaces the files in analysis/data/.
-# Run again, it continues where it stopped.
+# Repeats the campaigns behind docs/results.md, for the core-hours that its cost table gives, and
+# replaces the merged files in analysis/data/. Run again, it continues where it stopped.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
 source "$(dirname "$(readlink -f "$0")")/setup.sh"
 
 build_program
-name=hydrogen-peroxide
-campaign=$root/jobs/$name.toml
-mkdir -p "$build/$name"
-cd "$build/$name"
+mkdir -p "$build/data"
+cd "$build/data"
 # A few replicas at the largest L hold most of each n's work, so more ranks would wait.
 ranks=$((cores < 8 ? cores : 8))
 
-for n in 10 5 4 3 2 1.5 1 0.5 0; do
-  say "Running n = $n on $ranks ranks"
-  run_on "$ranks" "$campaign" --only-n "$n" -o $name.store
-  "$build/loopworm" merge $name.store --format csv >so-far.csv
-  say "The rows so far are in $PWD/so-far.csv"
+# remake CAMPAIGN NAME [FLAGS OF loopworm run]: writes analysis/data/NAME.h5 and NAME.csv.
+remake() {
+  local store=${2//\//-}.store
+  say "Running $1 on $ranks ranks"
+  run_on "$ranks" "$1" -o "$store" "${@:3}"
+  "$build/loopworm" merge "$store" --format csv -o merged.h5 >merged.csv
+  mv merged.h5 "$root/analysis/data/$2.h5"
+  mv merged.csv "$root/analysis/data/$2.csv"
+}
+
+shopt -s nullglob
+for campaign in "$root"/analysis/data/*/n*/campaign.toml; do
+  remake "$campaign" "$(dirname "${campaign#"$root/analysis/data/"}")/merged"
 done
 
-"$build/loopworm" merge $name.store --campaign "$campaign" --format csv -o $name.h5 >$name.csv
-cp $name.csv $name.h5 "$root/analysis/data/"
+unstudied=()
+for n in 0 0.5 1 1.5 2 3 4 5 10; do
+  [[ -d $root/analysis/data/hydrogen-peroxide/n$n ]] || unstudied+=("$n")
+done
+if ((${#unstudied[@]})); then
+  remake "$root/jobs/hydrogen-peroxide.toml" hydrogen-peroxide --only-n "${unstudied[@]}"
+fi
 say "Replaced the data in $root/analysis/data. For the tables and figures: jobs/remake-results.sh"

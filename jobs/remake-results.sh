@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Fits analysis/data/hydrogen-peroxide.h5, and rewrites the tables and figures of docs/results.md
+# Fits the merged files in analysis/data/, and rewrites the tables and figures of docs/results.md
 # and the README.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh

@@ -2,25 +2,50 @@
 
 from pathlib import Path
 
+import numpy as np
+
 import loopworm as lw
 from publish.figures import draw_figures
 from publish.pages import with_tables
-from publish.tables import all_tables
+from publish.tables import LARGE_L, Published, all_tables
 
-DATA = Path("analysis/data/hydrogen-peroxide.h5")
+DATA = Path("analysis/data")
+#: One campaign at the paper's x_c. It stands in for each n that has no study of its own.
+GUIDED = DATA / "hydrogen-peroxide.h5"
 PAGES = (Path("docs/results.md"), Path("README.md"))
 FIGURES = Path("docs/figures")
 
 
-def republish(root: Path, fits: lw.Fits | None = None) -> None:
-    fits = fits or lw.fit(lw.read(root / DATA))
-    tables = all_tables(fits)
+def studies(root: Path, lattice: str = "*") -> list[Path]:
+    return sorted((root / DATA).glob(f"{lattice}/n*/merged.h5"))
+
+
+def published_fits(root: Path) -> Published:
+    paper = _fits_of(studies(root, "hydrogen-peroxide"))
+    guided = lw.read(root / GUIDED)
+    paper += lw.fit(guided.select(~np.isin(guided["n"], [one.n for one in paper])))
+    large = [
+        lw.fit(one.results, L_min=LARGE_L, joint_only=True)[0]
+        for one in paper
+        if (y_t := one.get("y_t")) and "cubic" in y_t.published
+    ]
+    groups = (paper, large, _fits_of(studies(root, "hyperhoneycomb")))
+    return Published(*(lw.Fits(sorted(group, key=lambda one: one.n)) for group in groups))
+
+
+def _fits_of(paths: list[Path]) -> list[lw.Analysis]:
+    return [one for path in paths for one in lw.fit(lw.read(path))]
+
+
+def republish(root: Path, published: Published | None = None) -> None:
+    published = published or published_fits(root)
+    fits, tables = published.paper, all_tables(published)
     pages = {page: with_tables((root / page).read_text(encoding="utf-8"), tables) for page in PAGES}
     draw_figures(fits, root / FIGURES)
     for page, text in pages.items():
         (root / page).write_text(text, encoding="utf-8")
 
-    for analysis in fits:
+    for analysis in (*fits, *published.hyperhoneycomb):
         for warning in analysis.warnings:
-            print(f"n = {analysis.n:g}: {warning}")
+            print(f"{analysis.group}: {warning}")
     print(f"Remade {FIGURES}/ and the tables in {' and '.join(map(str, PAGES))}.")

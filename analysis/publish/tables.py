@@ -1,18 +1,36 @@
 """The Markdown tables, by the names that mark their places in the pages."""
 
+import math
 from collections.abc import Iterable, Sequence
+from statistics import geometric_mean
+from typing import NamedTuple
 
 import loopworm as lw
 
 _IN_README = (0, 1, 2, 3, 10)
+_EXPONENTS = ("y_t", "y_h", "y_l")
+LARGE_L = 16
 
 
-def all_tables(fits: lw.Fits) -> dict[str, str]:
+class Published(NamedTuple):
+    #: The paper's nine n.
+    paper: lw.Fits
+    #: Those for which O(n) and cubic differ, from `LARGE_L` on.
+    large_sizes: lw.Fits
+    hyperhoneycomb: lw.Fits
+
+
+def all_tables(published: Published) -> dict[str, str]:
+    fits = published.paper
     return {
         "x_c": _critical_points(fits),
-        **{name: _exponent(fits, name) for name in ("y_t", "y_h", "y_l")},
+        **{name: _exponent(fits, name) for name in _EXPONENTS},
         "ratios": _ratios(fits),
-        "fixed-points": _fixed_points(fits),
+        "windings": _windings(fits),
+        "fixed-points": _fixed_points(fits, published.large_sizes),
+        "hyperhoneycomb": _other_lattice(published.hyperhoneycomb, fits),
+        "constants": _constants(published.hyperhoneycomb),
+        "precision": _precision(fits),
         "cost": _cost(fits),
         "headline": _headline([analysis for analysis in fits if analysis.n in _IN_README]),
     }
@@ -37,8 +55,11 @@ def _beside(row: lw.FittedParameter, source: str) -> list[str]:
     """The published value, and ours minus it in error bars."""
     if source not in row.published:
         return ["", ""]
-    gap = round(row.distance(source), 1)
-    return [row.published[source].text, f"{gap:+.1f}".replace("-", "−") if gap else "0.0"]
+    return [row.published[source].text, _signed(row.distance(source))]
+
+
+def _signed(gap: float) -> str:
+    return f"{gap:+.1f}".replace("-", "−") if round(gap, 1) else "0.0"
 
 
 def _with_paper(row: lw.FittedParameter | None) -> list[str]:
@@ -72,15 +93,74 @@ def _ratios(fits: lw.Fits) -> str:
     return _markdown(["n", "R⁽⁰⁾", "Paper", "Δ", "Q⁽⁰⁾", "Paper", "Δ"], rows)
 
 
-def _fixed_points(fits: lw.Fits) -> str:
+def _windings(fits: lw.Fits) -> str:
+    names = ("W2", "Wopen", "xi_L")
+    rows = [
+        [f"{one.n:g}", *(str(one.get(f"{name}_0") or "") for name in names)]
+        for one in fits
+        if is_studied(one)
+    ]
+    return _markdown(["n", *(f"`{name}`" for name in names)], rows)
+
+
+def _fixed_points(fits: lw.Fits, large_sizes: lw.Fits) -> str:
     rows = []
-    for analysis in fits:
-        y_t = _required(analysis, "y_t")
-        if "cubic" in y_t.published:
+    for large in large_sizes:
+        for sizes, analysis in (("all", fits.at(large.n)), (f"≥ {LARGE_L}", large)):
+            y_t = _required(analysis, "y_t")
             cells = [*_beside(y_t, "O(n)"), *_beside(y_t, "cubic")]
             cells[2] = f"{cells[2]} {y_t.published['cubic'].note}".strip()
-            rows.append([f"{analysis.n:g}", str(y_t), *cells])
-    return _markdown(["n", "y_t", "O(n)", "Δ", "Cubic", "Δ"], rows)
+            rows.append([f"{analysis.n:g}", sizes, str(y_t), *cells])
+    return _markdown(["n", "L", "y_t", "O(n)", "Δ", "Cubic", "Δ"], rows)
+
+
+def _other_lattice(others: lw.Fits, fits: lw.Fits) -> str:
+    rows = []
+    for other in others:
+        cells = [f"{other.n:g}", str(other.get("x_c"))]
+        for name in _EXPONENTS:
+            if (new := other.get(name)) and (old := fits.at(other.n).get(name)):
+                gap = (new.value - old.value) / math.hypot(new.error, old.error)
+                cells += [str(new), _signed(gap)]
+            else:
+                cells += ["", ""]
+        rows.append([*cells, str(other.results["L"].max()), f"{other.core_seconds / 3600:.2f}"])
+    exponents = [cell for name in _EXPONENTS for cell in (name, "Δ")]
+    return _markdown(["n", "x_c", *exponents, "Largest L", "Core-hours"], rows)
+
+
+def _constants(fits: lw.Fits) -> str:
+    rows = []
+    for n, name, formula in (
+        (0, "Connective constant, 1/x_c", lambda x: 1 / x),
+        (1, "Ising T_c, 1/artanh x_c", lambda x: 1 / math.atanh(x)),
+    ):
+        if n in [one.n for one in fits] and (x_c := fits.at(n).get("x_c")):
+            value = formula(x_c.value)
+            error = abs(formula(x_c.value + x_c.error) - value)
+            digits = 1 - math.floor(math.log10(error))
+            rows.append([name, f"{value:.{digits}f}({error * 10**digits:.0f})"])
+    return _markdown(["Constant", "Value"], rows)
+
+
+def _precision(fits: lw.Fits) -> str:
+    names = ("x_c", *_EXPONENTS)
+    rows = []
+    for label, group in (
+        ("Studies", [one for one in fits if is_studied(one)]),
+        ("Guided", [one for one in fits if not is_studied(one)]),
+    ):
+        found = ([row for one in group if (row := one.get(name))] for name in names)
+        ratios = [[row.error / row.published["paper"].error for row in own] for own in found]
+        if group:
+            means = (f"{geometric_mean(own):.1f}" for own in ratios)
+            rows.append([label, ", ".join(f"{one.n:g}" for one in group), *means])
+    return _markdown(["Data", "n", *names], rows)
+
+
+def is_studied(analysis: lw.Analysis) -> bool:
+    """The guided campaign has no windings."""
+    return analysis.get("Wopen_0") is not None
 
 
 def _two_digits(value: float) -> str:
@@ -92,13 +172,24 @@ def _cost(fits: lw.Fits) -> str:
     for analysis in fits:
         x_c, hours = _required(analysis, "x_c"), analysis.core_seconds / 3600
         ratio = x_c.error / x_c.published["paper"].error
+        points = analysis.results.select(observable="Nb")
+        seconds, sizes = points["cpu_seconds"], points["L"]
+        shares = [seconds[part].sum() / seconds.sum() for part in (sizes < 64, sizes >= 192)]
         rows.append(
-            [f"{analysis.n:g}", f"{hours:.2f}", f"{ratio:.1f}", _two_digits(hours * ratio**2)]
+            [
+                f"{analysis.n:g}",
+                "study" if is_studied(analysis) else "guided",
+                f"{hours:.2f}",
+                str(sizes.max()),
+                *(f"{share:.0%}" for share in shares),
+                f"{ratio:.1f}",
+                _two_digits(hours * ratio**2),
+            ]
         )
         spent, needed = spent + hours, needed + hours * ratio**2
-    rows.append(["All", f"{spent:.2f}", "", _two_digits(needed)])
-    header = ["n", "Core-hours", "Error of x_c / the paper's", "Core-hours for the paper's error"]
-    return _markdown(header, rows)
+    rows.append(["All", "", f"{spent:.2f}", "", "", "", "", _two_digits(needed)])
+    header = ["n", "Data", "Core-hours", "Largest L", "At L < 64", "At L ≥ 192"]
+    return _markdown([*header, "Error / the paper's", "Core-hours for the paper's error"], rows)
 
 
 def _headline(analyses: list[lw.Analysis]) -> str:

@@ -1,9 +1,9 @@
 """The published data against the literature, and the pages against that data."""
 
-import csv
 import json
 import re
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -12,18 +12,28 @@ from PIL import Image
 
 import loopworm
 from publish import checkout
-from publish.checkout import DATA, FIGURES, PAGES
+from publish.checkout import FIGURES, GUIDED, PAGES
 from publish.pages import with_tables
+from publish.tables import is_studied
 
 ROOT = Path(__file__).parents[2]
-CSV = ROOT / DATA.with_suffix(".csv")
+CAMPAIGNS = {path: path.with_name("campaign.toml") for path in checkout.studies(ROOT)}
+CAMPAIGNS[ROOT / GUIDED] = ROOT / "jobs/hydrogen-peroxide.toml"
+each_file = pytest.mark.parametrize(
+    "merged", CAMPAIGNS, ids=lambda path: "-".join(path.parts[-3:-1])
+)
 FUGACITIES = (0, 0.5, 1, 1.5, 2, 3, 4, 5, 10)
 NUMBER = re.compile(r"([+−-]?\d+(?:\.(\d+))?)((?:\(\d+\))*)")
 
 
 @pytest.fixture(scope="module")
-def fits():
-    return loopworm.fit(loopworm.read(ROOT / DATA))
+def published():
+    return checkout.published_fits(ROOT)
+
+
+@pytest.fixture
+def fits(published):
+    return published.paper
 
 
 @pytest.mark.parametrize("n", FUGACITIES)
@@ -31,7 +41,7 @@ def test_critical_points_agree_with_the_paper(fits, n):
     x_c = fits.at(n).get("x_c")
     assert x_c.observable == "joint"
     assert abs(x_c.distance("paper")) < 3
-    assert x_c.error <= 10 * x_c.published["paper"].error
+    assert x_c.error <= (3 if is_studied(fits.at(n)) else 10) * x_c.published["paper"].error
 
 
 @pytest.mark.parametrize("exponent", ["y_t", "y_h"])
@@ -41,31 +51,36 @@ def test_exponents_agree_with_todays(fits, n, exponent):
 
 
 def test_each_point_is_paid_for_once(fits):
-    with CSV.open(encoding="utf-8") as file:
-        seconds = {(r["n"], r["x"], r["L"]): float(r["cpu_seconds"]) for r in csv.DictReader(file)}
-    assert sum(analysis.core_seconds for analysis in fits) == pytest.approx(sum(seconds.values()))
+    for analysis in fits:
+        rows = analysis.results
+        seconds = dict(
+            zip(zip(rows["x"], rows["L"], strict=True), rows["cpu_seconds"], strict=True)
+        )
+        assert analysis.core_seconds == pytest.approx(sum(seconds.values()))
 
 
-def test_no_published_row_is_unfinished():
-    assert not any("partial" in flags for flags in loopworm.read(ROOT / DATA)["flags"])
+@each_file
+def test_no_published_row_is_unfinished(merged):
+    assert not any("partial" in flags for flags in loopworm.read(merged)["flags"])
 
 
-def test_the_two_data_files_hold_the_same_rows():
-    text, binary = (loopworm.read(ROOT / DATA.with_suffix(suffix)) for suffix in (".csv", ".h5"))
+@each_file
+def test_the_two_data_files_hold_the_same_rows(merged):
+    text, binary = loopworm.read(merged.with_suffix(".csv")), loopworm.read(merged)
     assert list(text) == list(binary)
     for column in text:
         np.testing.assert_array_equal(text[column], binary[column])
 
 
-def test_the_data_are_those_of_the_campaign(program):
-    table = program("run", ROOT / "jobs/hydrogen-peroxide.toml", "--dry-run").split("\n\n")[0]
-    header, *lines = map(str.split, table.splitlines())
-    rows = [dict(zip(header, line, strict=True)) for line in lines]
-    planned = {(r["n"], r["x"], r["L"], int(r["replicas"]) * int(r["samples"])) for r in rows}
-    with CSV.open(encoding="utf-8") as file:
-        assert {
-            (r["n"], r["x"], r["L"], int(r["samples"])) for r in csv.DictReader(file)
-        } == planned
+@each_file
+def test_the_data_are_those_of_the_campaign(program, merged):
+    plan = json.loads(program("run", CAMPAIGNS[merged], "--dry-run", "--format=json"))
+    rows, planned = loopworm.read(merged).select(observable="Nb"), Counter()
+    for point in plan["points"]:
+        if point["n"] in rows["n"]:
+            planned[point["n"], point["x"], point["L"]] += point["replicas"] * point["samples"]
+    points = zip(rows["n"], rows["x"], rows["L"], strict=True)
+    assert dict(zip(points, rows["samples"], strict=True)) == planned
 
 
 def differences(page, other):
@@ -90,7 +105,7 @@ def plotted(path):
         return np.concatenate(json.loads(image.info["Comment"]))
 
 
-def test_the_pages_show_what_the_data_give(tmp_path, fits):
+def test_the_pages_show_what_the_data_give(tmp_path, published):
     """If this fails, run jobs/remake-results.sh and read the text around the tables again."""
     (tmp_path / "docs").mkdir()
     for page in PAGES:
@@ -100,7 +115,7 @@ def test_the_pages_show_what_the_data_give(tmp_path, fits):
         assert differences(text, spoilt)
         (tmp_path / page).write_text(spoilt, encoding="utf-8")
 
-    checkout.republish(tmp_path, fits)
+    checkout.republish(tmp_path, published)
     for page in PAGES:
         assert not differences(*((top / page).read_text("utf-8") for top in (tmp_path, ROOT)))
     drawn = list((tmp_path / FIGURES).iterdir())

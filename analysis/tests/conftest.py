@@ -9,6 +9,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_mpi_scratch(tmp_path_factory):
+    """Two `mpirun` that share a scratch directory can remove it under each other."""
+    os.environ.update(OMPI_MCA_orte_tmpdir_base=str(tmp_path_factory.mktemp("mpi")))
+
+
 @pytest.fixture(scope="session")
 def program():
     """Runs the C++ program ($LOOPWORM, or build/loopworm), and returns its standard output."""

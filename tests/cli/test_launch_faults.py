@@ -116,6 +116,14 @@ def test_a_closed_pipe_stops_nothing(loopworm, ranks):
     assert merged(loopworm, "s") == unbroken(loopworm, BRIEF)
 
 
+def test_a_lone_process_keeps_no_scratch_directory_that_another_could_remove(loopworm):
+    temporary = loopworm.directory / "temporary"
+    temporary.mkdir()
+    loopworm.start("run", *PAIR, env={"TMPDIR": temporary})
+    wait_for_bins(loopworm.directory / "s")
+    assert not list(temporary.iterdir())
+
+
 def test_a_job_that_joins_through_pmi1_keeps_its_network(loopworm, preload):
     env = preload("mock_site") | {
         "MOCK_PMI1": 1,

@@ -30,6 +30,8 @@ World::World() {
   if (!is_under_launcher() && !has_company) {
     set_unless_set("OMPI_MCA_pml", "ob1");
     set_unless_set("OMPI_MCA_btl", "self");
+    // Lone processes share one scratch directory. One that ends removes it, even as another starts.
+    set_unless_set("OMPI_MCA_orte_create_session_dirs", "0");
   }
   hdf5::initialize();  // Before MPI, or MPI_Finalize would shut HDF5 down, even after a full disk.
 #ifdef M_ARENA_MAX

@@ -11,26 +11,13 @@ cd "$build/data"
 # A few replicas at the largest L hold most of each n's work, so more ranks would wait.
 ranks=$((cores < 8 ? cores : 8))
 
-# remake CAMPAIGN NAME [FLAGS OF loopworm run]: writes analysis/data/NAME.h5 and NAME.csv.
-remake() {
-  local store=${2//\//-}.store
-  say "Running $1 on $ranks ranks"
-  run_on "$ranks" "$1" -o "$store" "${@:3}"
-  "$build/loopworm" merge "$store" --format csv -o merged.h5 >merged.csv
-  mv merged.h5 "$root/analysis/data/$2.h5"
-  mv merged.csv "$root/analysis/data/$2.csv"
-}
-
-shopt -s nullglob
 for campaign in "$root"/analysis/data/*/n*/campaign.toml; do
-  remake "$campaign" "$(dirname "${campaign#"$root/analysis/data/"}")/merged"
+  data=$(dirname "$campaign")
+  name=${data#"$root/analysis/data/"}
+  store=${name/\//-}.store
+  say "Running $campaign on $ranks ranks"
+  run_on "$ranks" "$campaign" -o "$store"
+  "$build/loopworm" merge "$store" --format csv -o merged.h5 >merged.csv
+  mv merged.h5 merged.csv "$data/"
 done
-
-unstudied=()
-for n in 0 0.5 1 1.5 2 3 4 5 10; do
-  [[ -d $root/analysis/data/hydrogen-peroxide/n$n ]] || unstudied+=("$n")
-done
-if ((${#unstudied[@]})); then
-  remake "$root/jobs/hydrogen-peroxide.toml" hydrogen-peroxide --only-n "${unstudied[@]}"
-fi
 say "Replaced the data in $root/analysis/data. For the tables and figures: jobs/remake-results.sh"

@@ -2,16 +2,12 @@
 
 from pathlib import Path
 
-import numpy as np
-
 import loopworm as lw
 from publish.figures import draw_figures
 from publish.pages import with_tables
 from publish.tables import LARGE_L, Published, all_tables
 
 DATA = Path("analysis/data")
-#: One campaign at the paper's x_c. It stands in for each n that has no study of its own.
-GUIDED = DATA / "hydrogen-peroxide.h5"
 PAGES = (Path("docs/results.md"), Path("README.md"))
 FIGURES = Path("docs/figures")
 
@@ -22,8 +18,6 @@ def studies(root: Path, lattice: str = "*") -> list[Path]:
 
 def published_fits(root: Path) -> Published:
     paper = _fits_of(studies(root, "hydrogen-peroxide"))
-    guided = lw.read(root / GUIDED)
-    paper += lw.fit(guided.select(~np.isin(guided["n"], [one.n for one in paper])))
     large = [
         lw.fit(one.results, L_min=LARGE_L, joint_only=True)[0]
         for one in paper

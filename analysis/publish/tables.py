@@ -95,11 +95,7 @@ def _ratios(fits: lw.Fits) -> str:
 
 def _windings(fits: lw.Fits) -> str:
     names = ("W2", "Wopen", "xi_L")
-    rows = [
-        [f"{one.n:g}", *(str(one.get(f"{name}_0") or "") for name in names)]
-        for one in fits
-        if is_studied(one)
-    ]
+    rows = [[f"{one.n:g}", *(str(one.get(f"{name}_0") or "") for name in names)] for one in fits]
     return _markdown(["n", *(f"`{name}`" for name in names)], rows)
 
 
@@ -144,23 +140,13 @@ def _constants(fits: lw.Fits) -> str:
 
 
 def _precision(fits: lw.Fits) -> str:
-    names = ("x_c", *_EXPONENTS)
     rows = []
-    for label, group in (
-        ("Studies", [one for one in fits if is_studied(one)]),
-        ("Guided", [one for one in fits if not is_studied(one)]),
-    ):
-        found = ([row for one in group if (row := one.get(name))] for name in names)
-        ratios = [[row.error / row.published["paper"].error for row in own] for own in found]
-        if group:
-            means = (f"{geometric_mean(own):.1f}" for own in ratios)
-            rows.append([label, ", ".join(f"{one.n:g}" for one in group), *means])
-    return _markdown(["Data", "n", *names], rows)
-
-
-def is_studied(analysis: lw.Analysis) -> bool:
-    """The guided campaign has no windings."""
-    return analysis.get("Wopen_0") is not None
+    for name in ("x_c", *_EXPONENTS):
+        found = [row for analysis in fits if (row := analysis.get(name))]
+        ratios = [row.error / row.published["paper"].error for row in found]
+        summary = (geometric_mean(ratios), min(ratios), max(ratios))
+        rows.append([name, *(f"{ratio:.2f}" for ratio in summary)])
+    return _markdown(["Error / the paper's", "Geometric mean", "Best n", "Worst n"], rows)
 
 
 def _two_digits(value: float) -> str:
@@ -178,7 +164,6 @@ def _cost(fits: lw.Fits) -> str:
         rows.append(
             [
                 f"{analysis.n:g}",
-                "study" if is_studied(analysis) else "guided",
                 f"{hours:.2f}",
                 str(sizes.max()),
                 *(f"{share:.0%}" for share in shares),
@@ -187,8 +172,8 @@ def _cost(fits: lw.Fits) -> str:
             ]
         )
         spent, needed = spent + hours, needed + hours * ratio**2
-    rows.append(["All", "", f"{spent:.2f}", "", "", "", "", _two_digits(needed)])
-    header = ["n", "Data", "Core-hours", "Largest L", "At L < 64", "At L ≥ 192"]
+    rows.append(["All", f"{spent:.2f}", "", "", "", "", _two_digits(needed)])
+    header = ["n", "Core-hours", "Largest L", "At L < 64", "At L ≥ 192"]
     return _markdown([*header, "Error / the paper's", "Core-hours for the paper's error"], rows)
 
 

@@ -11,7 +11,7 @@ import pytest
 import loopworm as lw
 from made_up import Model, only, results_of, rows, write_csv
 
-PUBLISHED = Path(__file__).parents[1] / "data/hydrogen-peroxide"
+PUBLISHED = Path(__file__).parents[1] / "data/hydrogen-peroxide/n1/merged"
 
 
 def next_x(fits, folder, program):
@@ -72,7 +72,9 @@ def test_it_is_the_data_and_not_n_that_decide():
 
 @pytest.mark.parametrize("suffix", [".h5", ".csv"])
 def test_an_outlier_in_the_published_data_is_named(suffix):
-    results = lw.read(PUBLISHED.with_suffix(suffix)).select(n=1)
+    results = lw.read(PUBLISHED.with_suffix(suffix))
+    # With one x left at L = 32, a fit of R alone loses that size along with the outlier.
+    results = results.select((results["L"] != 32) | (results["x"] < 0.5183))
     (clean,) = lw.fit(results)
     row = np.flatnonzero((results["observable"] == "R") & (results["L"] == 32))[0]
     results["mean"][row] += 10 * results["error"][row]

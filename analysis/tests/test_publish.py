@@ -12,15 +12,12 @@ from PIL import Image
 
 import loopworm
 from publish import checkout
-from publish.checkout import FIGURES, GUIDED, PAGES
+from publish.checkout import FIGURES, PAGES
 from publish.pages import with_tables
-from publish.tables import is_studied
 
 ROOT = Path(__file__).parents[2]
-CAMPAIGNS = {path: path.with_name("campaign.toml") for path in checkout.studies(ROOT)}
-CAMPAIGNS[ROOT / GUIDED] = ROOT / "jobs/hydrogen-peroxide.toml"
 each_file = pytest.mark.parametrize(
-    "merged", CAMPAIGNS, ids=lambda path: "-".join(path.parts[-3:-1])
+    "merged", checkout.studies(ROOT), ids=lambda path: "-".join(path.parts[-3:-1])
 )
 FUGACITIES = (0, 0.5, 1, 1.5, 2, 3, 4, 5, 10)
 NUMBER = re.compile(r"([+−-]?\d+(?:\.(\d+))?)((?:\(\d+\))*)")
@@ -52,7 +49,7 @@ def test_critical_points_agree_with_the_paper(fits, n):
 )
 def test_critical_points_are_near_the_papers_precision(fits, n):
     x_c = fits.at(n).get("x_c")
-    assert x_c.error <= (3 if is_studied(fits.at(n)) else 10) * x_c.published["paper"].error
+    assert x_c.error <= 3 * x_c.published["paper"].error
 
 
 @pytest.mark.parametrize("n", [4, 5, 10])
@@ -63,7 +60,7 @@ def test_y_t_is_not_cubic_with_or_without_the_smallest_sizes(published, n):
 
 
 def test_the_two_lattices_have_the_same_exponents(published):
-    assert len(published.hyperhoneycomb)
+    assert [other.n for other in published.hyperhoneycomb] == [0, 1, 2, 3]
     for other in published.hyperhoneycomb:
         for name in ("y_t", "y_h", "y_l") if other.n else ("y_t", "y_h"):
             new, old = other.get(name), published.paper.at(other.n).get(name)
@@ -100,11 +97,11 @@ def test_the_two_data_files_hold_the_same_rows(merged):
 
 @each_file
 def test_the_data_are_those_of_the_campaign(program, merged):
-    plan = json.loads(program("run", CAMPAIGNS[merged], "--dry-run", "--format=json"))
+    campaign = merged.with_name("campaign.toml")
+    plan = json.loads(program("run", campaign, "--dry-run", "--format=json"))
     rows, planned = loopworm.read(merged).select(observable="Nb"), Counter()
     for point in plan["points"]:
-        if point["n"] in rows["n"]:
-            planned[point["n"], point["x"], point["L"]] += point["replicas"] * point["samples"]
+        planned[point["n"], point["x"], point["L"]] += point["replicas"] * point["samples"]
     points = zip(rows["n"], rows["x"], rows["L"], strict=True)
     assert dict(zip(points, rows["samples"], strict=True)) == planned
 

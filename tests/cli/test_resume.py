@@ -203,3 +203,17 @@ def test_copies_count_once(loopworm):
     assert merged(loopworm, "s", "s") == merged(loopworm, "s", "copy", "shorter") == expected
     shutil.copytree(loopworm.directory / "shorter", loopworm.directory / "s", dirs_exist_ok=True)
     assert merged(loopworm, "s") == expected
+
+
+def test_bins_of_another_length_get_advice_unless_the_campaign_has_both(loopworm, tmp_path):
+    def scans(*samples):
+        path = tmp_path / "lengths.toml"
+        entries = ", ".join(f"{{ samples = {count} }}" for count in samples)
+        path.write_text(f"n = 1\nx = 0.52\nL = 4\nreplicas = 2\nbins = 10\nscan = [{entries}]\n")
+        return path
+
+    advice = "raise bins in proportion: samples = 3000 and bins = 30"
+    for store in ("both", "other"):
+        loopworm("run", scans(1000), "-o", store)
+    assert "in proportion" not in loopworm("run", scans(1000, 3000), "-o", "both").stderr
+    assert advice in loopworm("run", scans(3000), "-o", "other").stderr

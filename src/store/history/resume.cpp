@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <tuple>
 
 #include "store/directory.hpp"
@@ -105,6 +106,12 @@ std::optional<Task> missing_work(StoreIndex& index, const Replica& replica,
 
 std::vector<std::string> continuation_hints(const StoreIndex& index,
                                             std::span<const Replica> replicas) {
+  // A campaign may ask for several lengths at one point, as those of studies do.
+  std::map<ChainPoint, std::set<std::uint64_t>> planned_lengths;
+  for (const Replica& replica : replicas) {
+    if (!index.points().contains(replica.identity.point)) continue;
+    planned_lengths[replica.identity.point].insert(replica.identity.samples_per_bin);
+  }
   std::map<std::pair<std::uint64_t, std::uint64_t>, std::string> hints;
   const ChainPoint* point = nullptr;
   std::vector<std::uint64_t> stored_lengths;
@@ -124,6 +131,7 @@ std::vector<std::string> continuation_hints(const StoreIndex& index,
     const std::uint64_t samples = replica.bins * replica.identity.samples_per_bin;
     Identity relative = replica.identity;
     for (const std::uint64_t length : stored_lengths) {
+      if (planned_lengths.at(*point).contains(length)) continue;
       relative.samples_per_bin = length;
       if (hints.contains({length, samples}) || !has_begun(index.find(relative))) continue;
       const std::uint64_t bins = (samples + length - 1) / length;

@@ -14,8 +14,9 @@ ranks=$((cores < 8 ? cores : 8))
 for campaign in "$root"/analysis/data/*/n*/campaign.toml; do
   data=$(dirname "$campaign")
   name=${data#"$root/analysis/data/"}
-  store=${name/\//-}.store
-  say "Running $campaign on $ranks ranks"
+  # The merge pools all that a store holds, so a changed campaign needs a new one.
+  store=$PWD/${name/\//-}-$(cksum <"$campaign" | cut -d' ' -f1).store
+  say "Running $campaign on $ranks ranks. After an interruption, run jobs/remake-data.sh again"
   run_on "$ranks" "$campaign" -o "$store"
   "$build/loopworm" merge "$store" --format csv -o merged.h5 >merged.csv
   mv merged.h5 merged.csv "$data/"

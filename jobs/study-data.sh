@@ -17,9 +17,20 @@ declare -A budgets=(
 budget=${budgets[${1:-} ${2:-}]:-}
 if [[ -z $budget ]]; then
   echo "Usage: jobs/study-data.sh LATTICE N [FLAGS OF loopworm-study], with one of:" >&2
-  printf '  %s\n' "${!budgets[@]}" | sort -k1,1 -k2g >&2
+  for key in "${!budgets[@]}"; do
+    echo "  $key (budget ${budgets[$key]})"
+  done | sort -k1,1 -k2g >&2
   exit 2
 fi
+for flag in "${@:3}"; do
+  # With these, the files copied below would not be those of the study that was asked for.
+  case ${flag%%=*} in
+    -o* | --output | --lattice | --n | -h | --help | --version)
+      echo "jobs/study-data.sh does not take $flag. Give it to loopworm-study itself." >&2
+      exit 2
+      ;;
+  esac
+done
 
 build_program
 install_python build

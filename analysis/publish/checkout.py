@@ -18,11 +18,7 @@ def studies(root: Path, lattice: str = "*") -> list[Path]:
 
 def published_fits(root: Path) -> Published:
     paper = _fits_of(studies(root, "hydrogen-peroxide"))
-    large = [
-        lw.fit(one.results, L_min=LARGE_L, joint_only=True)[0]
-        for one in paper
-        if (y_t := one.get("y_t")) and "cubic" in y_t.published
-    ]
+    large = [lw.fit(one.results, L_min=LARGE_L, joint_only=True)[0] for one in paper]
     groups = (paper, large, _fits_of(studies(root, "hyperhoneycomb")))
     return Published(*(lw.Fits(sorted(group, key=lambda one: one.n)) for group in groups))
 

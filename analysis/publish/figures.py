@@ -31,7 +31,13 @@ def _add_classes(figure: Figure, fits: lw.Fits) -> None:
         ("O(n) class", ("today", "O(n)"), {"color": "#009E73"}),
         ("cubic class", ("cubic",), {"color": "#D55E00", "marker": "^", "linestyle": "--"}),
     ):
-        known = {n: own[key].value for n, own in published.items() for key in sources if key in own}
+        # A note such as "at n = 8" says that the value belongs to another n.
+        known = {
+            float(own[key].note.removeprefix("at n = ") or n): own[key].value
+            for n, own in published.items()
+            for key in sources
+            if key in own
+        }
         lines += panel.plot(list(known), list(known.values()), label=label, linewidth=1)
         lines[-1].update(style)
     panel.legend(handles=lines, frameon=False, prop=panel.xaxis.label.get_fontproperties())

@@ -9,13 +9,14 @@ import loopworm as lw
 
 _IN_README = (0, 1, 2, 4, 10)
 _EXPONENTS = ("y_t", "y_h", "y_l")
+_LIMITS = ("W2", "Wopen", "xi_L")
 LARGE_L = 16
 
 
 class Published(NamedTuple):
     #: The paper's nine n.
     paper: lw.Fits
-    #: Those for which O(n) and cubic differ, from `LARGE_L` on.
+    #: The same, from `LARGE_L` on.
     large_sizes: lw.Fits
     hyperhoneycomb: lw.Fits
 
@@ -27,6 +28,7 @@ def all_tables(published: Published) -> dict[str, str]:
         **{name: _exponent(fits, name) for name in _EXPONENTS},
         "ratios": _ratios(fits),
         "windings": _windings(fits),
+        "large-sizes": _large_sizes(fits, published.large_sizes),
         "fixed-points": _fixed_points(fits, published.large_sizes),
         "hyperhoneycomb": _other_lattice(published.hyperhoneycomb, fits),
         "constants": _constants(published.hyperhoneycomb),
@@ -94,14 +96,29 @@ def _ratios(fits: lw.Fits) -> str:
 
 
 def _windings(fits: lw.Fits) -> str:
-    names = ("W2", "Wopen", "xi_L")
-    rows = [[f"{one.n:g}", *(str(one.get(f"{name}_0") or "") for name in names)] for one in fits]
-    return _markdown(["n", *(f"`{name}`" for name in names)], rows)
+    rows = [[f"{one.n:g}", *(str(one.get(f"{name}_0") or "") for name in _LIMITS)] for one in fits]
+    return _markdown(["n", *(f"`{name}`" for name in _LIMITS)], rows)
+
+
+def _large_sizes(fits: lw.Fits, large_sizes: lw.Fits) -> str:
+    rows = []
+    for large in large_sizes:
+        cells = [f"{large.n:g}"]
+        for name in ("x_c", *(f"{limit}_0" for limit in _LIMITS)):
+            if (new := large.get(name)) and (old := fits.at(large.n).get(name)):
+                cells += [str(new), _signed((new.value - old.value) / new.error)]
+            else:
+                cells += ["", ""]
+        rows.append(cells)
+    limits = [cell for name in _LIMITS for cell in (f"`{name}`", "Shift")]
+    return _markdown(["n", "x_c", "Shift", *limits], rows)
 
 
 def _fixed_points(fits: lw.Fits, large_sizes: lw.Fits) -> str:
     rows = []
     for large in large_sizes:
+        if "cubic" not in _required(large, "y_t").published:
+            continue
         for sizes, analysis in (("all", fits.at(large.n)), (f"≥ {LARGE_L}", large)):
             y_t = _required(analysis, "y_t")
             cells = [*_beside(y_t, "O(n)"), *_beside(y_t, "cubic")]
@@ -146,7 +163,7 @@ def _precision(fits: lw.Fits) -> str:
         ratios = [row.error / row.published["paper"].error for row in found]
         summary = (geometric_mean(ratios), min(ratios), max(ratios))
         rows.append([name, *(f"{ratio:.2f}" for ratio in summary)])
-    return _markdown(["Error / the paper's", "Geometric mean", "Best n", "Worst n"], rows)
+    return _markdown(["Error / the paper's", "Geometric mean", "Smallest", "Largest"], rows)
 
 
 def _two_digits(value: float) -> str:

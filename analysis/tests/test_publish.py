@@ -5,6 +5,7 @@ import re
 import shutil
 from collections import Counter
 from pathlib import Path
+from statistics import geometric_mean
 
 import numpy as np
 import pytest
@@ -50,6 +51,13 @@ def test_critical_points_agree_with_the_paper(fits, n):
 def test_critical_points_are_near_the_papers_precision(fits, n):
     x_c = fits.at(n).get("x_c")
     assert x_c.error <= 3 * x_c.published["paper"].error
+
+
+@pytest.mark.parametrize("exponent", ["y_t", "y_h", "y_l"])
+def test_exponents_are_near_the_papers_precision(fits, exponent):
+    rows = [row for analysis in fits if (row := analysis.get(exponent))]
+    assert len(rows) >= 8
+    assert geometric_mean(row.error / row.published["paper"].error for row in rows) <= 1.5
 
 
 @pytest.mark.parametrize("n", [4, 5, 10])

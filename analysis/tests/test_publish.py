@@ -39,6 +39,8 @@ def test_critical_points_agree_with_the_paper(fits, n):
     x_c = fits.at(n).get("x_c")
     assert x_c.observable == "joint"
     assert abs(x_c.distance("paper")) < 3
+    # Any value agrees if its error is wide enough, and the next test excuses n = 10.
+    assert x_c.error < 4 * x_c.published["paper"].error
 
 
 @pytest.mark.parametrize(

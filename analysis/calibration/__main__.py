@@ -13,6 +13,7 @@ parser.add_argument(
     "--noise", type=float, default=1e-3, help="of made-up data; 1e-3 is the paper's"
 )
 parser.add_argument("--shared", action="store_true", help="made-up observables share a correction")
+parser.add_argument("--uneven", action="store_true", help="one has a far larger correction")
 parser.add_argument("--samples", type=float, default=1e5, help="of a chain of the smallest size")
 parser.add_argument(
     "--keep", type=Path, metavar="DIR", help="keep the stores here, to use them again"
@@ -25,5 +26,7 @@ with tempfile.TemporaryDirectory() as scratch:
     if given.data == "chains":
         print(pulls.table(pulls.of_real_chains(folder, given.sets, given.samples)))
     else:
-        found = pulls.of_made_up_data(folder, given.sets, given.shared, noise=given.noise)
+        found = pulls.of_made_up_data(
+            folder, given.sets, given.shared, given.uneven, noise=given.noise
+        )
         print(pulls.table(found))

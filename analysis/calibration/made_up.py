@@ -46,10 +46,17 @@ class Model:
     #: [correction, effect on the value, on x_c and on the slope, observable], at L = 8.
     amplitudes: NDArray[np.float64]
     nonlinearity: float
+    #: The constant background of the cosine behind xi_L, at L = 8.
+    background: float = 0.0
 
     @classmethod
-    def drawn(cls, random: np.random.Generator, shared: bool = False) -> "Model":
-        """If `shared`, the leading correction moves all observables much alike, as in chains."""
+    def drawn(
+        cls, random: np.random.Generator, shared: bool = False, uneven: bool = False
+    ) -> "Model":
+        """If `shared`, the leading correction moves all observables much alike, as in chains.
+
+        If `uneven`, the steep corrections are small, but for that of xi_L beside its pole.
+        """
         n, omega = _CLASSES[random.integers(len(_CLASSES))]
         exponents = random.uniform([omega - 0.03, 1.6, 2.4], [omega + 0.03, 2.3, 4.0])
         sizes = np.array([0.02 + 0.025 * n, 0.02, 0.01])
@@ -59,7 +66,15 @@ class Model:
         if shared:
             amplitudes[0] *= 0.4
             amplitudes[0, 1:] += 1.5 * sizes[0] * random.standard_normal((2, 1))
-        return cls(n, x_c, y_t, y_h, y_l, exponents, amplitudes, nonlinearity)
+        background = 0.0
+        if uneven:
+            amplitudes *= np.array([0.3, 0.05, 0.05])[:, None, None]
+            background = random.uniform(0.003, 0.007)
+        return cls(n, x_c, y_t, y_h, y_l, exponents, amplitudes, nonlinearity, background)
+
+    @property
+    def xi_L_0(self) -> float:
+        return float(_LEVELS[3])
 
     def s(self, x: Any, L: float) -> Any:
         t = x - self.x_c
@@ -71,6 +86,8 @@ class Model:
         s = self.s(x, L) * np.exp(slope) + shift
         means = _LEVELS * np.exp(_RATES * s - 0.03 * s**2 + value)
         means[0] = np.exp(value[0]) / (1 + (1 / _LEVELS[0] - 1) * np.exp(-s[0]))
+        cosine = 1 / (1 + (2 * np.pi * means[3]) ** 2) - self.background * (L / 8) ** -2.0
+        means[3] = np.sqrt(1 / cosine - 1) / (2 * np.pi)
         means[4] = means[4] * L ** (2 * self.y_h - 3) * (self.x_c / x) + 0.7
         means[5] = means[5] * L**self.y_l * (x / self.x_c) - 0.5
         return means

@@ -10,6 +10,7 @@ import loopworm as lw
 from calibration import chains, made_up
 
 PARAMETERS = ("x_c", "y_t", "y_h", "y_l")
+_MADE_UP = (*PARAMETERS, "xi_L_0")
 #: Parameter -> (pull, total error), one for each data set that gave it.
 Pulls = dict[str, list[tuple[float, float]]]
 
@@ -20,16 +21,18 @@ def _collected(cases: Iterable[tuple[lw.Results, Mapping[str, float]]]) -> Pulls
         (analysis,) = lw.fit(results, joint_only=True)
         for name, value in truth.items():
             if row := analysis.get(name):
-                pulls[name].append(((row.value - value) / row.error, row.error))
+                pulls.setdefault(name, []).append(((row.value - value) / row.error, row.error))
     return pulls
 
 
-def of_made_up_data(folder: Path, sets: int, shared: bool = False, **design: Any) -> Pulls:
+def of_made_up_data(
+    folder: Path, sets: int, shared: bool = False, uneven: bool = False, **design: Any
+) -> Pulls:
     def case(seed: int) -> tuple[lw.Results, dict[str, float]]:
         random = np.random.default_rng(seed)
-        model = made_up.Model.drawn(random, shared)
+        model = made_up.Model.drawn(random, shared, uneven)
         path = made_up.write_merged(folder / "made-up.h5", model, random, **design)
-        return lw.read(path), {name: getattr(model, name) for name in PARAMETERS}
+        return lw.read(path), {name: getattr(model, name) for name in _MADE_UP}
 
     return _collected(map(case, range(sets)))
 

@@ -83,6 +83,14 @@ def test_exponents_agree_with_todays(fits, n, exponent):
     assert abs(fits.at(n).get(exponent).distance("today")) < 3
 
 
+@pytest.mark.parametrize("n", [0, 1, 2, 3])
+def test_the_fit_that_doubts_the_known_omega_finds_it(fits, n):
+    """It comes out too large if the priors deny xi_L its steep corrections."""
+    loose = next(one.solution for one in fits.at(n).joint.variants if one.loose)
+    known, _ = loose.ansatz.priors["omega"]
+    assert abs(loose.values["omega"] - known) < 2 * loose.error("omega")
+
+
 def test_each_point_is_paid_for_once(fits):
     for analysis in fits:
         rows = analysis.results

@@ -56,6 +56,9 @@ class Scales:
     excess: float = 1.0
     #: A correction to a slope may be this many times that to a value.
     slope_excess: float = 3.0
+    #: For the observables that need more `excess` or `curvature` than the rest.
+    own_excess: Mapping[str, float] = field(default_factory=dict)
+    own_curvature: Mapping[str, float] = field(default_factory=dict)
     #: Each observable's slope in s, in its height. See `Ansatz.mixing`.
     loadings: Mapping[str, float] = field(default_factory=dict)
 
@@ -123,12 +126,13 @@ class Ansatz:
     def _width(self, term: Term) -> float:
         name, k, j, i = term
         scales = self.scales
-        width = scales.heights[name] * scales.curvature ** max(k - 1, 0)
+        curvature = max(scales.curvature, scales.own_curvature.get(name, 0))
+        width = scales.heights[name] * curvature ** max(k - 1, 0)
         if i > 0:
             # The third stands for all steep ones, so at the smallest size it may match the second.
             exponent, factor = DECAYS[2 if i == 3 else i]
             size = (scales.length / scales.smallest) ** (factor * self.priors[exponent][0])
-            size *= scales.excess if i in (2, 3) else 1
+            size *= scales.own_excess.get(name, scales.excess) if i in (2, 3) else 1
             # None may take the leading term's place.
             width *= min(scales.slope_excess * size if k else size, _LARGEST_CORRECTION)
         elif i == BACKGROUND:

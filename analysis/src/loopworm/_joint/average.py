@@ -11,10 +11,11 @@ from loopworm._fitting.options import CORRECTIONS
 from loopworm._fitting.scan import MIN_SIZES
 from loopworm._input.descriptions import DIMENSIONLESS
 from loopworm._joint.ansatz import Ansatz, Term, terms_of
+from loopworm._joint.evidence import tuned
 from loopworm._joint.points import Points, Weighted
 from loopworm._joint.priors import LOOSE_WIDTHS
 from loopworm._joint.solver import Solution, solve
-from loopworm._joint.window import Problem, Window, ansatz_for, tuned
+from loopworm._joint.window import Problem, Window, ansatz_for
 
 _TERM_SETS = (tuple(name for name in CORRECTIONS if name != "b3"), CORRECTIONS)
 #: Successive cutoffs differ by at least this factor, and there are at most so many.

@@ -28,8 +28,6 @@ _PILOT_BLUR = 0.01
 _GROSS = 5
 #: A term is dropped if, at its prior's width, it moves the data by fewer error bars than this.
 _NEGLIGIBLE_PULL = 0.03
-#: The priors are as wide as the evidence allows within this much of -2 ln P.
-_EVIDENCE_SLACK = 4.0
 
 
 @dataclass(frozen=True)
@@ -209,33 +207,3 @@ def ansatz_for(
         term for term, ok in zip(terms, seen, strict=True) if ok or term.order + term.analytic < 2
     )
     return replace(ansatz, terms=tuple(kept))
-
-
-def tuned(solution: Solution) -> Scales:
-    """The widths of the priors that the data ask for (empirical Bayes), rather too wide."""
-    ansatz, smallest = solution.ansatz, solution.data.points.sizes[0]
-
-    def evidence(scales: Scales) -> float:
-        return solution.evidence(replace(ansatz, scales=scales).widths) / solution.data.redundancy
-
-    def widest(ladder: list[Scales]) -> tuple[Scales, float]:
-        scores = np.array([evidence(scales) for scales in ladder])
-        best = int(np.flatnonzero(scores <= scores.min() + _EVIDENCE_SLACK)[-1])
-        return ladder[best], float(scores[best])
-
-    scales, _ = widest(
-        [replace(ansatz.scales, length=smallest * 2 ** (k / 2)) for k in range(-7, 3)]
-    )
-    scales, _ = widest([replace(scales, excess=2.0**k) for k in range(1, 5)])
-    scales, score = widest([replace(scales, slope_excess=3 ** (k / 2)) for k in range(3)])
-    for _ in range(2):
-        wider = replace(scales, curvature=2 * scales.curvature)
-        if (new := evidence(wider)) > score - _EVIDENCE_SLACK:
-            break
-        scales, score = wider, new
-    # The evidence sees only how the observables' corrections differ, so what they share comes last.
-    loadings = {
-        name: float(solution.parameters[solution.index(Term(name, 1))]) / scales.heights[name]
-        for name in ansatz.scaling
-    }
-    return replace(scales, loadings=loadings)

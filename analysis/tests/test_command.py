@@ -173,7 +173,8 @@ def test_the_next_campaign_is_centred_and_names_its_command(tmp_path, command):
     x_c, y_t = (float(fits[1, "joint", name]["value"]) for name in ("x_c", "y_t"))
     text = (tmp_path / "report/next.toml").read_text()
     scans = toml.loads(text)["scan"]
-    assert all(abs(scan["x"][0] - x_c) * scan["L"] ** y_t < 0.15 for scan in scans)
+    assert all(abs(scan["x"][0] - x_c) * scan["L"] ** y_t < 0.3 for scan in scans)
+    assert any(abs(scan["x"][0] - x_c) * scan["L"] ** y_t < 0.05 for scan in scans)
     assert scans[-1]["L"] > max(SIZES)
     assert f"loopworm run {tmp_path}/report/next.toml -o '{tmp_path}/my run.store'" in text
 

@@ -11,11 +11,14 @@ from loopworm._planning.forecast import Forecast
 _WEIGHTS = {"x_c": 1.0, "y_t": 0.4, "y_h": 0.1, "y_l": 0.1}
 #: This much is spread evenly, so that every size still tests the ansatz.
 _EVEN_SHARE = 0.1
-#: In half widths of the fit's window: where the outer points lie, which measure slopes where the
-#: estimators are noisy, and how far an old point may be from a wanted one to serve instead.
-_OUTER, _NEAR = 0.25, 0.1
-#: A new size waits until x_c is known to this share of its half width.
-_KNOWN = 0.3
+#: In half widths of the fit's window: where the outer points lie. They measure slopes where the
+#: estimators are noisy, and below x_c they can be cheaper. Further out the forecast fails.
+_OUTER, _OUTERMOST = (-0.25, 0.25), (-0.5, 0.5)
+#: So far may an old point be from a wanted one, to serve instead.
+_NEAR = 0.1
+#: A new size waits until x_c is known to the first share of its half width. Its outer points, and
+#: the outermost of any size, wait for the second.
+_KNOWN, _WELL_KNOWN = 0.3, 0.15
 
 #: (x, L) -> core-seconds.
 Plan = dict[tuple[float, int], float]
@@ -50,7 +53,10 @@ class Allocator:
             starved = [point for point in plan if plan[point] < 0.7 * least[point]]
             if not starved or len(starved) == len(points):
                 return plan
-            points = [point for point in points if point not in starved]
+            # A size may starve only because its time is split, so its best point gets another try.
+            by_size = [[point for point in starved if point[1] == L] for L in self.sizes]
+            spared = [max(own, key=plan.__getitem__) for own in by_size if len(own) > 1]
+            points = [point for point in points if point in spared or point not in starved]
 
     def error(self, plan: Plan) -> float:
         """Of x_c, once the plan has run."""
@@ -64,8 +70,9 @@ class Allocator:
             if self.joint.sizes[-1] < L and x_c.total > _KNOWN * width:
                 continue
             central.append(self._point(x_c.value, L, width))
-            if self.joint.sizes[-1] >= L:
-                outer += [self._point(x_c.value + k * _OUTER * width, L, width) for k in (-1, 1)]
+            is_safe = x_c.total < _WELL_KNOWN * width
+            offsets = _OUTER * (is_safe or self.joint.sizes[-1] >= L) + _OUTERMOST * is_safe
+            outer += [self._point(x_c.value + k * width, L, width) for k in offsets]
         return central, outer
 
     def _point(self, x: float, L: int, width: float) -> tuple[float, int]:

@@ -14,6 +14,7 @@ from loopworm._joint.ansatz import terms_of
 from loopworm._joint.average import reported
 from loopworm._joint.fit import JointFit
 from loopworm._joint.points import whitening
+from loopworm._planning.noise import Noise, trend
 
 _SLICES = 50
 
@@ -33,6 +34,7 @@ class Forecast:
         self._samples = _positive_or(points.samples, np.full(len(points), 1e5))
         guess = 1e-8 * self._samples * points.L**joint.problem.dimension
         self._seconds = _positive_or(points.core_seconds, guess)
+        self._noise = Noise(solution, self._seconds)
 
         # New points may lie far enough from x_c to see the terms that the fit has dropped.
         old, options = solution.ansatz, joint.problem.options
@@ -52,7 +54,8 @@ class Forecast:
         return float(self._seconds.sum())
 
     def seconds_per_sample(self, L: float) -> float:
-        return float(_trend(self._points.L, self._seconds / self._samples, np.array([L]))[0])
+        paces = self._seconds / self._samples
+        return float(trend(self._points.L, paces, np.array([L]), np.ones(len(paces)))[0])
 
     def errors(self, plan: Iterable[tuple[float, float, float]] = ()) -> dict[str, float]:
         """The total error of each parameter, once the plan has been added to the data."""
@@ -110,12 +113,7 @@ class Forecast:
 
     def _per_second(self, x: Floats, L: Floats) -> Floats:
         """[point, row, parameter]: the whitened Jacobian that one core-second buys."""
-        points, pooled = self._points, self._joint.solution.data.pooled
-        noise = np.full((len(x), len(points.rows)), np.inf)
-        for row, present in enumerate(points.present.T):
-            if len(np.unique(points.L[present])) > 1:
-                error = points.error[present, row] * np.sqrt(self._seconds[present])
-                noise[:, row] = _trend(points.L[present], error, L)
+        pooled, noise = self._joint.solution.data.pooled, self._noise.at(x, L)
         measured = np.isfinite(noise[0])
         related = np.where(np.outer(measured, measured), np.nan_to_num(pooled), np.eye(len(pooled)))
         matrices = whitening(related)[0] / noise[:, None, :]
@@ -124,14 +122,3 @@ class Forecast:
 
 def _positive_or(values: Floats, fallback: Floats) -> Floats:
     return values if np.all(np.isfinite(values) & (values > 0)) else fallback
-
-
-def _trend(L: Floats, values: Floats, sizes: Floats) -> Floats:
-    """Interpolates in log L, and goes on as the power law of the sizes at that end."""
-    known = np.log(np.unique(L))
-    logs = np.array([np.log(values[np.equal(L, size)]).mean() for size in np.unique(L)])
-    wanted = np.log(sizes)
-    result = np.interp(wanted, known, logs)
-    result += np.polyfit(known[-4:], logs[-4:], 1)[0] * np.maximum(wanted - known[-1], 0)
-    result += np.polyfit(known[:4], logs[:4], 1)[0] * np.minimum(wanted - known[0], 0)
-    return np.asarray(np.exp(result))

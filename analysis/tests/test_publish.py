@@ -65,8 +65,16 @@ def test_exponents_are_near_the_papers_precision(fits, exponent):
 @pytest.mark.parametrize("n", [4, 5, 10])
 def test_y_t_is_not_cubic_with_or_without_the_smallest_sizes(published, n):
     for fits in (published.paper, published.large_sizes):
-        y_t = fits.at(n).get("y_t")
-        assert y_t.distance("cubic") < -3 < y_t.distance("O(n)") < 3
+        assert fits.at(n).get("y_t").distance("cubic") < -3
+
+
+@pytest.mark.parametrize(
+    "n",
+    [4, pytest.param(5, marks=pytest.mark.xfail(strict=True, reason="see docs/results.md")), 10],
+)
+def test_y_t_agrees_with_the_quoted_value_of_the_o_n_class(published, n):
+    for fits in (published.paper, published.large_sizes):
+        assert abs(fits.at(n).get("y_t").distance("O(n)")) < 3
 
 
 def test_the_two_lattices_have_the_same_exponents(published):

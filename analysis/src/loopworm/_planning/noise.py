@@ -27,9 +27,10 @@ class Noise:
         flattened = points.error * np.sqrt(seconds)[:, None] / self._steepness(points.x, points.L)
         flattened, s = np.where(points.present, flattened, np.nan), self._s(points.x, points.L)
         #: What is left of d ln(noise)/ds. At large n chains are faster below x_c.
-        self.tilt = _tilt(np.log(flattened), s, points.L, 1 / (0.5 / points.dof + _SCATTER**2))
-        if not np.isfinite(points.core_seconds).all():
-            self.tilt = 0.0  # With guessed times, longer runs would pass for quieter places.
+        self.tilt = 0.0
+        # With guessed times, longer runs would pass for quieter places.
+        if np.isfinite(points.core_seconds).all():
+            self.tilt = _tilt(np.log(flattened), s, points.L, 1 / (0.5 / points.dof + _SCATTER**2))
         self._at_x_c = flattened / np.exp(self.tilt * s)[:, None]
 
     def at(self, x: Floats, L: Floats) -> Floats:

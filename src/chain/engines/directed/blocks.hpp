@@ -58,11 +58,19 @@ class Blocks {
     return own_arrays_[id / ids_per_group] + std::size_t{id % ids_per_group} * own_sites;
   }
 
+  /// The length of a block that was filled as a loop of under 256 sites, and otherwise 0. These
+  /// bytes stay in the cache when the blocks do not.
+  [[nodiscard]] std::uint32_t small_loop_length(BlockId id) const {
+    return small_loop_lengths_[id];
+  }
+
   /// Returns the array, for the caller to fill.
   Site* fill(BlockId id, SiteBlock::Role role, std::uint32_t length) {
     SiteBlock& block = blocks_[id];
     block.length = length;
     block.role = role;
+    const bool is_small_loop = role == SiteBlock::Role::loop && length <= UINT8_MAX;
+    small_loop_lengths_[id] = static_cast<std::uint8_t>(is_small_loop ? length : 0);
     if (length <= own_sites) return block.sites = own_array(id);
     std::vector<Site*>& spare = spare_arrays_[size_class(length)];
     if (spare.empty()) [[unlikely]] {
@@ -79,6 +87,7 @@ class Blocks {
     if (block.length > own_sites) spare_arrays_[size_class(block.length)].push_back(block.sites);
     block.role = SiteBlock::Role::unused;
     block.length = 0;
+    small_loop_lengths_[id] = 0;
   }
 
   /// Shortens a block to a stretch of its own sites.
@@ -106,6 +115,7 @@ class Blocks {
       own_arrays_.push_back(allocate(std::size_t{ids_per_group} * own_sites));
     }
     blocks_.emplace_back();
+    small_loop_lengths_.push_back(0);
     return ids() - 1;
   }
 
@@ -123,6 +133,7 @@ class Blocks {
   }
 
   HugeVector<SiteBlock> blocks_ = HugeVector<SiteBlock>(1);
+  HugeVector<std::uint8_t> small_loop_lengths_ = HugeVector<std::uint8_t>(1);
   std::vector<Site*> own_arrays_;
   std::vector<BlockId> free_ids_;
   std::array<std::vector<Site*>, 33> spare_arrays_;

@@ -109,6 +109,13 @@ class Excursion {
       }
       return prepare_erasing(site);
     }
+    if (!rules_.always_absorbs && !rules_.absorb.holds(word)) {
+      // Most meetings at large n end here, and need not wait for the loop's block.
+      if (const std::uint32_t length = strands_.small_loop_length(site); length > 0) {
+        recorder_.controls().reconnection(false, length);
+        return prepare_erasing(site);
+      }
+    }
     const BlockId block = strands_.block_of(site);
     if (strands_.block(block).role != SiteBlock::Role::loop) [[unlikely]] {
       return meet_far(block, site, word);

@@ -105,6 +105,13 @@ class StrandWorm final : public Chain {
 
 }  // namespace
 
+std::unique_ptr<Chain> make_strand_worm(const ChainSettings& settings) {
+  StrandLimits limits;
+  // Above n = 2 no meeting reverses a piece, and fewer, longer blocks are faster.
+  if (settings.point.n > 2) limits.merged_block = 1024;
+  return make_strand_worm(settings, limits);
+}
+
 std::unique_ptr<Chain> make_strand_worm(const ChainSettings& settings, const StrandLimits& limits) {
   return std::make_unique<StrandWorm>(settings, limits);
 }

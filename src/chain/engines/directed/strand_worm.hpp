@@ -20,7 +20,7 @@ inline std::uint64_t default_sample_hits(const ChainPoint& point) {
 /// return after its hits are made. The pooled sums stay unbiased, because every return
 /// counts once and a replica's first and last boundaries are of one kind (Wald's identity). The
 /// configuration at a boundary is no fair sample, so a time series needs a spacing.
-std::unique_ptr<Chain> make_strand_worm(const ChainSettings& settings,
-                                        const StrandLimits& limits = {});
+std::unique_ptr<Chain> make_strand_worm(const ChainSettings& settings);
+std::unique_ptr<Chain> make_strand_worm(const ChainSettings& settings, const StrandLimits& limits);
 
 }  // namespace loopworm

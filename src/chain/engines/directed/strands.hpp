@@ -100,11 +100,15 @@ class Strands {
     return labels_[site] == tip_label_ ? kernels_.find(tip_.begin(), tip_.size(), site) : -1;
   }
 
+  /// Of an occupied site that is not on the tip; 0 if only `block_of` can tell.
+  [[nodiscard]] std::uint32_t small_loop_length(Site site) const {
+    return shares_labels() ? 0 : blocks_.small_loop_length(labels_[site]);
+  }
   /// Of an occupied site that is not on the tip.
   [[nodiscard]] BlockId block_of(Site site) const {
     BlockId id = labels_[site];
     __builtin_prefetch(blocks_.own_array(id));
-    if (blocks_.ids() > label_count_ + 1) [[unlikely]] {
+    if (shares_labels()) [[unlikely]] {
       while (blocks_[id].role == SiteBlock::Role::long_loop || place_in(id, site).position < 0) {
         id += label_count_;
       }
@@ -192,23 +196,24 @@ class Strands {
   /// Larger arrays of labels come from main memory.
   static constexpr std::size_t cached_bytes = 12U << 20U;
 
-  /// The rows of cells that the next few runs are likely to reach, alternately left and right.
+  /// The cache lines around a site's own, which the ghosts keep inside the array. A wider reach
+  /// costs more than it saves.
   void prefetch_around(Site site) {
-    constexpr int reach = 2;
-    constexpr int sideways = 24 / sizeof(Label);
-    const Site last = static_cast<Site>(lattice_.slots()) - 1;
-#pragma GCC unroll 9
-    for (int z = -reach; z <= reach; ++z) {
-#pragma GCC unroll 9
-      for (int y = -reach; y <= reach; ++y) {
-        if (y * y + z * z > reach * reach + 1) continue;
-        const Site near = site + y * lattice_.row_slots() + z * lattice_.plane_slots() +
-                          ((y + z) % 2 == 0 ? sideways : -sideways);
-        __builtin_prefetch(labels_.data() + std::min(near, last), 0, 2);
+    constexpr std::ptrdiff_t sideways = 48 / sizeof(Label);
+    const Label* const centre = labels_.data() + site;
+#pragma GCC unroll 3
+    for (std::ptrdiff_t z = -1; z <= 1; ++z) {
+#pragma GCC unroll 3
+      for (std::ptrdiff_t y = -1; y <= 1; ++y) {
+        if (y == 0 && z == 0) continue;
+        __builtin_prefetch(centre + y * lattice_.row_slots() + z * lattice_.plane_slots());
       }
     }
+    __builtin_prefetch(centre + sideways);
+    __builtin_prefetch(centre - sideways);
   }
 
+  [[nodiscard]] bool shares_labels() const { return blocks_.ids() > label_count_ + 1; }
   [[nodiscard]] Label label_of(BlockId id) const {
     return static_cast<Label>(id <= label_count_ ? id : 1 + (id - 1) % label_count_);
   }

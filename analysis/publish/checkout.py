@@ -17,9 +17,10 @@ def studies(root: Path, lattice: str = "*") -> list[Path]:
 
 
 def published_fits(root: Path) -> Published:
-    paper = _fits_of(studies(root, "hydrogen-peroxide"))
-    large = [lw.fit(one.results, L_min=LARGE_L, joint_only=True)[0] for one in paper]
-    groups = (paper, large, _fits_of(studies(root, "hyperhoneycomb")))
+    groups = []
+    for lattice in ("hydrogen-peroxide", "hyperhoneycomb"):
+        fits = _fits_of(studies(root, lattice))
+        groups += [fits, [lw.fit(one.results, L_min=LARGE_L, joint_only=True)[0] for one in fits]]
     return Published(*(lw.Fits(sorted(group, key=lambda one: one.n)) for group in groups))
 
 

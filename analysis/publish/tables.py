@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from statistics import geometric_mean
+from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
 import loopworm as lw
@@ -19,6 +19,7 @@ class Published(NamedTuple):
     #: The same, from `LARGE_L` on.
     large_sizes: lw.Fits
     hyperhoneycomb: lw.Fits
+    large_hyperhoneycomb: lw.Fits
 
 
 def all_tables(published: Published) -> dict[str, str]:
@@ -29,6 +30,7 @@ def all_tables(published: Published) -> dict[str, str]:
         "ratios": _ratios(fits),
         "windings": _windings(fits),
         "large-sizes": _large_sizes(fits, published.large_sizes),
+        "y_t-today": _y_t_against_today(published),
         "fixed-points": _fixed_points(fits, published.large_sizes),
         "hyperhoneycomb": _other_lattice(published.hyperhoneycomb, fits),
         "constants": _constants(published.hyperhoneycomb),
@@ -112,6 +114,24 @@ def _large_sizes(fits: lw.Fits, large_sizes: lw.Fits) -> str:
         rows.append(cells)
     limits = [cell for name in _LIMITS for cell in (f"`{name}`", "Shift")]
     return _markdown(["n", "x_c", "Shift", *limits], rows)
+
+
+def _y_t_against_today(published: Published) -> str:
+    rows, gaps = [], []
+    for lattice, fits, large_sizes in (
+        ("hydrogen-peroxide", published.paper, published.large_sizes),
+        ("hyperhoneycomb", published.hyperhoneycomb, published.large_hyperhoneycomb),
+    ):
+        for large in large_sizes:
+            found = (fits.at(large.n).get("y_t"), large.get("y_t"))
+            both = [row for row in found if row and "today" in row.published]
+            if len(both) == len(found):
+                gaps.append([row.distance("today") for row in both])
+                cells = [cell for row in both for cell in (str(row), _beside(row, "today")[1])]
+                rows.append([lattice, f"{large.n:g}", *cells])
+    means = [_signed(fmean(column)) for column in zip(*gaps, strict=True)]
+    rows.append(["Mean", "", "", means[0], "", means[1]])
+    return _markdown(["Lattice", "n", "y_t, all L", "Δ", f"y_t, L ≥ {LARGE_L}", "Δ"], rows)
 
 
 def _fixed_points(fits: lw.Fits, large_sizes: lw.Fits) -> str:

@@ -69,10 +69,10 @@ class Scales:
 
 def terms_of(scaling: Mapping[str, str], switches: Sequence[str], max_order: int) -> list[Term]:
     """`switches` are from `options.CORRECTIONS`: b_i corrects values, and e and e2 slopes."""
-    shape = [(k, 0, 0) for k in range(7)] + [(0, 1, 0), (1, 1, 0), (2, 1, 0), (1, 2, 0)]
+    shape = [(k, 0, 0) for k in range(7)] + [(k, 1, 0) for k in range(6)] + [(1, 2, 0)]
     shape += [(0, 0, i) for i in (1, 2, 3) if f"b{i}" in switches]
-    shape += [(k, 0, 1) for k in (1, 2, 3) if "e" in switches]
-    shape += [(k, 0, 2) for k in (1, 2, 3) if "e2" in switches]
+    shape += [(k, 0, 1) for k in range(1, 6) if "e" in switches]
+    shape += [(k, 0, 2) for k in range(1, 6) if "e2" in switches]
     shape += [(k, 0, 4) for k in range(3) if ("e2" if k else "b2") in switches]
     shape += [(1, 0, 3)] * ("b3" in switches and "e2" in switches)
     constant = [(0, j, BACKGROUND) for j in (0, 1) if "background" in switches]

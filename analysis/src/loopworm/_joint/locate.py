@@ -12,7 +12,8 @@ from loopworm._joint.window import Problem, Window, find_window
 from loopworm._warnings import Rank, RankedWarn
 
 _MAX_SPAN = 3.5
-_LARGEST_XI = 0.8
+#: At x_c, and at any point. Nearer to its pole, no series in x follows xi_L.
+_LARGEST_CRITICAL_XI, _LARGEST_XI = 0.8, 1.0
 
 
 class TooLittle(NoResult):
@@ -30,9 +31,13 @@ def locate(
         xi, slope = (inside.mean[:, inside.rows.index(row)] for row in ("xi_L", "dxi_L_dx"))
         # The chains may all have run on one side of x_c.
         critical = xi + np.nan_to_num(slope) * (window.values["x_c"] - inside.x)
-        if np.mean(critical < _LARGEST_XI) < 0.5:
+        if np.mean(critical < _LARGEST_CRITICAL_XI) < 0.5:
             warn(Rank.DETAIL, "xi_L is left out, since at x_c it is missing or close to its pole")
             return points.only(others), window
+        if np.any(xi > _LARGEST_XI):
+            warn(Rank.DETAIL, f"xi_L is left out where it exceeds {_LARGEST_XI:g}, near its pole")
+        near_pole = points.mean[:, points.rows.index("xi_L")] > _LARGEST_XI
+        points = points.without(np.outer(near_pole, np.isin(points.rows, ("xi_L", "dxi_L_dx"))))
     return points, _window(points, problem, near)
 
 

@@ -120,7 +120,10 @@ def fit_jointly(points: Points, problem: Problem, near: Bracket, warn: RankedWar
             continue
         if closest is None or _convinces(trial):
             closest, remark = trial, trial_remark
-        if closest.average.p_value >= _TOLERABLE_P or closest.keeps_outliers:
+        # Setting results aside flatters χ², so it must then be good and not just tolerable.
+        is_pruned = any(outlier.x is not None for outlier in closest.outliers)
+        needed = _ACCEPTABLE_P if is_pruned else _TOLERABLE_P
+        if closest.average.p_value >= needed or closest.keeps_outliers:
             break
     assert closest
     fit = _profiled(_widened(closest, warn))

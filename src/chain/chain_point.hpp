@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <tuple>
@@ -30,14 +31,22 @@ struct ChainPoint {
   double n = 1;
   double x = 0;
   int L = 0;
+  ModelKind model = ModelKind::loop;
+  std::optional<double> intersection = std::nullopt;
 
-  [[nodiscard]] Point named() const { return {lattice.name(), algorithm, n, x, L}; }
+  [[nodiscard]] Point named() const {
+    return {lattice.name(), algorithm, n, x, L, model, intersection};
+  }
   [[nodiscard]] double sites() const { return lattice.torus_sites(L); }
+  /// Whether the point has a temperature: spins, or the loops that are the Ising model.
+  [[nodiscard]] bool is_spin_system() const {
+    return model == ModelKind::spin || (n == 1 && !intersection);
+  }
 
   friend bool operator==(const ChainPoint&, const ChainPoint&) = default;
   friend bool operator<(const ChainPoint& a, const ChainPoint& b) {
-    return std::tie(a.lattice.id(), a.algorithm, a.n, a.x, a.L) <
-           std::tie(b.lattice.id(), b.algorithm, b.n, b.x, b.L);
+    return std::tie(a.lattice.id(), a.algorithm, a.n, a.x, a.L, a.model, a.intersection) <
+           std::tie(b.lattice.id(), b.algorithm, b.n, b.x, b.L, b.model, b.intersection);
   }
 };
 

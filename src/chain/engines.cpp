@@ -149,6 +149,7 @@ constexpr std::array engine_table = {
 };
 
 const Engine* find_engine(const ChainPoint& point) {
+  if (point.model != ModelKind::loop || point.intersection) return nullptr;
   for (const Engine& engine : engine_table) {
     if (engine.algorithm == point.algorithm && engine.serves(point)) return &engine;
   }

@@ -25,7 +25,7 @@ def find_program() -> str:
             return found
         raise InputError(f"LOOPWORM is {named!r}, which is no program; correct or unset it")
     prefix = Path(sys.prefix)
-    for candidate in ("loopworm", prefix / "bin/loopworm", prefix.parent / "loopworm"):
+    for candidate in ("loopworm", f"{prefix}/bin/loopworm", f"{prefix.parent}/loopworm"):
         if found := shutil.which(candidate):
             return found
     raise InputError(

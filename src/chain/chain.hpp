@@ -1,17 +1,15 @@
 // A Markov chain as the rest of the program sees it: it runs bins, and is saved between them.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <span>
 #include <stdexcept>
-#include <string_view>
 #include <vector>
 
 #include "chain/chain_point.hpp"
 #include "chain/heartbeat.hpp"
+#include "measure/bin.hpp"
 #include "random/stream_key.hpp"
-#include "stats/sums.hpp"
 
 namespace loopworm {
 
@@ -29,15 +27,6 @@ struct ChainSettings {
   bool distributions = false;  ///< Record the array observables too.
 
   friend bool operator==(const ChainSettings&, const ChainSettings&) = default;
-};
-
-inline constexpr std::array<std::string_view, 3> series_names = {"Nb", "L2", "Nl"};
-/// NaN where the engine does not measure the quantity.
-using SeriesSample = std::array<double, series_names.size()>;
-
-struct Bin {
-  Sums sums;
-  std::vector<SeriesSample> series;  ///< One entry per sample with `time_series`, else empty.
 };
 
 /// The compact form of a chain's state, which does not depend on an engine's memory layout.

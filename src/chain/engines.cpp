@@ -305,6 +305,11 @@ std::vector<std::string> columns_of(const ChainSettings& settings) {
   return columns_for(measures_of(settings), model_of(settings.point));
 }
 
+Recording recording_of(const ChainSettings& settings) {
+  return {model_of(settings.point), measures_of(settings), settings.point.n, settings.time_series,
+          settings.spacing != automatic};
+}
+
 std::unique_ptr<Chain> make_chain(const ChainSettings& settings) {
   const Engine& engine = engine_for(settings.point);
   if (settings.spacing != automatic || (is_on_strands(settings) && !settings.time_series)) {

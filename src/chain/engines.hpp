@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "chain/chain.hpp"
+#include "measure/recorder.hpp"
 
 namespace loopworm {
 
@@ -48,6 +49,7 @@ std::string_view update_unit(const ChainPoint& point);
 /// The `Measures` of the engine, and the columns that its bins have.
 std::uint32_t measures_of(const ChainSettings& settings);
 std::vector<std::string> columns_of(const ChainSettings& settings);
+Recording recording_of(const ChainSettings& settings);
 
 /// A chain in its starting configuration.
 std::unique_ptr<Chain> make_chain(const ChainSettings& settings);

@@ -23,11 +23,11 @@ std::uint64_t usual_open_period(const Model& model, double n) {
 
 }  // namespace
 
-Recorder::Recorder(const ChainSettings& settings, std::uint32_t measures)
-    : model_(model_of(settings.point)),
-      layout_(std::make_shared<const Layout>(columns_for(measures, model_))),
-      keeps_series_(settings.time_series),
-      has_fixed_count_(settings.spacing != automatic),
+Recorder::Recorder(const Recording& recording)
+    : model_(recording.model),
+      layout_(std::make_shared<const Layout>(columns_for(recording.measures, model_))),
+      keeps_series_(recording.keeps_series),
+      has_fixed_count_(recording.has_fixed_count),
       closed_(ensemble_columns("")),
       open_(ensemble_columns("open.")),
       hits_(layout_->at("hits")),
@@ -36,7 +36,7 @@ Recorder::Recorder(const ChainSettings& settings, std::uint32_t measures)
       rooted_(quantity("rooted")),
       returns_(quantity("returns")),
       values_(layout_->size() + 1),
-      open_period_(usual_open_period(model_, settings.point.n) | 1U) {
+      open_period_(usual_open_period(model_, recording.n) | 1U) {
   list_measured(&Declaration::of_loops, of_loops_);
   list_measured(&Declaration::of_open, of_open_);
 }

@@ -7,11 +7,22 @@
 #include <utility>
 #include <vector>
 
-#include "chain/chain.hpp"
+#include "measure/bin.hpp"
 #include "measure/controls.hpp"
 #include "measure/declarations.hpp"
+#include "random/stream_key.hpp"
 
 namespace loopworm {
+
+/// What a recorder needs to know of its chain.
+struct Recording {
+  Model model;
+  std::uint32_t measures = 0;  ///< A set of `Measures`.
+  double n = 1;
+  bool keeps_series = false;
+  /// A bin has a fixed number of updates, and not a fixed amount of work.
+  bool has_fixed_count = false;
+};
 
 class Recorder {
  public:
@@ -20,7 +31,7 @@ class Recorder {
     Layout::Column sum, square, product, square_product, last;
   };
 
-  Recorder(const ChainSettings& settings, std::uint32_t measures);
+  explicit Recorder(const Recording& recording);
 
   [[nodiscard]] Quantity quantity(std::string_view column) const;
 

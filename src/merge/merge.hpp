@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "campaign/replica.hpp"
+#include "estimate/estimate.hpp"
 #include "loopworm/result.hpp"
-#include "stats/estimate.hpp"
 
 namespace loopworm {
 

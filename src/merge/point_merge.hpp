@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
+#include "estimate/estimate.hpp"
 #include "loopworm/result.hpp"
 #include "measure/observables.hpp"
-#include "stats/estimate.hpp"
 #include "store/history/reader.hpp"
 
 namespace loopworm {

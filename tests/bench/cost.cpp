@@ -8,7 +8,7 @@
 #include <map>
 
 #include "bench/critical_chain.hpp"
-#include "stats/estimate.hpp"
+#include "estimate/estimate.hpp"
 #include "stats/flags.hpp"
 
 namespace loopworm::bench {

@@ -31,7 +31,7 @@ void time_tracing(benchmark::State& state, const ChainPoint& point) {
 /// All that `directed` adds to a return in order to measure, but for the windings of new loops.
 void time_recording(benchmark::State& state) {
   const ChainSettings settings = {critical_point("directed", 1, 32)};
-  Recorder recorder(settings, measures_of(settings));
+  Recorder recorder(recording_of(settings));
   LoopCensus census = {1800, 90, 350, 250'000, 2, {1, 0, 1}};
   for ([[maybe_unused]] auto iteration : state) {
     census.bonds ^= 2U;

@@ -6,7 +6,7 @@
 
 #include "chain/small_cells.hpp"
 #include "chain/trials.hpp"
-#include "stats/estimate.hpp"
+#include "estimate/estimate.hpp"
 #include "stats/flags.hpp"
 
 namespace loopworm::sampling {

@@ -2,16 +2,17 @@
 
 #include <gtest/gtest.h>
 
+#include "chain/chain_point.hpp"
 #include "measure/observables.hpp"
 #include "measure/recorder.hpp"
 
 namespace loopworm {
 namespace {
 
-const ChainSettings settings = {{"hydrogen-peroxide", "directed", 1, 0.5, 2}};
+const ChainPoint point = {"hydrogen-peroxide", "directed", 1, 0.5, 2};
 
 Sums sums_of(std::uint32_t measures, std::initializer_list<std::uint64_t> bond_counts) {
-  Recorder recorder(settings, measures);
+  Recorder recorder({model_of(point), measures, 1, false, true});
   recorder.begin_bin({}, 0);
   for (const std::uint64_t bonds : bond_counts) {
     if ((measures & measures_walk) != 0) {

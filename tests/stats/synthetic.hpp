@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "stats/estimate.hpp"
+#include "estimate/estimate.hpp"
 
 namespace loopworm::synthetic {
 

@@ -28,7 +28,7 @@ template <BondUpdater Updater>
 class BondChain final : public Chain {
  public:
   explicit BondChain(const ChainSettings& settings)
-      : settings_(settings), bonds_(settings.point), recorder_(settings, measures_of(settings)) {}
+      : settings_(settings), bonds_(settings.point), recorder_(recording_of(settings)) {}
 
   void warm_start(const StreamKey& key, Heartbeat& heartbeat) override {
     if (Updater::takes_warm_start) start_from_tiles(*this, settings_.point, key, heartbeat);

@@ -22,7 +22,7 @@ class WolffChain final : public Chain {
         angles_(graph_.lattice()),
         coupling_(settings.point.n * settings.point.x),
         flips_per_update_(flips_per_update),
-        recorder_(settings, measures_of(settings)),
+        recorder_(recording_of(settings)),
         chi_(recorder_.quantity("chi")) {
     // Rounding hides the last bits, in which math libraries differ.
     for (int angle = 0; angle < 2 * half_turn; ++angle) {

@@ -29,7 +29,7 @@ class WalkChain final : public Chain {
   explicit WalkChain(const ChainSettings& settings)
       : settings_(settings),
         lattice_(settings.point.lattice, settings.point.L),
-        recorder_(settings, measures_of(settings)),
+        recorder_(recording_of(settings)),
         updater_(std::in_place, lattice_, settings.point.x, Walk{{lattice_.site_at(0)}}) {
     recorder_.set_control_chances(std::max(0.0, 1 - 1 / (2 * settings.point.x)), 0);
   }

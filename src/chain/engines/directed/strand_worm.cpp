@@ -17,7 +17,7 @@ class StrandWorm final : public Chain {
         limits_(limits),
         lattice_(settings.point.lattice, settings.point.L),
         rules_(settings.point.n, settings.point.x),
-        recorder_(settings, measures_of(settings)),
+        recorder_(recording_of(settings)),
         chi_(settings.point.n, settings.point.x, recorder_),
         narrow_(std::in_place, lattice_, limits_) {
     recorder_.set_control_chances(rules_.erasure_end_chance, rules_.reconnection_chance);

@@ -1,14 +1,14 @@
-#include "stats/estimate.hpp"
+#include "estimate/estimate.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <string_view>
 
+#include "estimate/jackknife.hpp"
 #include "stats/blocking.hpp"
 #include "stats/control_fit.hpp"
 #include "stats/equilibrium.hpp"
 #include "stats/flags.hpp"
-#include "stats/jackknife.hpp"
 
 namespace loopworm {
 namespace {

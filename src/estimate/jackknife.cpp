@@ -1,4 +1,4 @@
-#include "stats/jackknife.hpp"
+#include "estimate/jackknife.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -46,7 +46,7 @@ std::string range_of_L(const UnitCell& cell) {
 
 std::string built_in_table() {
   const auto row = [](const auto&... entries) {
-    return fmt::format("{:<17}  {:>9}  {:>5}  {:>13}  {}\n", entries...);
+    return fmt::format("{:<17}  {:>9}  {:>6}  {:>13}  {}\n", entries...);
   };
   std::string table = row("lattice", "dimension", "sites", "shortest ring", "L");
   for (const UnitCell& cell : built_in_lattices()) {

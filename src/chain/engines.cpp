@@ -148,7 +148,10 @@ constexpr std::array engine_table = {
            .revision = 2},
 };
 
+bool has_engines(const UnitCell& cell) { return cell.is_trivalent() && cell.has_equal_couplings(); }
+
 const Engine* find_engine(const ChainPoint& point) {
+  if (!has_engines(point.lattice)) return nullptr;
   if (point.model != ModelKind::loop || point.intersection) return nullptr;
   for (const Engine& engine : engine_table) {
     if (engine.algorithm == point.algorithm && engine.serves(point)) return &engine;
@@ -214,6 +217,7 @@ std::vector<std::string_view> algorithm_names() {
 
 std::optional<std::string> range_problem(const ChainPoint& point) {
   if (find_engine(point) != nullptr) return std::nullopt;
+  if (!has_engines(point.lattice)) return "every engine needs three equal bonds at each site";
   for (const Engine& engine : engine_table) {
     if (engine.algorithm != point.algorithm) continue;
     return "`" + point.algorithm + "` needs " + std::string(engine.range) +

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "lattice/common_lattices.hpp"
 #include "loopworm/error.hpp"
 #include "text/text.hpp"
 
@@ -16,7 +17,7 @@ using std::numbers::sqrt3;
 /// The links of a block of a grid, two sites wide along each axis, with x fastest. `step` gives a
 /// leg's move on the grid. An edge has the same leg at both ends.
 std::vector<Links> links_of_grid(int dimension, Coordinates (*step)(const Coordinates&, Leg)) {
-  std::vector<Links> links(std::size_t{1} << dimension);
+  std::vector<Links> links(std::size_t{1} << dimension, Links(3));
   for (int site = 0; site < std::ssize(links); ++site) {
     const Coordinates place = {site & 1, site >> 1 & 1, site >> 2};
     for (Leg leg = 0; leg < 3; ++leg) {
@@ -118,8 +119,12 @@ UnitCell hyperhoneycomb_cell() {
 }  // namespace
 
 std::span<const UnitCell> built_in_lattices() {
-  static const std::array cells = {hydrogen_peroxide_cell(), honeycomb_cell(), star_cell(),
-                                   square_octagon_cell(), hyperhoneycomb_cell()};
+  static const std::vector<UnitCell> cells = [] {
+    std::vector<UnitCell> all = {hydrogen_peroxide_cell(), honeycomb_cell(), star_cell(),
+                                 square_octagon_cell(), hyperhoneycomb_cell()};
+    for (const UnitCell& cell : common_lattices()) all.push_back(cell);
+    return all;
+  }();
   return cells;
 }
 

@@ -1,14 +1,15 @@
 #include "lattice/cell_graph.hpp"
 
+#include <spdlog/fmt/fmt.h>
+#include <spdlog/fmt/ranges.h>
+
 #include <algorithm>
-#include <cstdint>
+#include <cmath>
 #include <map>
-#include <numeric>
-#include <set>
 #include <tuple>
 
+#include "lattice/connectivity.hpp"
 #include "text/text.hpp"
-#include "text/wording.hpp"
 
 namespace loopworm {
 namespace {
@@ -19,31 +20,8 @@ struct EdgeOrder {
   }
 };
 
-/// Below 2^63 for cycles, whose offsets are under 2 max_cell_sites max_edge_offset.
-std::int64_t spanned_volume(const Coordinates& a, const Coordinates& b, const Coordinates& c) {
-  std::int64_t volume = 0;
-  for (int i = 0; i < 3; ++i) {
-    const int j = (i + 1) % 3;
-    const int k = (i + 2) % 3;
-    volume += a[i] * (std::int64_t{b[j]} * c[k] - std::int64_t{b[k]} * c[j]);
-  }
-  return volume;
-}
-
-/// The index in Z^3 of the group that the offsets generate, which is the greatest common divisor
-/// of their determinants. 0 stands for infinity.
-std::int64_t subgroup_index(const std::vector<Coordinates>& offsets) {
-  std::int64_t index = 0;
-  for (std::size_t i = 0; i < offsets.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j) {
-      for (std::size_t k = 0; k < j; ++k) {
-        const std::int64_t volume = spanned_volume(offsets[i], offsets[j], offsets[k]);
-        if (index == 0 || volume % index != 0) index = std::gcd(index, volume);
-        if (index == 1) return 1;
-      }
-    }
-  }
-  return index;
+bool link_precedes(const Link& a, const Link& b) {
+  return std::tie(a.site, a.offset) < std::tie(b.site, b.offset);
 }
 
 class GraphChecker {
@@ -51,39 +29,40 @@ class GraphChecker {
   GraphChecker(const CellDescription& description, const std::vector<std::string>& labels)
       : dimension_(description.dimension), edges_(description.edges), labels_(labels) {}
 
-  std::vector<Links> links() {
+  std::vector<Edge> edges() {
     if (edges_.empty()) throw InvalidCell("there are no edges. List those of one cell.");
     if (dimension_ != 2 && dimension_ != 3) {
-      throw InvalidCell("a lattice has 2 or 3 dimensions, not " + std::to_string(dimension_) + ".");
+      throw InvalidCell(fmt::format("a lattice has 2 or 3 dimensions, not {}.", dimension_));
     }
     for (std::size_t i = 0; i < edges_.size(); ++i) check_edge(i);
+    std::vector<Edge> bonds;
     for (const std::size_t i : distinct_edges()) {
-      attach(edges_[i], i);
-      attach(reversed(edges_[i]), i);
+      const Edge& edge = edges_[i];
+      for (const int site : {edge.from, edge.to}) attach(site, i);
+      if (edge.coupling == 0) continue;
+      if (std::ssize(bonds) == max_cell_edges) {
+        throw InvalidCell(
+            fmt::format("there are more edges than the limit of {} a cell.", max_cell_edges), i);
+      }
+      bonds.push_back(std::min(edge, reversed(edge), EdgeOrder{}));
     }
-    check_degrees();
-    std::vector<Links> result = numbered_legs();
-    check_connected(result);
-    return result;
+    check_every_site_has_edges();
+    std::sort(bonds.begin(), bonds.end(), EdgeOrder{});
+    check_connected(bonds);
+    return bonds;
   }
 
  private:
-  /// An edge as one of its sites sees it, and its position in the list.
-  struct End {
-    Edge edge;
-    std::size_t position;
+  struct SiteEdges {
+    unsigned degree = 0;
+    std::optional<std::size_t> first;  ///< The position of an edge, even if its J is 0.
   };
 
-  [[nodiscard]] std::string site_name(int site) const {
-    return "site " + (labels_.empty() ? std::to_string(site) : excerpt(labels_.at(site)));
-  }
+  [[nodiscard]] std::string name_of(int site) const { return site_name(site, labels_); }
 
-  [[nodiscard]] std::string edge_name(const Edge& edge) const {
-    std::string name = "the edge from " + site_name(edge.from) + " to " + site_name(edge.to);
-    for (int axis = 0; axis < dimension_; ++axis) {
-      name += (axis == 0 ? " at (" : ", ") + std::to_string(edge.offset[axis]);
-    }
-    return name + ")";
+  [[nodiscard]] std::string name_of(const Edge& edge) const {
+    return fmt::format("the edge from {} to {} at {}", name_of(edge.from), name_of(edge.to),
+                       offset_name(edge.offset, dimension_));
   }
 
   void check_edge(std::size_t position) const {
@@ -92,144 +71,125 @@ class GraphChecker {
       throw InvalidCell("a site's number is negative. Sites count from 0.", position);
     }
     if (const int last = std::max(edge.from, edge.to); last >= max_cell_sites) {
-      throw InvalidCell(site_name(last) + " is beyond the limit of " +
-                            std::to_string(max_cell_sites) + " sites a cell.",
-                        position);
+      throw InvalidCell(
+          labels_.empty()
+              ? fmt::format("site {} is beyond the limit of {} sites a cell.", last, max_cell_sites)
+              : fmt::format("the cell has {} sites, beyond the limit of {} sites a "
+                            "cell. Use a smaller cell: L repeats it.",
+                            labels_.size(), max_cell_sites),
+          position);
     }
     for (const int cells : edge.offset) {
       if (cells >= -max_edge_offset && cells <= max_edge_offset) continue;
-      throw InvalidCell(
-          "an offset is beyond the limit of " + std::to_string(max_edge_offset) + " cells.",
-          position);
+      throw InvalidCell(fmt::format("an offset is beyond the limit of {} cells.", max_edge_offset),
+                        position);
     }
     if (dimension_ == 2 && edge.offset[2] != 0) {
       throw InvalidCell("an offset has three entries in two dimensions.", position);
     }
-    if (edge == reversed(edge)) {
-      throw InvalidCell("an edge joins " + site_name(edge.from) +
-                            " to itself. Give it an offset, or another site.",
-                        position);
+    if (edge.from == edge.to && edge.offset == Coordinates{}) {
+      throw InvalidCell(
+          "an edge joins " + name_of(edge.from) + " to itself. Give it an offset, or another site.",
+          position);
     }
+    const double size = std::abs(edge.coupling);
+    if (size == 0 || (size >= 1 / max_coupling && size <= max_coupling)) return;
+    throw InvalidCell(fmt::format("{} has J = {}. A coupling is 0, or a number whose size lies "
+                                  "within the limits of {} and {}.",
+                                  name_of(edge), edge.coupling, 1 / max_coupling, max_coupling),
+                      position);
   }
 
   /// The positions of the edges, without those that repeat an earlier one from its other end.
   [[nodiscard]] std::vector<std::size_t> distinct_edges() const {
-    std::set<Edge, EdgeOrder> seen;
+    std::map<Edge, double, EdgeOrder> couplings;
     std::vector<std::size_t> firsts;
     std::vector<std::size_t> repeats;
     for (std::size_t i = 0; i < edges_.size(); ++i) {
-      if (!seen.insert(edges_[i]).second) {
-        throw InvalidCell(edge_name(edges_[i]) +
+      const Edge& edge = edges_[i];
+      if (!couplings.emplace(edge, edge.coupling).second) {
+        throw InvalidCell(name_of(edge) +
                               " is listed twice. Two edges between the same sites need different "
                               "offsets.",
                           i);
       }
-      (seen.contains(reversed(edges_[i])) ? repeats : firsts).push_back(i);
+      const auto back = couplings.find(reversed(edge));
+      (back != couplings.end() ? repeats : firsts).push_back(i);
+      if (back == couplings.end() || back->second == edge.coupling) continue;
+      throw InvalidCell(fmt::format("{} has J = {}, but J = {} from its other end. A bond has one "
+                                    "coupling.",
+                                    name_of(edge), edge.coupling, back->second),
+                        i);
     }
     if (repeats.empty() || repeats.size() == firsts.size()) return firsts;
 
     // The rarer way of listing is taken for the mistake.
     const std::string remedy = " List every edge once, or every edge from both ends.";
     if (2 * repeats.size() <= firsts.size()) {
-      throw InvalidCell(edge_name(edges_[repeats[0]]) + " is listed from both ends." + remedy,
+      throw InvalidCell(name_of(edges_[repeats[0]]) + " is listed from both ends." + remedy,
                         repeats[0]);
     }
     const std::size_t single = *std::find_if(firsts.begin(), firsts.end(), [&](std::size_t i) {
-      return !seen.contains(reversed(edges_[i]));
+      return !couplings.contains(reversed(edges_[i]));
     });
-    throw InvalidCell(edge_name(edges_[single]) +
+    throw InvalidCell(name_of(edges_[single]) +
                           " is listed from one end, but most are listed from both ends." + remedy,
                       single);
   }
 
-  void attach(const Edge& edge, std::size_t position) {
-    ends_.resize(std::max<std::size_t>(ends_.size(), edge.from + 1));
-    ends_[edge.from].push_back({edge, position});
+  void attach(int site, std::size_t position) {
+    sites_.resize(std::max<std::size_t>(sites_.size(), site + 1));
+    SiteEdges& own = sites_[site];
+    if (!own.first) own.first = position;
+    if (edges_[position].coupling == 0 || ++own.degree <= max_degree) return;
+    throw InvalidCell(fmt::format("{} has more edges than the limit of {} a site. Leave out the "
+                                  "weakest bonds.",
+                                  name_of(site), max_degree),
+                      position);
   }
 
-  void check_degrees() const {
-    const auto refuse = [&](int site, std::size_t blamed) {
-      const std::vector<End>& ends = ends_[site];
-      const bool has_loop = std::any_of(ends.begin(), ends.end(),
-                                        [&](const End& end) { return end.edge.to == site; });
-      throw InvalidCell(site_name(site) + " has " + counted(ends.size(), "edge") +
-                            (has_loop ? ", as an edge to its own image counts twice" : "") +
-                            ". Every site needs 3.",
-                        ends[blamed].position);
-    };
-    // A mistyped number gives one site too many and another too few. The former shows the line.
-    for (int site = 0; site < std::ssize(ends_); ++site) {
-      if (ends_[site].size() > 3) refuse(site, 3);
-    }
-    for (int site = 0; site < std::ssize(ends_); ++site) {
-      if (!ends_[site].empty() && ends_[site].size() < 3) refuse(site, ends_[site].size() - 1);
-    }
-    for (int site = 0; site < std::ssize(ends_); ++site) {
-      if (!ends_[site].empty()) continue;
-      throw InvalidCell(site_name(site) + " has no edges. Number the sites from 0, without gaps.",
-                        ends_.back().front().position);
-    }
-  }
-
-  [[nodiscard]] std::vector<Links> numbered_legs() const {
-    std::map<Edge, Leg, EdgeOrder> legs;
-    for (const std::vector<End>& ends : ends_) {
-      for (const End& end : ends) legs[end.edge] = 0;
-    }
-    Leg count = 0;
-    for (auto& entry : legs) entry.second = count++ % 3;
-    std::vector<Links> links(ends_.size());
-    for (const auto& [edge, leg] : legs) {
-      links[edge.from][leg] = {edge.to, edge.offset, legs.at(reversed(edge))};
-    }
-    return links;
-  }
-
-  /// A spanning tree puts each site into a cell. Every other edge closes a path from site 0 to one
-  /// of its images, and these paths must combine to reach all of them.
-  void check_connected(const std::vector<Links>& links) const {
-    std::vector<std::optional<Coordinates>> cells(links.size());
-    cells[0] = Coordinates{};
-    std::set<Coordinates> images;
-    std::vector<int> queue = {0};
-    for (std::size_t next = 0; next < queue.size(); ++next) {
-      const int site = queue[next];
-      for (const Link& link : links[site]) {
-        Coordinates cell = shifted(*cells[site], link.offset);
-        if (!cells[link.site]) {
-          cells[link.site] = cell;
-          queue.push_back(link.site);
-        }
-        for (int axis = 0; axis < 3; ++axis) cell[axis] -= (*cells[link.site])[axis];
-        if (cell > Coordinates{}) images.insert(cell);
+  void check_every_site_has_edges() const {
+    for (int site = 0; site < std::ssize(sites_); ++site) {
+      const auto& [degree, first] = sites_[site];
+      if (degree > 0) continue;
+      if (first) {
+        throw InvalidCell(
+            "every edge of " + name_of(site) + " has J = 0. Give one a coupling, or drop the site.",
+            first);
       }
+      throw InvalidCell(name_of(site) + " has no edges. Number the sites from 0, without gaps.",
+                        sites_.back().first);
     }
-    for (int site = 0; site < std::ssize(links); ++site) {
-      if (cells[site]) continue;
-      throw InvalidCell("the graph falls apart: no path leads from " + site_name(0) + " to " +
-                            site_name(site) + ". A lattice must be connected.",
-                        ends_[site].front().position);
-    }
+  }
 
-    std::vector<Coordinates> offsets(images.begin(), images.end());
-    if (dimension_ == 2) offsets.insert(offsets.begin(), {0, 0, 1});
-    const std::int64_t copies = subgroup_index(offsets);
+  void check_connected(const std::vector<Edge>& bonds) const {
+    const auto [unreached, copies] = connectivity_of(links_of_edges(bonds), dimension_);
+    const std::string start =
+        std::ranges::any_of(edges_, [](const Edge& edge) { return edge.coupling == 0; })
+            ? "without its edges of J = 0 the graph falls apart"
+            : "the graph falls apart";
+    if (unreached) {
+      throw InvalidCell(fmt::format("{}: no path leads from {} to {}. A lattice must be connected.",
+                                    start, name_of(0), name_of(*unreached)),
+                        sites_[*unreached].first);
+    }
     if (copies == 0) {
-      throw InvalidCell("the graph falls apart: no connected piece extends in all " +
-                        std::to_string(dimension_) + " dimensions. Check the offsets" +
-                        (dimension_ == 3 ? "; those of a plane lattice have two entries." : "."));
+      throw InvalidCell(fmt::format(
+          "{}: no connected piece extends in all {} dimensions. Check the offsets{}", start,
+          dimension_, dimension_ == 3 ? "; those of a plane lattice have two entries." : "."));
     }
     if (copies > 1) {
-      throw InvalidCell("the graph falls apart into " + std::to_string(copies) +
-                        " copies that interpenetrate, since no path leads from a site to some of "
-                        "its images. Check the offsets.");
+      throw InvalidCell(
+          fmt::format("{} into {} copies that interpenetrate, since no path leads from a site to "
+                      "some of its images. Check the offsets.",
+                      start, copies));
     }
   }
 
   int dimension_;
   const std::vector<Edge>& edges_;
   const std::vector<std::string>& labels_;
-  std::vector<std::vector<End>> ends_;
+  std::vector<SiteEdges> sites_;
 };
 
 }  // namespace
@@ -239,23 +199,59 @@ Coordinates shifted(const Coordinates& cell, const Coordinates& offset) {
 }
 
 Edge reversed(const Edge& edge) {
-  return {edge.to, edge.from, {-edge.offset[0], -edge.offset[1], -edge.offset[2]}};
+  return {edge.to, edge.from, {-edge.offset[0], -edge.offset[1], -edge.offset[2]}, edge.coupling};
 }
 
-std::vector<Links> checked_links(const CellDescription& description,
-                                 const std::vector<std::string>& labels) {
-  return GraphChecker(description, labels).links();
+std::vector<Edge> checked_edges(const CellDescription& description,
+                                const std::vector<std::string>& labels) {
+  return GraphChecker(description, labels).edges();
 }
 
 std::vector<Edge> sorted_edges(const std::vector<Links>& links) {
-  std::set<Edge, EdgeOrder> edges;
+  std::vector<Edge> edges;
   for (int site = 0; site < std::ssize(links); ++site) {
     for (const Link& link : links[site]) {
       const Edge edge{site, link.site, link.offset};
-      edges.insert(std::min(edge, reversed(edge), EdgeOrder{}));
+      if (EdgeOrder{}(edge, reversed(edge))) edges.push_back(edge);
     }
   }
-  return {edges.begin(), edges.end()};
+  std::sort(edges.begin(), edges.end(), EdgeOrder{});
+  return edges;
+}
+
+std::vector<Links> links_of_edges(std::span<const Edge> edges) {
+  const double strongest = strongest_of(edges);
+  std::vector<Links> links;
+  for (const Edge& edge : edges) {
+    for (const Edge& end : {edge, reversed(edge)}) {
+      links.resize(std::max<std::size_t>(links.size(), end.from + 1));
+      links[end.from].push_back({end.to, end.offset, 0, std::abs(end.coupling) / strongest});
+    }
+  }
+  for (Links& legs : links) std::sort(legs.begin(), legs.end(), link_precedes);
+  for (int site = 0; site < std::ssize(links); ++site) {
+    for (Link& link : links[site]) {
+      const Links& far = links[link.site];
+      const Link back{site, reversed({site, link.site, link.offset}).offset};
+      link.arrival = static_cast<Leg>(
+          std::lower_bound(far.begin(), far.end(), back, link_precedes) - far.begin());
+    }
+  }
+  return links;
+}
+
+double strongest_of(std::span<const Edge> edges) {
+  double strongest = 0;
+  for (const Edge& edge : edges) strongest = std::max(strongest, std::abs(edge.coupling));
+  return strongest;
+}
+
+std::string site_name(int site, const std::vector<std::string>& labels) {
+  return "site " + (labels.empty() ? std::to_string(site) : excerpt(labels.at(site)));
+}
+
+std::string offset_name(const Coordinates& offset, int dimension) {
+  return fmt::format("({})", fmt::join(offset.begin(), offset.begin() + dimension, ", "));
 }
 
 }  // namespace loopworm

@@ -1,6 +1,7 @@
-// From a list of edges to each site's three links, refusing whatever is no lattice.
+// From a list of edges to each site's links, refusing whatever is no lattice.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -13,12 +14,24 @@ Coordinates shifted(const Coordinates& cell, const Coordinates& offset);
 /// The same edge from its other end.
 Edge reversed(const Edge& edge);
 
-/// Legs rise with the (site, offset) of their far ends. Throws InvalidCell unless the edges make a
-/// connected, periodic, 3-regular graph within the limits.
-std::vector<Links> checked_links(const CellDescription& description,
-                                 const std::vector<std::string>& labels);
+/// Each edge once, in the direction and the order of rising (from, to, offset), without those whose
+/// J is 0. Throws InvalidCell unless they make a connected, periodic graph within the limits.
+std::vector<Edge> checked_edges(const CellDescription& description,
+                                const std::vector<std::string>& labels);
 
-/// Each edge once, in the direction and the order of rising (from, to, offset).
+/// The same list for given links, with every J equal to 1.
 std::vector<Edge> sorted_edges(const std::vector<Links>& links);
+
+/// Legs rise with the (site, offset) of their far ends. Each edge is listed once.
+std::vector<Links> links_of_edges(std::span<const Edge> edges);
+
+/// The largest |J|.
+double strongest_of(std::span<const Edge> edges);
+
+/// For messages: "site 3", or "site" and its label if there are labels.
+std::string site_name(int site, const std::vector<std::string>& labels);
+
+/// For messages: "(1, 0)".
+std::string offset_name(const Coordinates& offset, int dimension);
 
 }  // namespace loopworm

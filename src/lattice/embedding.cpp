@@ -18,7 +18,7 @@ Position vector_product(const Position& a, const Position& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
-/// Solves 3 p(u) - sum of p(v) = sum of the offsets, over the links u -> v, with p(0) = 0.
+/// Solves degree(u) p(u) - sum of p(v) = sum of the offsets, over the links u -> v, with p(0) = 0.
 /// Conjugate gradients in a fixed order of operations give the same bits everywhere.
 SiteValues barycentric_coordinate(const std::vector<Links>& links, int axis) {
   const std::size_t sites = links.size();
@@ -32,7 +32,7 @@ SiteValues barycentric_coordinate(const std::vector<Links>& links, int axis) {
   double square = scalar_product(residual, residual);
   for (std::size_t round = 0; round < 20 * sites && square > 1e-30; ++round) {
     for (std::size_t site = 1; site < sites; ++site) {
-      image[site] = 3 * direction[site];
+      image[site] = static_cast<double>(links[site].size()) * direction[site];
       for (const Link& link : links[site]) image[site] -= direction[link.site];
     }
     const double step = square / scalar_product(direction, image);
@@ -107,6 +107,15 @@ std::vector<Position> isotropic_vectors(int dimension, const std::vector<Edge>& 
     vectors[axis][axis] = 1;
   }
   return vectors;
+}
+
+double drawn_length(const CellDescription& cell, const Edge& edge) {
+  Position step{};
+  for (int axis = 0; axis < cell.dimension; ++axis) {
+    const double part = cell.sites[edge.to][axis] + edge.offset[axis] - cell.sites[edge.from][axis];
+    for (int i = 0; i < 3; ++i) step[i] += part * cell.vectors[axis][i];
+  }
+  return std::sqrt(scalar_product(step, step));
 }
 
 bool are_independent(const std::vector<Position>& vectors) {

@@ -15,6 +15,9 @@ std::vector<Position> barycentric_positions(const std::vector<Links>& links);
 std::vector<Position> isotropic_vectors(int dimension, const std::vector<Edge>& edges,
                                         const std::vector<Position>& positions);
 
+/// As drawn: by the description's `vectors` and `sites`, which must be there.
+double drawn_length(const CellDescription& cell, const Edge& edge);
+
 /// Whether the vectors, one for each axis, span a cell that is not flat.
 bool are_independent(const std::vector<Position>& vectors);
 

@@ -23,8 +23,7 @@ class Shell {
     bool has_inner_edge = false;
     std::vector<Image> outer;
     for (const auto& [site, place] : sites_) {
-      for (Leg leg = 0; leg < 3; ++leg) {
-        const Link& link = cell_.link(site, leg);
+      for (const Link& link : cell_.links(site)) {
         const Image next = {link.site, shifted(place, link.offset)};
         if (std::binary_search(sites_.begin(), sites_.end(), next)) {
           has_inner_edge = true;

@@ -1,14 +1,21 @@
 #include "lattice/unit_cell.hpp"
 
+#include <spdlog/fmt/fmt.h>
+#include <spdlog/fmt/ranges.h>
 #include <xxhash.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstdint>
 #include <numeric>
 
 #include "lattice/cell_graph.hpp"
 #include "lattice/embedding.hpp"
+#include "lattice/signs.hpp"
+#include "lattice/torus_sizes.hpp"
+#include "lattice/units.hpp"
+#include "loopworm/error.hpp"
 #include "text/text.hpp"
 #include "text/wording.hpp"
 
@@ -16,6 +23,9 @@ namespace loopworm {
 namespace {
 
 /// Hashes a text such as "2;0 1 -1 0;0 1 0 -1;0 1 0 0": the dimension, then the sorted edges.
+/// A J other than 1 follows its edge, as " J=" and the 16 hex digits of the double, and a unit
+/// comes last, as
+/// ";unit=meV".
 std::string graph_id(const CellDescription& description) {
   std::string text = std::to_string(description.dimension);
   for (const Edge& edge : description.edges) {
@@ -23,7 +33,10 @@ std::string graph_id(const CellDescription& description) {
     for (int axis = 0; axis < description.dimension; ++axis) {
       text += ' ' + std::to_string(edge.offset[axis]);
     }
+    if (edge.coupling != 1)
+      text += fmt::format(" J={:016x}", std::bit_cast<std::uint64_t>(edge.coupling));
   }
+  if (!description.unit.empty()) text += ";unit=" + description.unit;
   XXH128_canonical_t hash;
   XXH128_canonicalFromHash(&hash, XXH3_128bits(text.data(), text.size()));
   constexpr std::string_view digits = "0123456789abcdef";
@@ -50,28 +63,22 @@ void check_picture(const std::vector<Position>& points, std::size_t needed, int 
   }
 }
 
-/// Two links of a site to images of one site coincide on the tori whose L divides the difference
-/// of their offsets. That covers an edge to the site's own image, which makes two such links.
-int smallest_simple_torus(const std::vector<Links>& links) {
-  int largest_bad = 0;
-  for (const Links& legs : links) {
-    for (Leg leg = 0; leg < 3; ++leg) {
-      const Link& a = legs[leg];
-      const Link& b = legs[(leg + 1) % 3];
-      if (a.site != b.site) continue;
-      int divisor = 0;
-      for (int axis = 0; axis < 3; ++axis) {
-        divisor = std::gcd(divisor, a.offset[axis] - b.offset[axis]);
-      }
-      largest_bad = std::max(largest_bad, divisor);
-    }
+double kelvin_per_unit(const std::string& unit) {
+  if (unit.empty()) return 1;
+  std::vector<std::string_view> names;
+  for (const auto& [name, kelvin] : energy_units) {
+    if (name == unit) return kelvin;
+    names.push_back(name);
   }
-  return largest_bad + 1;
+  throw InvalidCell(fmt::format("unknown unit {}. Use {}, spelled just so, or leave it out.",
+                                quote(unit), in_words(names, "or")),
+                    std::string("unit"));
 }
 
 }  // namespace
 
-struct UnitCell::Data {
+/// What a lattice's names and aspects share.
+struct UnitCell::Graph {
   CellDescription description;
   std::vector<Links> links;
   Tiling tiling;
@@ -79,15 +86,22 @@ struct UnitCell::Data {
   bool is_classic = false;
   std::vector<Position> positions = {};
   Coordinates reach{};
-  int step_of_L = 1;
-  int smallest_L = 1;
-  int largest_L = 0;
+  unsigned largest_degree = 0;
+  double strongest_coupling;
+  double temperature_scale;
+  bool has_equal_couplings = true;
+  bool is_staggered = false;
+  Coordinates period_of_flips = {1, 1, 1};
 
-  Data(CellDescription given, std::vector<Links> its_links, Tiling its_tiling)
-      : description(std::move(given)), links(std::move(its_links)), tiling(its_tiling) {
+  /// The edges are sorted.
+  Graph(CellDescription given, std::vector<Links> its_links, Tiling its_tiling)
+      : description(std::move(given)),
+        links(std::move(its_links)),
+        tiling(its_tiling),
+        strongest_coupling(strongest_of(description.edges)),
+        temperature_scale(strongest_coupling * kelvin_per_unit(description.unit)) {
     const int dimension = description.dimension;
     description.name = printable(description.name);
-    description.edges = sorted_edges(links);
     check_picture(description.vectors, dimension, dimension, "vectors", "dimension");
     check_picture(description.sites, links.size(), dimension, "sites", "site");
     if (!description.vectors.empty() && !are_independent(description.vectors)) {
@@ -96,27 +110,20 @@ struct UnitCell::Data {
     }
 
     if (tiling.block[0] == 0) tiling.block[0] = static_cast<int>(links.size());
-    for (int axis = 0; axis < dimension; ++axis) {
-      step_of_L = std::lcm(step_of_L, tiling.span[axis]);
-      for (const Edge& edge : description.edges) {
+    for (const Links& legs : links) {
+      largest_degree = std::max(largest_degree, static_cast<unsigned>(legs.size()));
+    }
+    for (const Edge& edge : description.edges) {
+      has_equal_couplings = has_equal_couplings && std::abs(edge.coupling) == strongest_coupling;
+      is_staggered = is_staggered || edge.coupling < 0;
+      for (int axis = 0; axis < dimension; ++axis) {
         reach[axis] = std::max(reach[axis], std::abs(edge.offset[axis]));
       }
     }
-    while (fits(largest_L + step_of_L)) largest_L += step_of_L;
   }
 
-  [[nodiscard]] bool fits(int L) const {
-    auto sites = static_cast<double>(links.size());
-    auto entries = static_cast<double>(std::bit_ceil(links.size()));
-    for (int axis = 0; axis < description.dimension; ++axis) {
-      const int cells = L / tiling.span[axis];
-      sites *= cells;
-      entries *= cells + 2 * reach[axis] + 2;
-    }
-    return L <= 1024 && sites <= 0x1p30 && entries < 0x1p31;
-  }
-
-  void complete_pictures() {
+  void place_sites(std::vector<Position> its_positions) {
+    positions = std::move(its_positions);
     if (description.sites.empty()) description.sites = positions;
     if (description.vectors.empty()) {
       description.vectors = isotropic_vectors(description.dimension, description.edges, positions);
@@ -124,56 +131,120 @@ struct UnitCell::Data {
   }
 };
 
-UnitCell::UnitCell(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+struct UnitCell::Shape {
+  std::string plain_name;
+  Coordinates aspect;
+  std::string name = {};
+  std::string id = {};
+  int step_of_L = 1;
+  int smallest_L = 1;
+  int largest_L = 0;
+};
+
+UnitCell::UnitCell(std::shared_ptr<const Graph> graph, std::string name, const Coordinates& aspect)
+    : graph_(std::move(graph)) {
+  set_shape(std::move(name), aspect);
+}
 
 UnitCell::UnitCell(CellDescription description, const std::vector<std::string>& labels) {
-  std::vector<Links> links = checked_links(description, labels);
-  Data data(std::move(description), std::move(links), {});
-  data.id = graph_id(data.description);
-  data.smallest_L = smallest_simple_torus(data.links);
-  if (data.smallest_L > data.largest_L) {
+  description.edges = checked_edges(description, labels);
+  std::vector<Links> links = links_of_edges(description.edges);
+  const auto graph = std::make_shared<Graph>(std::move(description), std::move(links), Tiling{});
+  graph->id = graph_id(graph->description);
+  const std::optional<Coordinates> period =
+      period_of_flips(graph->description.edges, static_cast<int>(graph->links.size()));
+  if (period) graph->period_of_flips = *period;
+  graph_ = graph;
+  set_shape(graph->description.name, {1, 1, 1});
+  if (smallest_L() > largest_L()) {
     throw InvalidCell(
         "the edges reach so far that no torus of this cell fits in the limit of 2^31 array "
         "entries. Choose a cell with shorter offsets.");
   }
-  data.positions = barycentric_positions(data.links);
-  data.complete_pictures();
-  data_ = std::make_shared<const Data>(std::move(data));
+  graph->place_sites(barycentric_positions(graph->links));
+  if (!period) throw InvalidCell("the couplings are frustrated.");
 }
 
 UnitCell UnitCell::classic(CellDescription description, std::vector<Links> links, Tiling tiling) {
-  Data data(std::move(description), std::move(links), tiling);
-  data.id = data.description.name;
-  data.is_classic = true;
-  data.smallest_L = data.step_of_L;
-  data.positions = data.description.sites;
-  data.complete_pictures();
-  return UnitCell(std::make_shared<const Data>(std::move(data)));
+  description.edges = sorted_edges(links);
+  const auto graph = std::make_shared<Graph>(std::move(description), std::move(links), tiling);
+  graph->id = graph->description.name;
+  graph->is_classic = true;
+  graph->place_sites(graph->description.sites);
+  return {graph, graph->description.name, {1, 1, 1}};
 }
 
-UnitCell UnitCell::renamed(std::string name) const {
-  Data data = *data_;
-  data.description.name = printable(name);
-  return UnitCell(std::make_shared<const Data>(std::move(data)));
+void UnitCell::set_shape(std::string name, const Coordinates& aspect) {
+  const auto shape = std::make_shared<Shape>(Shape{std::move(name), aspect});
+  shape_ = shape;
+  const std::string ending =
+      aspect == Coordinates{1, 1, 1}
+          ? ""
+          : fmt::format(":{}", fmt::join(aspect.begin(), aspect.begin() + dimension(), "x"));
+  shape->name = shape->plain_name + ending;
+  shape->id = graph_->id + ending;
+
+  int& step = shape->step_of_L;
+  for (int axis = 0; axis < dimension(); ++axis) {
+    const int period = graph_->period_of_flips[axis];
+    step = std::lcm(step, tiling().span[axis] * period / std::gcd(period, aspect[axis]));
+  }
+  const int least = is_classic() ? 1 : smallest_simple_torus(graph_->links, aspect);
+  shape->smallest_L = (least + step - 1) / step * step;
+  while (torus_fits(*this, shape->largest_L + step)) shape->largest_L += step;
 }
 
-const std::string& UnitCell::name() const { return data_->description.name; }
-const std::string& UnitCell::id() const { return data_->id; }
-bool UnitCell::is_classic() const { return data_->is_classic; }
-int UnitCell::dimension() const { return data_->description.dimension; }
-int UnitCell::sites() const { return static_cast<int>(data_->links.size()); }
-const Link& UnitCell::link(int site, Leg leg) const { return data_->links[site][leg]; }
-const Coordinates& UnitCell::reach() const { return data_->reach; }
-const std::vector<Position>& UnitCell::positions() const { return data_->positions; }
-const CellDescription& UnitCell::description() const { return data_->description; }
-const Tiling& UnitCell::tiling() const { return data_->tiling; }
-int UnitCell::smallest_L() const { return data_->smallest_L; }
-int UnitCell::step_of_L() const { return data_->step_of_L; }
-int UnitCell::largest_L() const { return data_->largest_L; }
+UnitCell UnitCell::renamed(std::string name) const { return {graph_, printable(name), aspect()}; }
+
+UnitCell UnitCell::with_aspect(Coordinates aspect) const {
+  if (dimension() == 2 && aspect[2] == 0) aspect[2] = 1;
+  if (aspect == shape_->aspect) return *this;
+  if (dimension() == 2 && aspect[2] != 1) {
+    throw InputError(
+        fmt::format("{} is planar, so its aspect has two numbers.", shape_->plain_name));
+  }
+  if (std::ranges::min(aspect) < 1 || std::ranges::max(aspect) > max_aspect) {
+    throw InputError(fmt::format("an aspect has {} whole numbers, from 1 to the limit of {}.",
+                                 dimension(), max_aspect));
+  }
+  UnitCell cell(graph_, shape_->plain_name, aspect);
+  if (cell.smallest_L() <= cell.largest_L()) return cell;
+  throw InputError(fmt::format(
+      "even the smallest torus of {} is beyond the limits on its size. Lower the aspect.",
+      cell.name()));
+}
+
+const std::string& UnitCell::name() const { return shape_->name; }
+const std::string& UnitCell::id() const { return shape_->id; }
+bool UnitCell::is_classic() const { return graph_->is_classic; }
+int UnitCell::dimension() const { return graph_->description.dimension; }
+int UnitCell::sites() const { return static_cast<int>(graph_->links.size()); }
+const Link& UnitCell::link(int site, Leg leg) const { return graph_->links[site][leg]; }
+const Links& UnitCell::links(int site) const { return graph_->links[site]; }
+unsigned UnitCell::degree(int site) const { return static_cast<unsigned>(links(site).size()); }
+unsigned UnitCell::largest_degree() const { return graph_->largest_degree; }
+double UnitCell::mean_degree() const {
+  return 2 * static_cast<double>(description().edges.size()) / sites();
+}
+bool UnitCell::is_trivalent() const { return largest_degree() == 3 && mean_degree() == 3; }
+const Coordinates& UnitCell::reach() const { return graph_->reach; }
+const std::vector<Position>& UnitCell::positions() const { return graph_->positions; }
+const CellDescription& UnitCell::description() const { return graph_->description; }
+bool UnitCell::has_equal_couplings() const { return graph_->has_equal_couplings; }
+double UnitCell::strongest_coupling() const { return graph_->strongest_coupling; }
+double UnitCell::temperature_scale() const { return graph_->temperature_scale; }
+bool UnitCell::is_staggered() const { return graph_->is_staggered; }
+const Coordinates& UnitCell::aspect() const { return shape_->aspect; }
+const Tiling& UnitCell::tiling() const { return graph_->tiling; }
+int UnitCell::smallest_L() const { return shape_->smallest_L; }
+int UnitCell::step_of_L() const { return shape_->step_of_L; }
+int UnitCell::largest_L() const { return shape_->largest_L; }
 
 Coordinates UnitCell::extent(int L) const {
   Coordinates cells = {1, 1, 1};
-  for (int axis = 0; axis < dimension(); ++axis) cells[axis] = L / tiling().span[axis];
+  for (int axis = 0; axis < dimension(); ++axis) {
+    cells[axis] = aspect()[axis] * (L / tiling().span[axis]);
+  }
   return cells;
 }
 

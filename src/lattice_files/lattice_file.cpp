@@ -153,9 +153,10 @@ std::string lattice_toml(const UnitCell& cell) {
   const CellDescription& description = cell.description();
   const int dimension = cell.dimension();
   std::string text = fmt::format("name = {}\nedges = [\n", toml_quoted(cell.name()));
-  for (const auto& [from, to, offset] : description.edges) {
-    text += fmt::format("  [{}, {}, [{}]],\n", from, to,
-                        fmt::join(offset.begin(), offset.begin() + dimension, ", "));
+  for (const auto& [from, to, offset, coupling] : description.edges) {
+    text += fmt::format("  [{}, {}, [{}]{}],\n", from, to,
+                        fmt::join(offset.begin(), offset.begin() + dimension, ", "),
+                        coupling == 1 ? "" : fmt::format(", {}", coupling));
   }
   return text + "]\n" + toml_rows("vectors", description.vectors, dimension) +
          toml_rows("sites", description.sites, dimension);

@@ -22,11 +22,10 @@ void CellListing::add_edge(std::size_t line, int from, int to,
     throw LatticeMistake{line, fmt::format("{}, but that of the first edge, on line {}, has {}.",
                                            found, edge_lines.front(), description.dimension)};
   }
-  // A site has three ends of edges, and a file may list every end.
-  if (std::ssize(description.edges) == std::ptrdiff_t{3} * max_cell_sites) {
+  // A file may list every edge from both ends.
+  if (std::ssize(description.edges) == std::ptrdiff_t{2} * max_cell_edges) {
     throw LatticeMistake{
-        line, fmt::format("there are more edges than the limit of {} sites a cell allows.",
-                          max_cell_sites)};
+        line, fmt::format("there are more edges than the limit of {} a cell.", max_cell_edges)};
   }
   Edge edge{from, to};
   for (std::size_t axis = 0; axis < offset.size(); ++axis) {

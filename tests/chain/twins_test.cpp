@@ -26,6 +26,7 @@ template <class Check>
 void for_each_model(const char* algorithm, std::initializer_list<double> loop_weights,
                     std::initializer_list<int> sizes, Check check) {
   for (const std::string_view lattice : lattice_names()) {
+    if (!built_in_lattice(lattice).is_trivalent()) continue;
     for (const double n : loop_weights) {
       for (const double x : {0.3, 0.48, 0.5, 0.53, 1.4}) {
         for (int L : sizes) {

@@ -51,9 +51,18 @@ def test_the_list_has_each_built_in_lattice_and_its_sites(loopworm):
         "star": 600,
         "square-octagon": 400,
         "hyperhoneycomb": 4000,
+        "square": 100,
+        "triangular": 100,
+        "kagome": 300,
+        "cubic": 1000,
+        "bcc": 2000,
+        "fcc": 4000,
+        "diamond": 8000,
+        "pyrochlore": 16000,
+        "hcp": 2000,
     }
     table = loopworm("lattices").stdout
-    assert [line.split()[0] for line in table.splitlines()[1:6]] == list(sites)
+    assert [line.split()[0] for line in table.splitlines()[1:15]] == list(sites)
     assert described(loopworm, "Square_Octagon")["built_in"]
 
 

@@ -101,9 +101,6 @@ TEST(LatticeFile, WrongGraphsGiveTheLineAndTheCause) {
   const std::string b = "0, 1, [1, 0]";
   const std::string c = "0, 1, [0, 1]";
   expect_refusals({
-      {edge_lines({a, b}), "f:3: site 0 has 2 edges"},
-      {edge_lines({a, b, c, "0, 1, [1, 1]"}), "f:5: site 0 has 4 edges"},
-      {edge_lines({a, b, "0, 0, [0, 1]"}), "f:4: site 0 has 4 edges, as an edge to its own image"},
       {edge_lines({a, b, "0, 0, [0, 0]"}), "f:4: an edge joins site 0 to itself"},
       {edge_lines({a, b, b}), "f:4: the edge from site 0 to site 1 at (1, 0) is listed twice"},
       {edge_lines({a, b, "1, 0, [-1, 0]", c}),
@@ -118,7 +115,7 @@ TEST(LatticeFile, WrongGraphsGiveTheLineAndTheCause) {
       {edge_lines({"0, 1, [0, 0, 0]", "0, 1, [1, 0, 0]", "0, 1, [0, 1, 0]"}),
        "f:1: the graph falls apart: no connected piece extends in all 3"},
       {edge_lines({a, b, "0, -1, [0, 1]"}), "f:4: a site's number is negative"},
-      {edge_lines({a, b, "0, 1000, [0, 1]"}), "f:4: site 1000 is beyond the limit of 1000"},
+      {edge_lines({a, b, "0, 32768, [0, 1]"}), "f:4: site 32768 is beyond the limit of 32768"},
       {edge_lines({a, b, "0, 1, [-65, 1]"}), "f:4: an offset is beyond the limit of 64"},
       {edge_lines({a, b, "0, 1, [4294967296, 1]"}), "f:4: `4294967296` is beyond the limit"},
       {edge_lines({a, b, "0, 1, [0.5, 1]"}), "f:4: an offset must be a whole number, not `0.5`"},
@@ -126,7 +123,6 @@ TEST(LatticeFile, WrongGraphsGiveTheLineAndTheCause) {
       {edge_lines({"0, 1, [0]"}), "f:2: this edge's offset has 1 number."},
       {edge_lines({a, "0, 1"}), "f:3: `edges` is a list of edges such as"},
       {edge_lines({}), "f:1: there are no edges"},
-      {edge_lines(std::vector(3001, a)), "f:3002: there are more edges than the limit"},
   });
 }
 
@@ -167,8 +163,6 @@ TEST(LatticeFile, WrongSystreFilesGiveTheLineAndTheCause) {
   expect_refusals({
       {"\n" + crystal_block + crystal_block, "f:2: a CRYSTAL block needs space groups"},
       {square_block + crystal_block, "f:6: a CRYSTAL block needs space groups", "hex"},
-      {hex_block + square_block, "f:11: site 1 has 4 edges", "square"},
-      {"PERIODIC_GRAPH\nSi O 0 0\nSi O 1 0\nEND", "f:3: site O has 2 edges"},
       {hex_block + square_block, "f: the file holds 2 nets. Pick one by its name, as in 'f#hex'"},
       {hex_block, "f: the file has no entry `hey`. Did you mean `hex`?", "hey"},
       {hex_entry + hex_block, "f:7: `hex` also names the net on line 3", "hex"},
@@ -177,7 +171,7 @@ TEST(LatticeFile, WrongSystreFilesGiveTheLineAndTheCause) {
       {hex_block + "1 2 1 1\n", "f:8: expected PERIODIC_GRAPH"},
       {"PERIODIC_GRAPH\n1 2\nEND", "f:2: expected ID, EDGES, END or an edge"},
       {"PERIODIC_GRAPH\nEND", "f:1: there are no edges"},
-      {many + "END", "f:1001: site 1000 is beyond the limit of 1000"},
+      {many + "END", "f:32769: site 32768 is beyond the limit of 32768"},
       {"key 4 1 2 0 0 0 0\nend", "f:1: a lattice has 2 or 3 dimensions, not 4"},
       {"key 2 1 2 0 0 1 2 1\nend", "f:1: the key has 7 numbers after the dimension"},
       {"key 2 1 2 0 0\n" + hex_entry, "f:2: the entry has a second key"},

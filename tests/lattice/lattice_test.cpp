@@ -67,6 +67,7 @@ TEST(Rings, HydrogenPeroxideHasTheCountsOfOeisA344071) {
 /// Built in, with a cell of long and diagonal edges, and one whose two sites share all edges.
 std::vector<UnitCell> varied_cells() {
   std::vector<UnitCell> cells(built_in_lattices().begin(), built_in_lattices().end());
+  std::erase_if(cells, [](const UnitCell& cell) { return !cell.is_trivalent(); });
   cells.emplace_back(CellDescription{"hex", 2, {{0, 1, {}}, {0, 1, {1, 0}}, {0, 1, {0, 1}}}});
   cells.emplace_back(CellDescription{"sheared", 2, {{0, 1, {}}, {0, 1, {5, 2}}, {0, 1, {-7, -3}}}});
   return cells;

@@ -45,7 +45,18 @@ TEST(BuiltIn, LatticesHaveThePublishedCoordinationSequencesAndRings) {
       {"honeycomb", 6, {3, 6, 9, 12, 15, 18, 21, 24, 27, 30}},
       {"star", 3, {3, 4, 6, 8, 12, 14, 15, 18, 21, 22}},
       {"square-octagon", 4, {3, 5, 8, 11, 13, 16, 19, 21, 24, 27}},
-      {"hyperhoneycomb", 10, {3, 6, 12, 24, 38, 56, 77, 102, 129, 160}}};
+      {"hyperhoneycomb", 10, {3, 6, 12, 24, 38, 56, 77, 102, 129, 160}},
+      // OEIS A008574, A008458, A008579, A005899, A005897, A005901, A008253 and A007899.
+      {"square", 4, {4, 8, 12, 16, 20, 24, 28, 32, 36, 40}},
+      {"triangular", 3, {6, 12, 18, 24, 30, 36, 42, 48, 54, 60}},
+      {"kagome", 3, {4, 8, 14, 18, 22, 28, 30, 38, 38, 48}},
+      {"cubic", 4, {6, 18, 38, 66, 102, 146, 198, 258, 326, 402}},
+      {"bcc", 4, {8, 26, 56, 98, 152, 218, 296, 386, 488, 602}},
+      {"fcc", 3, {12, 42, 92, 162, 252, 362, 492, 642, 812, 1002}},
+      {"diamond", 6, {4, 12, 24, 42, 64, 92, 124, 162, 204, 252}},
+      {"hcp", 3, {12, 44, 96, 170, 264, 380, 516, 674, 852, 1052}},
+      // The RCSR's net crs.
+      {"pyrochlore", 3, {6, 18, 48, 78, 126, 182, 240, 330, 390, 522}}};
   ASSERT_EQ(table.size(), built_in_lattices().size());
   for (const auto& [name, ring, sequence] : table) {
     const UnitCell& cell = built_in_lattice(name);
@@ -88,7 +99,7 @@ TEST(BuiltIn, IdsNeverChange) {
 }
 
 TEST(UnitCell, TheDefaultPictureOfTheHoneycombIsRegularInAnyCell) {
-  for (const int width : {1, 3, max_cell_sites / 2}) {
+  for (const int width : {1, 3, 500}) {
     const UnitCell cell = plane_cell(honeycomb_strip(width));
     for (const Edge& edge : cell.description().edges) {
       ASSERT_NEAR(edge_length(cell.description(), edge), 1, 1e-9) << width;
@@ -123,7 +134,7 @@ TEST(UnitCell, LargestLKeepsTheSitesWithinTheLimit) {
 
 TEST(UnitCell, RefusesMoreSitesThanTheLimit) {
   EXPECT_THAT([] { plane_cell(honeycomb_strip(max_cell_sites / 2 + 1)); },
-              testing::ThrowsMessage<InvalidCell>(testing::HasSubstr("limit of 1000 sites")));
+              testing::ThrowsMessage<InvalidCell>(testing::HasSubstr("limit of 32768 sites")));
 }
 
 TEST(UnitCell, RefusesACellOfWhichNoTorusFits) {

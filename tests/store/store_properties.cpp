@@ -78,7 +78,9 @@ RC_GTEST_PROP(StoreProperties, ArbitraryBytesAsACheckpointCostOnlyTime, (Bytes b
 
 RC_GTEST_PROP(StoreProperties, AnEngineTakesOrRefusesArbitraryBytes, (Bytes bytes)) {
   Identity identity = toy_replica(1).identity;
-  identity.point.lattice = built_in_lattice(*rc::gen::elementOf(lattice_names()));
+  identity.point.lattice = built_in_lattice(*rc::gen::suchThat(
+      rc::gen::elementOf(lattice_names()),
+      [](std::string_view name) { return built_in_lattice(name).is_trivalent(); }));
   identity.point.algorithm = *rc::gen::elementOf(algorithm_names());
   identity.point.n = *rc::gen::element(0.0, 0.5, 1.0, 2.0);
   RC_PRE(!range_problem(identity.point));

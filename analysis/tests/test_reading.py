@@ -137,3 +137,10 @@ def test_format_1_gives_the_correlations_of_its_jackknife_samples(tmp_path):
     )
     assert np.isnan(matrix[1]).all()
     assert dof == 63
+
+
+@pytest.mark.parametrize("mode", ["r", "r+"])
+def test_a_file_that_is_open_in_h5py_reads(tmp_path, mode):
+    path = write_hdf5(tmp_path / "merged.h5", RECORDS)
+    with h5py.File(path, mode) as file:
+        assert list(loopworm.read(path)["mean"]) == list(file["results/mean"])

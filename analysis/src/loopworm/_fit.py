@@ -11,11 +11,12 @@ from loopworm._analysis import Analysis
 from loopworm._errors import InputError
 from loopworm._fitting.options import MAX_ORDER, Options
 from loopworm._input.results import Results, results_of_table
-from loopworm._output import tables
-from loopworm._output.directory import write_directory
+from loopworm._output import next_campaign, tables
+from loopworm._output.directory import REPORT, write_directory
 from loopworm._output.html_tables import notebook_html
 from loopworm._output.summary import summary
 from loopworm._pipeline import analyze
+from loopworm._text import to_stderr
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -137,14 +138,10 @@ class Fits(Sequence[Analysis]):
         `command` is quoted in the report. More than one process for the figures needs a script's
         `if __name__ == "__main__":`. next.toml gives the command that adds it to `store`.
         """
-        return write_directory(
-            self._analyses,
-            Path(directory),
-            figures,
-            command,
-            processes,
-            Path(store) if store else None,
-        )
+        path, old = Path(directory), Path(store) if store else None
+        write_directory(self._analyses, path, figures, command, processes, old, to_stderr)
+        planned = any(map(next_campaign.has_next_campaign, self))
+        return [path / REPORT, *[path / next_campaign.NAME] * planned]
 
     def summary(self, columns: int | None = None) -> str:
         """What `loopworm-analyze` prints: into a pipe, or on a terminal of that width."""

@@ -2,8 +2,10 @@
 
 import math
 import re
+import sys
 import textwrap
 from collections.abc import Container, Iterable, Sequence
+from contextlib import suppress
 from html import escape
 
 
@@ -82,6 +84,11 @@ def wrapped(text: str, columns: int | None) -> str:
         break_on_hyphens=False,
     )
     return lines.replace("\xa0", " ")
+
+
+def to_stderr(line: str, columns: int | None = None) -> None:
+    with suppress(OSError):  # A closed pipe must not end days of work.
+        print(wrapped(printable(line), columns), file=sys.stderr, flush=True)
 
 
 def html_text(text: str) -> str:

@@ -17,18 +17,21 @@ from loopworm._input.results import Results, Series
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _FORMAT_VERSION = 2
+_DAMAGE = (OSError, LookupError, TypeError, ValueError, RuntimeError, AttributeError, OverflowError)
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    try:
-        # Cluster file systems often cannot lock, and merge never changes a file in place.
-        with h5py.File(path, "r", locking=False) as file:
-            yield file
-    except InputError:
-        raise
-    except (OSError, LookupError, TypeError, ValueError, RuntimeError, AttributeError) as error:
-        raise InputError(f"it is damaged ({error}); run `loopworm merge -o` again") from error
+    # Given a path, HDF5 would lock it, which cluster file systems often cannot, or else refuse
+    # a file that this process has open with a lock. Merge never changes a file in place.
+    with path.open("rb") as stream:
+        try:
+            with h5py.File(stream, "r") as file:
+                yield file
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            raise InputError(f"it is damaged ({error}); run `loopworm merge -o` again") from error
 
 
 def read_hdf5(path: Path) -> Results:
@@ -112,6 +115,8 @@ def _read_series(path: Path) -> list[Series]:
     try:
         with _opened(path) as file:
             return [_series(group) for group in file["series"].values()]
+    except OSError as error:
+        raise InputError(f"cannot read the time series of {path}: {error.strerror}") from error
     except InputError as error:
         raise InputError(f"cannot read the time series of {path}: {error}") from error
 

@@ -1,12 +1,16 @@
 """Writes all files of a report."""
 
+import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 from loopworm._analysis import Analysis
 from loopworm._errors import InputError
 from loopworm._output import next_campaign, tables
-from loopworm._output.pictures import Picture, remove_earlier_figures
+from loopworm._output.pictures import Picture, figure_files
 from loopworm._output.report import report_html
+
+REPORT = "report.html"
 
 
 def write_directory(
@@ -16,7 +20,9 @@ def write_directory(
     command: str,
     processes: int,
     store: Path | None,
+    say: Callable[[str], None],
 ) -> list[Path]:
+    """Returns all files that it wrote."""
     try:
         directory.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -31,18 +37,28 @@ def write_directory(
     }
     if any(analysis.relaxations for analysis in analyses):
         files["dynamics.csv"] = tables.dynamics_csv(analyses)
-    else:
-        (directory / "dynamics.csv").unlink(missing_ok=True)
     for name, text in files.items():
         (directory / name).write_text(text, encoding="utf-8")
 
-    remove_earlier_figures(directory / "figures")
     pictures: list[Picture] = []
     if figures:
         from loopworm._figures.gallery import draw_all
 
         pictures = draw_all(analyses, directory / "figures", processes)
-    report = directory / "report.html"
-    report.write_text(report_html(analyses, pictures, command), encoding="utf-8")
-    planned = any(map(next_campaign.has_next_campaign, analyses))
-    return [report, *[directory / next_campaign.NAME] * planned]
+    (directory / REPORT).write_text(report_html(analyses, pictures, command), encoding="utf-8")
+    written = [directory / name for name in (REPORT, *files)]
+    written += [one.png.with_suffix(suffix) for one in pictures for suffix in (".png", ".pdf")]
+    _set_aside_others(directory, written, say)
+    return written
+
+
+def _set_aside_others(directory: Path, written: list[Path], say: Callable[[str], None]) -> None:
+    """A figure or a table of other data must not pass for one of this report."""
+    present = figure_files(directory / "figures") | set(directory.glob("dynamics.csv"))
+    if others := present - set(written):
+        earlier = directory / "earlier"
+        earlier.mkdir(exist_ok=True)
+        for path in others:
+            shutil.move(path, earlier / path.name)
+        count = f"{len(others)} file{'s' * (len(others) > 1)}"
+        say(f"Moved {count} of the earlier report, which this one does not replace, to {earlier}")

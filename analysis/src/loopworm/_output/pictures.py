@@ -20,9 +20,10 @@ class Picture:
     owner: int | None
 
 
-def remove_earlier_figures(directory: Path) -> None:
-    """A figure of other data must not pass for one of this report."""
-    for kind in KINDS_OVER_N + KINDS + DIAGNOSTIC_KINDS:
-        for suffix in ("png", "pdf"):
-            for path in directory.glob(f"*_{kind}.{suffix}"):
-                path.unlink()
+def figure_files(directory: Path) -> set[Path]:
+    return {
+        path
+        for kind in KINDS_OVER_N + KINDS + DIAGNOSTIC_KINDS
+        for suffix in ("png", "pdf")
+        for path in directory.glob(f"*_{kind}.{suffix}")
+    }

@@ -1,30 +1,23 @@
 """`study`, which `loopworm-study` calls too."""
 
-import json
 import os
-import shlex
-import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from loopworm._errors import InputError
-from loopworm._program import output_of
 from loopworm._study import directory as files
 from loopworm._study import request
-from loopworm._study.directory import State
 from loopworm._study.launcher import Launcher
+from loopworm._study.opening import described, opened
 from loopworm._study.rounds import Rounds, Stopped, cpu_seconds
 from loopworm._study.summary import Study, record_of
-from loopworm._text import printable, wrapped
+from loopworm._text import to_stderr
 
 DEFAULT_LATTICE = "hydrogen-peroxide"
-_DEFAULT_SEED = 2012
 #: Core-seconds that the report of one n takes, with figures and without.
 _REPORT_SECONDS = {True: 9.0, False: 1.0}
 
@@ -78,11 +71,6 @@ def deadline(limit: float) -> Callable[[], bool]:
     return lambda: time.monotonic() > end
 
 
-def to_stderr(line: str, columns: int | None = None) -> None:
-    with suppress(OSError):  # A closed pipe must not end days of work.
-        print(wrapped(printable(line), columns), file=sys.stderr, flush=True)
-
-
 def conduct(
     weights: Sequence[float],
     goal: request.Goal,
@@ -98,16 +86,14 @@ def conduct(
     """The records of these n. Those that are unfinished have no status."""
     # A command pays for its own start, and a call does not for what went before it.
     booked = 0.0 if command else sum(cpu_seconds())
-    lattice = f"./{lattice}" if lattice.startswith("-") else lattice
-    description = json.loads(output_of("lattices", lattice, "--format=json"))
+    description = described(lattice)
     ranks = Launcher(launcher)
     figures = figures and goal.budget >= 3 * _REPORT_SECONDS[True]
     with files.locked(directory), threadpool_limits(1):  # For the planner, as in `fit`.
-        state = _opened(directory, lattice, description, seed)
+        folder = opened(directory, description, seed, say)
+        state = folder.state
         reserve = min(_REPORT_SECONDS[figures], goal.budget / 3)
-        rounds = Rounds(
-            directory.absolute(), state, description, goal, ranks, reserve, must_stop, say, booked
-        )
+        rounds = Rounds(folder, goal, ranks, reserve, must_stop, say, booked)
         asked = [state.of(n) for n in weights]
         for one in asked:
             one.status = one.status if one.goal == goal else None
@@ -118,29 +104,3 @@ def conduct(
             rounds.report(asked, figures, command)
             finished = True
         return Study((record_of(state, one) for one in asked), directory, finished)
-
-
-def _opened(
-    directory: Path, lattice: str, description: Mapping[str, Any], seed: int | None
-) -> State:
-    state = files.load(directory) or State(
-        description["id"], description["name"], _DEFAULT_SEED if seed is None else seed
-    )
-    if state.lattice_id != description["id"]:
-        raise InputError(
-            f"{directory} holds a study of another lattice, named {state.lattice_name}; give that "
-            "lattice, or another directory"
-        )
-    if seed not in (None, state.seed):
-        raise InputError(
-            f"{directory} holds a study with the seed {state.seed}; give that seed, or another "
-            "directory"
-        )
-    if any(one.scans for one in state.progress) and not (directory / files.STORE).is_dir():
-        again = ["loopworm", "run", directory / files.CAMPAIGN, "-o", directory / files.STORE]
-        raise InputError(
-            f"the store is missing. Put it back, or remake it: {shlex.join(map(str, again))}"
-        )
-    if not description["built_in"] and not (directory / files.LATTICE).exists():
-        files.write(directory / files.LATTICE, output_of("lattices", lattice, "--format=toml"))
-    return state

@@ -33,6 +33,10 @@ class Scan:
         return self.replicas * self.bins * self.samples_per_bin
 
 
+#: By n.
+Scans = Mapping[float, Sequence[Scan]]
+
+
 def joined(scans: Iterable[Scan], newer: Iterable[Scan]) -> list[Scan]:
     return list({scan.chains: scan for scan in (*scans, *newer)}.values())
 
@@ -70,7 +74,7 @@ def grown(
     return Scan(x, L, length, replicas, bins)
 
 
-def campaign_text(remark: str, lattice: str, seed: int, scans: Mapping[float, list[Scan]]) -> str:
+def campaign_text(remark: str, lattice: str, seed: int, scans: Scans) -> str:
     """`lattice` is a built-in name or one of the study's own paths, and needs no escapes."""
     # TOML's integers end at 2^63 - 1.
     lines = [f"# {remark}", f'lattice = "{lattice}"', f"seed = {seed}"]

@@ -14,8 +14,8 @@ from loopworm._cli import columns_of, version
 from loopworm._errors import InputError
 from loopworm._study import directory as files
 from loopworm._study import request
-from loopworm._study.api import DEFAULT_LATTICE, conduct, deadline, to_stderr
-from loopworm._text import printable
+from loopworm._study.api import DEFAULT_LATTICE, conduct, deadline
+from loopworm._text import printable, to_stderr
 
 _PROGRAM, _STOPPED = "loopworm-study", 75
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGALRM")

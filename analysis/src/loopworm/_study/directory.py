@@ -15,12 +15,17 @@ from pathlib import Path
 from typing import Any
 
 from loopworm._errors import InputError
-from loopworm._study.campaign import Scan
+from loopworm._study.campaign import Scan, Scans
 from loopworm._study.request import Goal
 
 STORE, CAMPAIGN, LATTICE, LOG = "study.store", "campaign.toml", "lattice.toml", "study.log"
 MERGED, SUMMARY, REPORT, ROUNDS = "merged", "study.json", "report", "rounds"
-_STATE, _LOCK, _FORMAT = "state.json", "study.lock", 1
+SCRATCH = ".scratch-"
+#: What would pass for the work of the next study in this directory.
+OF_ONE_STUDY = (CAMPAIGN, LATTICE, SUMMARY, REPORT, ROUNDS, f"{MERGED}.h5", f"{MERGED}.csv")
+_STATE, _LOCK = "state.json", "study.lock"
+#: Each format only adds fields, with defaults that say what the one before it meant.
+_FORMAT = 2
 
 
 @dataclass
@@ -78,6 +83,13 @@ class State:
     progress: list[Progress] = field(default_factory=list)
     #: "tables" or "figures", if the merged files and the report show all finished rounds.
     reported: str = ""
+    #: Those files, with their sizes in bytes.
+    outputs: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def scans(self) -> Scans:
+        """All that are finished."""
+        return {one.n: one.scans for one in self.progress if one.scans}
 
     def of(self, n: float) -> Progress:
         if all(one.n != n for one in self.progress):
@@ -111,10 +123,10 @@ def locked(directory: Path) -> Iterator[None]:
 
 
 def _require_unused(directory: Path) -> None:
-    if (directory / _STATE).exists() and (directory / ROUNDS).is_dir():
-        return
-    ours = (STORE, CAMPAIGN, LATTICE, SUMMARY, REPORT, ROUNDS, _STATE)
-    for name in (*ours, f"{MERGED}.h5", f"{MERGED}.csv"):
+    with contextlib.suppress(OSError):
+        if b'"lattice_id"' in (directory / _STATE).read_bytes():
+            return
+    for name in (STORE, *OF_ONE_STUDY, _STATE):
         if os.path.lexists(directory / name):
             raise InputError(
                 f"{directory} holds no study, and a study would overwrite its {name}; "
@@ -122,15 +134,19 @@ def _require_unused(directory: Path) -> None:
             )
 
 
+def has_parts(directory: Path) -> bool:
+    return any((directory / STORE).glob("part-*.h5"))
+
+
 def load(directory: Path) -> State | None:
     path = directory / _STATE
     if not path.exists():
-        if (directory / STORE).exists():
+        if has_parts(directory):
             raise InputError(f"{path} is missing, {_without_state(directory)}")
         return None
     try:
         fields = json.loads(path.read_bytes())
-        if fields.pop("format") != _FORMAT:
+        if fields.pop("format") > _FORMAT:
             raise InputError(f"{path} was written by a newer loopworm; continue with that one")
         return State(**fields | {"progress": [_progress(one) for one in fields["progress"]]})
     except InputError:
@@ -159,10 +175,14 @@ def save(directory: Path, state: State) -> None:
 
 
 def write(path: Path, text: str) -> None:
+    content = text.encode()
+    with contextlib.suppress(OSError):
+        if path.read_bytes() == content:
+            return
     path.parent.mkdir(exist_ok=True)
     draft = path.with_name(f".{path.name}.new")
-    with draft.open("w", encoding="utf-8") as file:
-        file.write(text)
+    with draft.open("wb") as file:
+        file.write(content)
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)

@@ -5,7 +5,8 @@ import math
 import os
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,14 +18,14 @@ from loopworm._input.reading import read
 from loopworm._input.results import Results
 from loopworm._program import failure, output_of
 from loopworm._study import directory as files
-from loopworm._study.campaign import Scan, campaign_text, joined
+from loopworm._study.campaign import Scans, joined
 from loopworm._study.cutting import Cutter
-from loopworm._study.directory import Progress, State
+from loopworm._study.directory import Progress
+from loopworm._study.folder import Folder
 from loopworm._study.launcher import Launcher, busy_ranks, free_memory
 from loopworm._study.planner import Decision, Planner
 from loopworm._study.request import Goal
 from loopworm._study.sizes import LOWEST_X_C, Costs, Size, ladder, predicted
-from loopworm._study.summary import record_of
 from loopworm._text import brief_duration, core_time, with_errors
 
 _STOPPED = 75
@@ -51,10 +52,7 @@ def cpu_seconds() -> tuple[float, float]:
 
 @dataclass
 class Rounds:
-    directory: Path
-    state: State
-    #: As `loopworm lattices --format json` describes it.
-    lattice: Mapping[str, Any]
+    folder: Folder
     goal: Goal
     launcher: Launcher
     #: Core-seconds to keep back from each budget, for the report.
@@ -69,9 +67,9 @@ class Rounds:
         if progress.status and progress.goal == self.goal:
             return
         progress.status, progress.too_large, progress.remarks = None, None, []
-        self.state.reported = ""
-        sizes = ladder(self.lattice)
-        model = predicted(self._lattice_key(self.directory), progress.n, LOWEST_X_C, sizes)
+        self.folder.state.reported = ""
+        sizes = ladder(self.folder.lattice)
+        model = predicted(self.folder.lattice_key(self.folder.path), progress.n, LOWEST_X_C, sizes)
         expected = math.inf
         while not progress.status:
             if progress.pending:
@@ -101,27 +99,16 @@ class Rounds:
         now = sum(cpu_seconds())
         progress.overhead += now - self.booked
         self.booked = now
-        files.save(self.directory, self.state)
-        records = [record_of(self.state, one) for one in self.state.progress]
-        records.sort(key=lambda record: record["n"])
-        files.write(self.directory / files.SUMMARY, json.dumps(records, indent=2) + "\n")
-        if scans := {one.n: one.scans for one in self.state.progress if one.scans}:
-            remark = "Repeats this study's data: loopworm run campaign.toml -o again.store"
-            self._write_campaign(Path(files.CAMPAIGN), remark, scans)
-
-    def _lattice_key(self, folder: Path) -> str:
-        return str(self.lattice["name"] if self.lattice["built_in"] else folder / files.LATTICE)
-
-    def _write_campaign(self, path: Path, remark: str, scans: Mapping[float, list[Scan]]) -> Path:
-        lattice = self._lattice_key(Path(*[".."] * (len(path.parts) - 1)))
-        files.write(self.directory / path, campaign_text(remark, lattice, self.state.seed, scans))
-        return self.directory / path
+        files.save(self.folder.path, self.folder.state)
+        self.folder.write_records()
 
     def _run(self, progress: Progress, expected: float) -> None:
         """Runs the pending round, and leaves it pending if the budget cuts it short."""
         name = Path(files.ROUNDS, f"n{progress.n:.12g}-{progress.rounds:03}.toml")
-        path = self._write_campaign(name, "One round of a study.", {progress.n: progress.pending})
-        arguments = [str(path), "-o", str(self.directory / files.STORE)]
+        path = self.folder.write_campaign(
+            name, "One round of a study.", {progress.n: progress.pending}
+        )
+        arguments = [str(path), "-o", str(self.folder.store)]
         began, least, failures = time.monotonic(), 3.0, 0
         if math.isinf(expected):
             self._count(progress)
@@ -143,7 +130,7 @@ class Rounds:
             children, least = cpu_seconds()[1], 2 * least
             try:
                 code, log = self.launcher.run(
-                    arguments, expected, self.directory / files.LOG, self._watch(until, expected)
+                    arguments, expected, self.folder.path / files.LOG, self._watch(until, expected)
                 )
             finally:
                 children, simulated = cpu_seconds()[1] - children, progress.simulated
@@ -192,10 +179,9 @@ class Rounds:
 
     def _count(self, progress: Progress) -> list[dict[str, Any]]:
         """Takes the chains' time from the store, which knows it after a kill too."""
-        store = self.directory / files.STORE
-        if not any(store.glob("part-*.h5")):
+        if not files.has_parts(self.folder.path):
             return []
-        points = json.loads(output_of("status", str(store), "--format=json"))["points"]
+        points = json.loads(output_of("status", str(self.folder.store), "--format=json"))["points"]
         own = [point for point in points if point["n"] == progress.n]
         progress.simulated = 3600 * sum(point["core_hours_spent"] for point in own)
         return own
@@ -207,14 +193,44 @@ class Rounds:
     def _merged(self, progress: Progress) -> Results | None:
         if not progress.scans:
             return None
-        campaign = self._write_campaign(Path(".fitted.toml"), "", {progress.n: progress.scans})
-        merged, store = self.directory / ".fitted.h5", self.directory / files.STORE
-        try:
-            output_of("merge", str(store), f"--campaign={campaign}", "-o", str(merged))
-            return read(merged)
-        finally:
-            campaign.unlink()
-            merged.unlink(missing_ok=True)
+        with self._merging({progress.n: progress.scans}) as (_, results):
+            return results
+
+    @contextmanager
+    def _merging(self, scans: Scans) -> Iterator[tuple[Path, Results]]:
+        """The merged file of finished scans, with all their bins, even if the store lost some."""
+        with self.folder.scratch_campaign(scans) as campaign:
+            whole = self._whole(campaign)
+            if whole is None:
+                self._recompute(campaign)
+                whole = self._whole(campaign)
+            if whole is None:
+                raise RuntimeError(
+                    f"{self.folder.store} still lacks bins that were just computed; check its disk"
+                )
+            yield whole
+
+    def _whole(self, campaign: Path) -> tuple[Path, Results] | None:
+        if not files.has_parts(self.folder.path):
+            return None
+        merged = self.folder.merge(campaign)
+        results = read(merged)
+        return None if any("partial" in flags for flags in results["flags"]) else (merged, results)
+
+    def _recompute(self, campaign: Path) -> None:
+        """Whatever the budget, since the plans and the results so far rest on these bins."""
+        log = self.folder.path / files.LOG
+        self.say(
+            f"Bins of finished rounds are missing from {self.folder.store}, or damaged. "
+            f"Computing them again; {log} has the details"
+        )
+        arguments, children = [str(campaign), "-o", str(self.folder.store)], cpu_seconds()[1]
+        code, said = self.launcher.run(arguments, math.inf, log, self._watch(math.inf, math.inf))
+        self.booked += cpu_seconds()[1] - children  # The store counts the chains' time.
+        if code in (None, _STOPPED) or self.must_stop():
+            raise Stopped
+        if code:
+            raise RuntimeError(f"{failure(code, said)}\nThe same command continues.")
 
     def _fitted(self, progress: Progress, results: Results | None) -> Analysis | None:
         if results is None or not progress.search.attempts or len(set(results["L"])) < MIN_SIZES:
@@ -230,7 +246,7 @@ class Rounds:
         return Planner(
             self.goal,
             progress,
-            self.lattice["dimension"],
+            self.folder.lattice["dimension"],
             [L for L in sizes if largest >= L],
             Cutter(Costs(model, progress.scans, results), progress.scans, self.launcher.ranks),
             left,
@@ -261,22 +277,20 @@ class Rounds:
 
     def report(self, asked: Sequence[Progress], figures: bool, command: str) -> None:
         """The merged files and the report, of all n. Those asked for share the cost."""
-        merged, kind = self.directory / f"{files.MERGED}.h5", "figures" if figures else "tables"
-        made = (merged, self.directory / files.REPORT, self.directory / files.SUMMARY)
-        is_fresh = self.state.reported in (kind, "figures") and all(map(Path.exists, made))
-        if is_fresh or not any(one.scans for one in self.state.progress):
+        if not (scans := self.folder.state.scans):
             return
-        if self.must_stop():
-            raise Stopped
-        self.save(asked[-1])
-        flags = [f"--campaign={self.directory / files.CAMPAIGN}", "-o", str(merged), "--format=csv"]
-        store = self.directory / files.STORE
-        files.write(merged.with_suffix(".csv"), output_of("merge", str(store), *flags))
-        fit(read(merged)).write(self.directory / files.REPORT, figures, command, store=store)
+        with self._merging(scans) as (merged, _):
+            if self.folder.is_reported(figures):
+                return
+            if self.must_stop():
+                raise Stopped
+            self.folder.state.outputs = {}  # In case of a kill while they are written.
+            self.save(asked[-1])
+            self.folder.report(merged, figures, command, self.say)
         now = sum(cpu_seconds())
         for one in asked:
             one.overhead += (now - self.booked) / len(asked)
-        self.booked, self.state.reported = now, kind
+        self.booked = now
         self.save(asked[0])
 
 

@@ -1,0 +1,202 @@
+"""A study's directory as a kill, a disk or a user may leave it, and as release 0.2 wrote it."""
+
+import csv
+import json
+import math
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import loopworm as lw
+from calibration import studies
+from loopworm._output.pictures import Picture
+from loopworm._study import api
+from loopworm._study import directory as files
+
+ARCHIVE = Path(__file__).parents[2] / "tests/data/format-2/study/study.tar.xz"
+pytestmark = pytest.mark.usefixtures("program")
+
+
+def unpacked(folder):
+    subprocess.run(["tar", "-xf", ARCHIVE, "-C", folder], check=True)
+    return folder / "study"
+
+
+def again(directory, n=1, **keys):
+    """The call that made the archive."""
+    keys = {"lattice": directory.parent / "brick.toml", "budget": 3, "launcher": ""} | keys
+    return lw.study(n, directory=directory, **keys)
+
+
+def rows(directory, n="1"):
+    with (directory / "merged.csv").open() as file:
+        table = [row | {"cpu_seconds": ""} for row in csv.DictReader(file) if row["n"] == n]
+    return [list(row.values())[:14] for row in table]
+
+
+def other_lattice(folder):
+    path = studies.lattice_file("star", folder)
+    path.write_text(path.read_text().replace('"star"', '"triangles"'))
+    return path
+
+
+def contents(directory):
+    return {path: path.read_bytes() for path in directory.rglob("*") if path.is_file()}
+
+
+def largest_part(directory):
+    return max(directory.glob("study.store/part-*.h5"), key=lambda path: path.stat().st_size)
+
+
+@pytest.fixture(scope="module")
+def reported(program, tmp_path_factory):
+    directory = unpacked(tmp_path_factory.mktemp("reported"))
+    again(directory)
+    return directory
+
+
+@pytest.fixture
+def study(reported, tmp_path):
+    """A copy of the archived study, after this version has reported it."""
+    shutil.copytree(reported.parent, tmp_path, dirs_exist_ok=True)
+    return tmp_path / "study"
+
+
+def test_a_study_of_release_0_2_opens_and_continues(tmp_path, capsys):
+    directory = unpacked(tmp_path)
+    old, numbers = json.loads((directory / "study.json").read_text())[1], rows(directory)
+    fitted = lw.fit(lw.read(directory / "merged.h5"), joint_only=True).at(n=1).get("x_c")
+    assert fitted.value == pytest.approx(old["x_c"], abs=old["x_c_error"])
+
+    walk, ising = again(directory, n=[0, 1])
+    assert rows(directory) == numbers
+    assert all(ising[key] == old[key] for key in old if key != "core_seconds")
+    assert walk["status"] == "budget"
+    assert {row[3] for row in rows(directory, "0")} >= {"0.5178", "0.5553"}  # The pending round.
+
+    (longer,) = again(directory, budget=ising["core_seconds"] + 3)
+    assert longer["x_c_error"] < old["x_c_error"]
+    assert abs(longer["x_c"] - 1 / math.sqrt(3)) < 4 * longer["x_c_error"]
+    assert "Computing them again" not in capsys.readouterr().err
+
+
+def test_the_same_command_leaves_a_finished_study_alone(study):
+    (study / "report/fits.tex").write_text("edited")
+    before = contents(study)
+    again(study)
+    assert contents(study) == before
+
+
+def test_lost_and_spoilt_files_are_made_again(study):
+    numbers, names = rows(study), set(contents(study))
+    for name in ("merged.csv", "report/fits.csv"):
+        (study / name).unlink()
+        again(study)
+        assert (study / name).exists()
+    os.truncate(study / "merged.h5", 1000)
+    again(study)
+    assert len(lw.read(study / "merged.h5").select(n=1)["L"]) == len(numbers)
+
+    for name in ("study.lock", "study.json", "campaign.toml", "lattice.toml"):
+        (study / name).unlink()
+    for name in ("rounds", "report"):
+        shutil.rmtree(study / name)
+    for name in ("merged.h5", "merged.csv", ".fitted.h5", ".state.json.new"):
+        (study / name).write_text("")
+    (study / ".scratch-killed").mkdir()
+    again(study, budget=3.01)
+    assert {path.parent.name for path in names - set(contents(study))} == {"rounds"}
+    assert not list(study.glob(".scratch*"))
+    assert rows(study) == numbers
+
+
+@pytest.mark.parametrize(
+    ("harm", "budget"), [("truncated", 3.01), ("removed", 3), ("all removed", 3), ("all empty", 3)]
+)
+def test_lost_bins_are_named_and_computed_again(study, program, capsys, harm, budget):
+    numbers = rows(study)
+    parts = list(study.glob("study.store/part-*.h5")) if "all" in harm else [largest_part(study)]
+    for part in parts:
+        if "removed" in harm:
+            part.unlink()
+        else:
+            os.truncate(part, part.stat().st_size // 3 if harm == "truncated" else 0)
+    again(study, budget=budget)
+    assert "Bins of finished rounds are missing" in capsys.readouterr().err
+    assert rows(study) == numbers
+    flags = ["--campaign", study / "campaign.toml", "--format=csv"]
+    assert "partial" not in program("merge", study / "study.store", *flags)
+
+
+def test_the_remedy_for_a_missing_store_has_its_files(study, program):
+    shutil.rmtree(study / "study.store")
+    for name in ("campaign.toml", "lattice.toml"):
+        (study / name).unlink()
+    with pytest.raises(lw.InputError, match="the store is missing"):
+        again(study)
+    program("run", study / "campaign.toml", "-o", study / "study.store")
+    assert again(study)[0]["status"] == "budget"
+
+
+def require_other(directory):
+    results = lw.read(directory / "study.store")
+    assert set(results["lattice"]) == {"triangles"}
+    assert json.loads((directory / "study.json").read_text())[0]["lattice"] == "triangles"
+
+
+def test_a_new_study_does_not_run_the_lattice_of_an_old_one(study, capsys):
+    old = (study / "merged.csv").read_bytes()
+    (study / "state.json").unlink()
+    shutil.rmtree(study / "study.store")
+    again(study, lattice=other_lattice(study.parent), budget=1.5)
+    require_other(study)
+    assert "earlier-1: left by an earlier study" in capsys.readouterr().err
+    assert (study / "earlier-1/merged.csv").read_bytes() == old
+
+
+@pytest.mark.parametrize("last", ["state.json", "lattice.toml", "study.json"])
+def test_a_study_killed_before_any_work_binds_no_other(tmp_path, monkeypatch, last):
+    def dying(path, text, write=files.write):
+        write(path, text)
+        if path.name == last:
+            raise KeyboardInterrupt
+
+    unpacked(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(files, "write", dying)
+        with pytest.raises(KeyboardInterrupt):
+            again(tmp_path / "new", seed=1)
+    again(tmp_path / "new", lattice=other_lattice(tmp_path), budget=1.5)
+    require_other(tmp_path / "new")
+
+
+@pytest.mark.parametrize("spoilt", ["another", "empty"])
+def test_the_copy_of_the_lattice_is_checked(study, capsys, spoilt):
+    text = other_lattice(study.parent).read_text() if spoilt == "another" else ""
+    (study / "lattice.toml").write_text(text)
+    again(study, n=0.5, budget=1.5)
+    assert "Moved lattice.toml" in capsys.readouterr().err
+    assert set(lw.read(study / "study.store")["lattice"]) == {"brick wall"}
+
+
+def test_a_study_without_figures_keeps_the_earlier_ones(study, monkeypatch, capsys):
+    def draw(analyses, directory, processes):
+        directory.mkdir(exist_ok=True)
+        for suffix in ("png", "pdf"):
+            (directory / f"one_crossings.{suffix}").write_text("figure")
+        return [Picture("crossings", directory / "one_crossings.png", "", 1, None)]
+
+    monkeypatch.setattr("loopworm._figures.gallery.draw_all", draw)
+    monkeypatch.setitem(api._REPORT_SECONDS, True, 1.0)
+    again(study)
+    (study / "merged.csv").unlink()
+    again(study, figures=False)  # The data are the same, so the figures stay.
+    assert (study / "report/figures/one_crossings.pdf").exists()
+
+    again(study, budget=3.01, figures=False)
+    assert "Moved 2 files of the earlier report" in capsys.readouterr().err
+    assert (study / "report/earlier/one_crossings.pdf").read_text() == "figure"
+    assert not list(study.glob("report/figures/*"))

@@ -1,5 +1,6 @@
 """A picture of a configuration."""
 
+from functools import partial
 from itertools import combinations, product
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +26,8 @@ def draw_loops(
 ) -> None:
     box, shown = loops.box, np.flatnonzero(loops.lengths >= shortest)
     collection = Line3DCollection if len(box) == 3 else LineCollection
-    add = axes.add_collection3d if len(box) == 3 else axes.add_collection
+    # The limits are set below. Matplotlib 3.10 cannot find them for lines of unequal length in 3D.
+    add = partial(axes.add_collection, autolim=False)
     corners = np.array(list(product((0, 1), repeat=len(box))))
     extremes = [corners @ box]
     edges = [pair @ box for pair in map(np.array, combinations(corners, 2)) if _is_edge(pair)]

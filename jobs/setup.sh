@@ -15,8 +15,6 @@ elif [[ -w $root/build || (! -e $root/build && -w $root) ]]; then
 else
   build=${XDG_CACHE_HOME:-$HOME/.cache}/loopworm/build-$(cksum <<<"$root" | cut -d' ' -f1)
 fi
-# A plain user's PATH lacks the SLURM daemons.
-export PATH=$PATH:/usr/sbin:/sbin
 
 build_packages=(
   ca-certificates cmake g++ gcc git ninja-build pkg-config python3 python3-venv
@@ -47,6 +45,7 @@ EOF
 apt_install_without_daemons() {
   local policy=/usr/sbin/policy-rc.d package
   set -e
+  export PATH=$PATH:/usr/sbin:/sbin
   if [[ ! -e $policy ]]; then
     trap 'rm -f /usr/sbin/policy-rc.d' EXIT
     printf '#!/bin/sh\ncase "$*" in *munge* | *slurm*) exit 101 ;; esac\n' >$policy
@@ -130,7 +129,8 @@ install_python() {
   say "Installing the Python packages into $venv"
   [[ -z ${SPACK_ENV:-} ]] || shared=(--system-site-packages)
   [[ -x $venv/bin/pip ]] || python3 -m venv "${shared[@]}" "$venv"
-  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile \
+  # For an old Python, a library's newest release may come only as sources that do not compile.
+  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile --prefer-binary \
     --editable "$source$extra" "${tools[@]}" >&2
   touch "$stamp"
 }

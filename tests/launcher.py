@@ -5,12 +5,16 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parent.parent
-PROGRAM = Path(os.environ.get("LOOPWORM", REPOSITORY / "build" / "loopworm")).resolve()
+_BUILD = (
+    Path(sys.prefix).parent if Path(sys.prefix, "../loopworm").is_file() else REPOSITORY / "build"
+)
+PROGRAM = Path(os.environ.get("LOOPWORM", _BUILD / "loopworm")).resolve()
 
 MPI_ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",

@@ -1,63 +1,109 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs the tests.
 #
-#   tests/run.sh [SUITE...]      suites: unit cli analysis install slurm (default: all)
+#   tests/run.sh [SUITE...]
+#
+# By default: unit cli analysis manual install slurm. `all` adds calibration and manual-long.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
 source "$(dirname "$(readlink -f "$0")")/../jobs/setup.sh"
 
-(($#)) || set -- unit cli analysis install slurm
+quick=(unit cli analysis manual install slurm)
+all=("${quick[@]}" calibration manual-long)
+(($#)) || set -- "${quick[@]}"
+[[ $* != all ]] || set -- "${all[@]}"
 for suite; do
-  if [[ ! $suite =~ ^(unit|cli|analysis|install|slurm)$ ]]; then
-    echo "Usage: tests/run.sh [unit] [cli] [analysis] [install] [slurm]" >&2
+  if [[ ! $suite =~ ^($(IFS='|' && echo "${all[*]}"))$ ]]; then
+    echo "Usage: tests/run.sh [all | SUITE...], with the suites: ${all[*]}" >&2
     exit 2
   fi
 done
 
-install_packages test
-say "Building in $build"
-configure "$build" -DBUILD_TESTING=ON
-compile "$build" all
-install_python test
+# The C++ tests that compare error bars with the scatter of many runs.
+calibrations='*SlowPulls.*:*Slow*Errors.*:*SlowRealChains.*:*SlowCovariances.*'
+logs=$build/test-logs
+# The tests find the program as a user's script does. Without its bytecode, Python would compile
+# SciPy and Matplotlib at each of its many starts.
+unset LOOPWORM PYTHONDONTWRITEBYTECODE
 
-cd "$root"
-export LOOPWORM=$build/loopworm PATH=$build/venv/bin:$PATH OPENBLAS_NUM_THREADS=1
-pytest=(python -m pytest -q -ra -p no:cacheprovider)
-spread=(--numprocesses "$cores" --dist loadfile)
+# gtests FILTER. CTest keeps its logs in the folder that it is given, so two need two folders.
+gtests() {
+  GTEST_FILTER=$1 ctest --test-dir "$2" --parallel "$cores" --output-on-failure --no-tests=error
+}
+
+pytests() { "$build/venv/bin/python" -m pytest -q -ra -p no:cacheprovider "$@"; }
 
 run_suite() {
+  local status=0 spread=(--numprocesses "$((cores < 8 ? cores : 8))" --dist)
   case $1 in
-    unit) ctest --test-dir "$build" --parallel "$cores" --output-on-failure --no-tests=error ;;
-    cli) "${pytest[@]}" "${spread[@]}" tests/cli ;;
-    analysis) "${pytest[@]}" "${spread[@]}" analysis/tests ;;
-    install) "${pytest[@]}" tests/install ;;
-    slurm) "${pytest[@]}" tests/slurm ;;
+    unit) gtests "-$calibrations" "$build" ;;
+    cli) pytests "${spread[@]}" worksteal tests/cli ;;
+    analysis) pytests "${spread[@]}" worksteal -m 'not calibration' analysis/tests ;;
+    manual) pytests -m 'not long' tests/manual ;;
+    install) pytests tests/install ;;
+    slurm) pytests tests/slurm ;;
+    calibration)
+      gtests "$calibrations" "$build/tests" || status=1
+      # By file, since the refits that a file's tests share take a minute.
+      pytests "${spread[@]}" loadfile -m calibration analysis/tests && return "$status"
+      ;;
+    manual-long) pytests -m long tests/manual ;;
   esac
 }
 
-# The SLURM tests mostly wait, so they run beside the others.
-slurm_job=
-if [[ " $* " == *" slurm "* ]]; then
-  # With job control the background job hears Ctrl-C's signal, and so stops its daemons.
+# Each task is a process group, which hears Ctrl-C's signal and so stops its daemons.
+declare -A running=()
+start() {
+  local name=$1
+  shift
   set -m
-  run_suite slurm </dev/null >"$build/slurm-tests.log" 2>&1 &
-  slurm_job=$!
+  "$@" </dev/null >"$logs/$name.log" 2>&1 &
   set +m
-  trap 'kill -INT -- "-$slurm_job" 2>/dev/null && wait' EXIT
-fi
+  running[$!]=$name
+}
+stop() {
+  for group in "${!running[@]}"; do kill -INT -- "-$group" 2>/dev/null || true; done
+  wait
+}
+trap stop EXIT
 
-failed=()
-for suite; do
-  [[ $suite != slurm ]] || continue
-  say "Tests: $suite"
-  run_suite "$suite" || failed+=("$suite")
-done
-if [[ -n $slurm_job ]]; then
-  say "Tests: slurm"
-  wait "$slurm_job" || failed+=(slurm)
-  trap - EXIT
-  cat "$build/slurm-tests.log"
+install_packages test
+mkdir -p "$logs"
+cd "$root"
+start pip install_python test
+say "Building in $build"
+configure "$build" -DBUILD_TESTING=ON
+compile "$build" loopworm_program
+if ! wait "${!running[@]}"; then
+  cat "$logs/pip.log" >&2
+  exit 1
 fi
+running=()
+
+# All suites run at once, since several mostly wait. Those that do start while the rest is compiled.
+after_the_build=()
+for suite; do
+  case $suite in
+    cli | slurm) start "$suite" run_suite "$suite" ;;
+    *) after_the_build+=("$suite") ;;
+  esac
+done
+compile "$build" all
+for suite in "${after_the_build[@]}"; do start "$suite" run_suite "$suite"; done
+
+say "Running: $*. Each writes to $logs/ as it goes."
+failed=()
+while ((${#running[@]})); do
+  sleep 0.5
+  for group in "${!running[@]}"; do
+    ! kill -0 "$group" 2>/dev/null || continue
+    suite=${running[$group]}
+    wait "$group" || failed+=("$suite")
+    unset "running[$group]"
+    say "Tests: $suite, ended after $SECONDS s"
+    cat "$logs/$suite.log"
+  done
+done
 
 if ((${#failed[@]})); then
   say "Failed: ${failed[*]}"

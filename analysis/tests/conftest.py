@@ -1,6 +1,7 @@
 import csv
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 # The matrices are tiny, so more threads only get in each other's way.
@@ -17,8 +18,10 @@ def private_mpi_scratch(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def program():
-    """Runs the C++ program ($LOOPWORM, or build/loopworm), and returns its standard output."""
-    binary = os.environ.setdefault("LOOPWORM", str(Path(__file__).parents[2] / "build/loopworm"))
+    """Runs $LOOPWORM, or the program of this venv's build, and returns its standard output."""
+    built = Path(sys.prefix).parent / "loopworm"
+    default = built if built.is_file() else Path(__file__).parents[2] / "build/loopworm"
+    binary = os.environ.setdefault("LOOPWORM", str(default))
     if not os.access(binary, os.X_OK):
         pytest.fail(f"there is no program at {binary}; run tests/run.sh analysis, or set LOOPWORM")
 

@@ -71,6 +71,7 @@ def test_it_is_the_data_and_not_n_that_decide():
 
 
 @pytest.mark.parametrize("suffix", [".h5", ".csv"])
+@pytest.mark.calibration
 def test_an_outlier_in_the_published_data_is_named(suffix):
     results = lw.read(PUBLISHED.with_suffix(suffix))
     # With one x left at L = 32, a fit of R alone loses that size along with the outlier.

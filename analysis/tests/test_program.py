@@ -97,6 +97,7 @@ def test_the_two_merged_forms_read_alike(chain):
     pd.testing.assert_frame_equal(*frames, check_exact=True)
 
 
+@pytest.mark.calibration
 def test_joint_errors_hold_on_real_chains(program, tmp_path):
     """The short version of `python -m calibration chains`: each lattice and n once."""
     found = pulls.of_real_chains(tmp_path, len(chains.CASES), samples=2e4)

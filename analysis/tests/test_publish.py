@@ -35,12 +35,14 @@ def fits(published):
 
 
 @pytest.mark.parametrize("n", FUGACITIES)
+@pytest.mark.calibration
 def test_critical_points_agree_with_the_paper(fits, n):
     x_c = fits.at(n).get("x_c")
     assert x_c.observable == "joint"
     assert abs(x_c.distance("paper")) < 3
 
 
+@pytest.mark.calibration
 def test_critical_points_are_near_the_papers_precision(fits):
     rows = [fits.at(n).get("x_c") for n in FUGACITIES]
     ratios = sorted(row.error / row.published["paper"].error for row in rows)
@@ -50,6 +52,7 @@ def test_critical_points_are_near_the_papers_precision(fits):
 
 
 @pytest.mark.parametrize("exponent", ["y_t", "y_h", "y_l"])
+@pytest.mark.calibration
 def test_exponents_are_near_the_papers_precision(fits, exponent):
     rows = [row for analysis in fits if (row := analysis.get(exponent))]
     assert len(rows) >= 8
@@ -57,6 +60,7 @@ def test_exponents_are_near_the_papers_precision(fits, exponent):
 
 
 @pytest.mark.parametrize("n", [4, 5, 10])
+@pytest.mark.calibration
 def test_y_t_is_not_cubic(fits, n):
     assert fits.at(n).get("y_t").distance("cubic") < -3
 
@@ -65,6 +69,7 @@ def test_y_t_is_not_cubic(fits, n):
     "n",
     [4, 5, pytest.param(10, marks=pytest.mark.xfail(strict=True, reason="see docs/results.md"))],
 )
+@pytest.mark.calibration
 def test_y_t_is_not_cubic_without_the_smallest_sizes(published, n):
     assert published.large_sizes.at(n).get("y_t").distance("cubic") < -3
 
@@ -73,11 +78,13 @@ def test_y_t_is_not_cubic_without_the_smallest_sizes(published, n):
     "n",
     [4, pytest.param(5, marks=pytest.mark.xfail(strict=True, reason="see docs/results.md")), 10],
 )
+@pytest.mark.calibration
 def test_y_t_agrees_with_the_quoted_value_of_the_o_n_class(published, n):
     for fits in (published.paper, published.large_sizes):
         assert abs(fits.at(n).get("y_t").distance("O(n)")) < 3
 
 
+@pytest.mark.calibration
 def test_the_two_lattices_have_the_same_exponents(published):
     assert [other.n for other in published.hyperhoneycomb] == [0, 1, 2, 3]
     for other in published.hyperhoneycomb:
@@ -88,11 +95,13 @@ def test_the_two_lattices_have_the_same_exponents(published):
 
 @pytest.mark.parametrize("exponent", ["y_t", "y_h"])
 @pytest.mark.parametrize("n", [0, 1, 2, 3])
+@pytest.mark.calibration
 def test_exponents_agree_with_todays(fits, n, exponent):
     assert abs(fits.at(n).get(exponent).distance("today")) < 3
 
 
 @pytest.mark.parametrize("n", [0, 1, 2, 3])
+@pytest.mark.calibration
 def test_the_fit_that_doubts_the_known_omega_finds_it(fits, n):
     """It comes out too large if the priors deny xi_L its steep corrections."""
     loose = next(one.solution for one in fits.at(n).joint.variants if one.loose)
@@ -100,6 +109,7 @@ def test_the_fit_that_doubts_the_known_omega_finds_it(fits, n):
     assert abs(loose.values["omega"] - known) < 2 * loose.error("omega")
 
 
+@pytest.mark.calibration
 def test_each_point_is_paid_for_once(fits):
     for analysis in fits:
         rows = analysis.results
@@ -155,6 +165,7 @@ def plotted(path):
         return np.concatenate(json.loads(image.info["Comment"]))
 
 
+@pytest.mark.calibration
 def test_the_pages_show_what_the_data_give(tmp_path, published):
     """If this fails, run jobs/remake-results.sh and read the text around the tables again."""
     (tmp_path / "docs").mkdir()

@@ -6,6 +6,7 @@ import pytest
 from calibration import pulls as joint
 from made_up import Model, estimates_of, only, rows
 
+pytestmark = pytest.mark.calibration
 SIZES = (8, 16, 32, 64, 128)
 TRUE_TERMS = {"terms": (("b1", "e"),), "L_min": (8,), "y1_uncertainty": 0}
 

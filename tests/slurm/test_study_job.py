@@ -2,13 +2,14 @@
 
 import json
 import shutil
+import sys
 
 from launcher import PROGRAM, REPOSITORY, wait_until
 
 
 def test_a_warned_study_requeues_itself_and_finds_x_c(slurm, tmp_path):
-    study, log = shutil.which("loopworm-study"), tmp_path / "job.log"
-    assert study, "loopworm-study is not on the PATH; run tests/run.sh slurm"
+    study, log = shutil.which("loopworm-study", path=f"{sys.prefix}/bin"), tmp_path / "job.log"
+    assert study, "loopworm-study is not beside this Python; run tests/run.sh slurm"
     command = ["sbatch", "--parsable", "-p", "main", "-N2", "--ntasks-per-node=1"]
     command += [f"--output={log}", REPOSITORY / "jobs/study.sbatch", "-o", "my study"]
     command += ["--lattice=honeycomb", "--n=0", "--target=3e-4", "--budget=1m", "--no-figures"]

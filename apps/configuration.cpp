@@ -6,7 +6,9 @@
 #include <cmath>
 #include <iostream>
 
+#include "campaign/point_filter.hpp"
 #include "flags.hpp"
+#include "key_flags.hpp"
 #include "loopworm/error.hpp"
 #include "picture/finding.hpp"
 #include "picture/formats.hpp"
@@ -30,33 +32,51 @@ constexpr auto picture_formats = std::to_array<PictureFormat>({{"table", write_p
                                                                {"json", write_picture_json}});
 
 Usage configuration_usage() {
-  return {.verb = "configuration",
-          .synopsis = "STORE... [-o FILE] [FLAGS]",
-          .summary =
-              "Shows the loops with which a chain stopped, or writes them for a viewer. Give as "
-              "much of the point as it takes to tell it from the store's others.",
-          .flags = {{"output,o", "FILE",
-                     "Write the loops there: .vtk for ParaView, .xyz for OVITO and ASE, or .json"},
-                    {"format", "FORMAT", "What to print: table (default), vtk, xyz or json"},
-                    {"n", "N", "The weight of a loop"},
-                    {"x", "X", "The weight of a bond"},
-                    {"L", "L", "The linear size"},
-                    {"lattice", "NAME", "The lattice, as `loopworm status` names it"},
-                    {"algorithm", "NAME", "The Markov chain"},
-                    {"replica", "INDEX", "From 0 (default: the first that is burnt in)"}},
-          .examples = {"loopworm configuration ising.store --x 0.518 --L 32",
-                       "loopworm configuration ising.store --x 0.518 --L 32 -o loops.vtk"}};
+  Usage usage = {
+      .verb = "configuration",
+      .synopsis = "STORE... [-o FILE] [FLAGS]",
+      .summary =
+          "Shows the loops with which a chain stopped, or writes them for a viewer. Give as "
+          "much of the point as it takes to tell it from the store's others.",
+      .flags = {{"output,o", "FILE",
+                 "Write the loops there: .vtk for ParaView, .xyz for OVITO and ASE, or .json"},
+                {"format", "FORMAT", "What to print: table (default), vtk, xyz or json"},
+                {"replica", "INDEX", "From 0 (default: the first that is burnt in)"}},
+      .examples = {"loopworm configuration ising.store --x 0.518 --L 32",
+                   "loopworm configuration ising.store --x 0.518 --L 32 -o loops.vtk"}};
+  for (const Key* key : point_keys()) usage.flags.insert(usage.flags.end() - 1, naming_flag(*key));
+  return usage;
 }
 
-template <class Number>
-std::optional<Number> number_of(const Arguments& arguments, std::string_view flag,
-                                std::optional<Number> (*parse)(std::string_view),
+[[noreturn]] void refuse_number(std::string_view flag, std::string_view text,
                                 std::string_view example) {
-  const std::optional<std::string> text = arguments.value(flag);
-  if (!text) return std::nullopt;
-  if (const std::optional<Number> number = parse(trimmed(*text))) return number;
   throw InputError(
-      fmt::format("--{} {}: give one number, such as {}.", flag, excerpt(*text), example));
+      fmt::format("--{} {}: give one number, such as {}.", flag, excerpt(text), example));
+}
+
+std::string wanted_word(const Key& key, const std::vector<std::string>& typed) {
+  if (key.type == KeyType::name) return typed.front();
+  if (key.type == KeyType::counts) return wanted_words(key, typed, "--").front();
+  const std::string_view text = trimmed(typed.front());
+  if (key.may_be_unset && same_name(text, unset_word)) return std::string(unset_word);
+  if (const std::optional<double> number = parse_real(text)) return field_word(*number + 0.0);
+  refuse_number(key.flag(), typed.front(),
+                key.name == "L"   ? "32"
+                : key.name == "x" ? "0.518"
+                                  : "1.5");
+}
+
+WantedChain wanted_chain(const Arguments& arguments) {
+  WantedChain wanted;
+  for (const Key* key : point_keys()) {
+    if (arguments.has(key->flag()))
+      wanted.point[key->name] = wanted_word(*key, arguments.values.at(key->flag()));
+  }
+  if (const std::optional<std::string> text = arguments.value("replica")) {
+    wanted.replica = parse_whole(trimmed(*text));
+    if (!wanted.replica) refuse_number("replica", *text, "0");
+  }
+  return wanted;
 }
 
 const PictureFormat& format_of_file(const std::filesystem::path& path) {
@@ -84,13 +104,7 @@ int configuration_verb(const std::vector<std::string>& arguments) {
   const PictureFormat* written = output ? &format_of_file(*output) : nullptr;
 
   const Picture picture =
-      find_picture({parsed->operands.begin(), parsed->operands.end()},
-                   {.lattice = parsed->value("lattice"),
-                    .algorithm = parsed->value("algorithm"),
-                    .n = number_of(*parsed, "n", parse_real, "1.5"),
-                    .x = number_of(*parsed, "x", parse_real, "0.518"),
-                    .L = number_of(*parsed, "L", parse_real, "32"),
-                    .replica = number_of(*parsed, "replica", parse_whole, "0")});
+      find_picture({parsed->operands.begin(), parsed->operands.end()}, wanted_chain(*parsed));
   if (picture.bins_done < 0) {
     spdlog::warn("the chain is still burning in, so its loops are not yet typical of the point");
   }

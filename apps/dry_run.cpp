@@ -5,8 +5,10 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
+#include <set>
 #include <span>
 
+#include "campaign/point_json.hpp"
 #include "point_table.hpp"
 #include "store/size.hpp"
 #include "text/text.hpp"
@@ -58,30 +60,56 @@ Cells counts_of(std::span<const Replica> group) {
       std::to_string(replica.bins), std::to_string(replica.burn_in), spacing_text(replica.spacing)};
 }
 
-/// Scripts may read these columns.
-std::string plan_for_a_pipe(const Groups& groups) {
-  std::vector<Cells> rows = {{"lattice", "algorithm", "n", "x", "L", "replicas", "samples", "bins",
-                              "burn_in", "spacing", "core-hours"}};
+/// Scripts may read these columns, so the optional fields and the temperature come last, and only
+/// where some point has them.
+std::string plan_for_a_pipe(const Groups& groups, const TemperatureLegend& legend) {
+  std::set<std::string_view> used;
   for (const std::span<const Replica> group : groups) {
-    const ChainPoint& point = group.front().identity.point;
-    Cells& row = rows.emplace_back(counts_of(group));
-    row.insert(row.begin(), {point.lattice.name(), point.algorithm, fmt::format("{:.12g}", point.n),
-                             fmt::format("{:.12g}", point.x), std::to_string(point.L)});
-    row.push_back(rough_number(core_hours_of(group)));
+    for (const SpelledField& spelled : spelled_fields(group.front().identity.point.named())) {
+      if (!spelled.is_left_out()) used.insert(spelled.field.name);
+    }
+  }
+  const auto line = [&](const Point& point, const Cells& middle, bool is_header) {
+    Cells first;
+    Cells last;
+    for (const SpelledField& spelled : spelled_fields(point)) {
+      if (spelled.field.is_optional && !used.contains(spelled.field.name)) continue;
+      (spelled.field.is_optional ? last : first)
+          .push_back(is_header ? std::string(spelled.field.name) : spelled.word);
+    }
+    if (!legend.is_empty()) last.push_back(is_header ? "temperature" : legend.cell(point));
+    first.insert(first.end(), middle.begin(), middle.end());
+    first.insert(first.end(), last.begin(), last.end());
+    return first;
+  };
+  std::vector<Cells> rows = {
+      line({}, {"replicas", "samples", "bins", "burn_in", "spacing", "core-hours"}, true)};
+  for (const std::span<const Replica> group : groups) {
+    Cells counts = counts_of(group);
+    counts.push_back(rough_number(core_hours_of(group)));
+    rows.push_back(line(group.front().identity.point.named(), counts, false));
   }
   return aligned(rows, "<<>") + '\n';
 }
 
-std::string plan_for_a_terminal(const Groups& groups) {
+std::string plan_for_a_terminal(const Groups& groups, const TemperatureLegend& legend) {
   std::vector<std::pair<Point, Cells>> rows;
   for (const std::span<const Replica> group : groups) {
     rows.emplace_back(group.front().identity.point.named(), counts_of(group));
     rows.back().second.push_back(brief_duration(3600 * core_hours_of(group)));
   }
-  return point_table({"replicas", "samples", "bins", "burn_in", "spacing", "core time"}, rows);
+  return point_table({"replicas", "samples", "bins", "burn_in", "spacing", "core time"}, rows,
+                     legend);
 }
 
 }  // namespace
+
+TemperatureLegend legend_of(const std::vector<Replica>& replicas) {
+  TemperatureLegend legend;
+  for (const std::span<const Replica> group : groups_of_alike(replicas))
+    legend.add(group.front().identity.point);
+  return legend;
+}
 
 std::string dry_run_report(const Campaign& campaign, const LaunchOptions& options) {
   const std::vector<Replica> share = share_of(campaign.replicas, options.shard);
@@ -99,7 +127,8 @@ std::string dry_run_report(const Campaign& campaign, const LaunchOptions& option
   }
 
   const bool is_watched = is_terminal(STDOUT_FILENO);
-  std::string text = (is_watched ? plan_for_a_terminal : plan_for_a_pipe)(groups);
+  const TemperatureLegend legend = legend_of(share);
+  std::string text = (is_watched ? plan_for_a_terminal : plan_for_a_pipe)(groups, legend);
   const auto add_line = [&](std::string_view label, const auto& value) {
     text += fmt::format("{:<17}{}\n", label, value);
   };
@@ -120,7 +149,7 @@ std::string dry_run_report(const Campaign& campaign, const LaunchOptions& option
   add_line("longest replica:", fmt::format("roughly {}; more ranks cannot finish sooner",
                                            is_watched ? brief_duration(3600 * longest_hours)
                                                       : rough_time(longest_hours)));
-  return text;
+  return text + legend_text(legend);
 }
 
 std::string dry_run_json(const Campaign& campaign, const LaunchOptions& options) {
@@ -131,19 +160,15 @@ std::string dry_run_json(const Campaign& campaign, const LaunchOptions& options)
   for (const std::span<const Replica> group : groups_of_alike(share)) {
     const Replica& replica = group.front();
     const ChainPoint& point = replica.identity.point;
-    points.push_back({{"lattice", point.lattice.name()},
-                      {"algorithm", point.algorithm},
-                      {"n", point.n},
-                      {"x", point.x},
-                      {"L", point.L},
-                      {"sites", static_cast<std::uint64_t>(point.sites())},
-                      {"replicas", group.size()},
-                      {"samples", replica.bins * replica.identity.samples_per_bin},
-                      {"bins", replica.bins},
-                      {"burn_in", replica.burn_in},
-                      {"spacing", replica.spacing},
-                      {"memory_bytes", rank_memory_bytes(replica)},
-                      {"core_hours", core_hours_of(group)}});
+    points.push_back(point_json(point));
+    points.back().update({{"sites", static_cast<std::uint64_t>(point.sites())},
+                          {"replicas", group.size()},
+                          {"samples", replica.bins * replica.identity.samples_per_bin},
+                          {"bins", replica.bins},
+                          {"burn_in", replica.burn_in},
+                          {"spacing", replica.spacing},
+                          {"memory_bytes", rank_memory_bytes(replica)},
+                          {"core_hours", core_hours_of(group)}});
     if (replica.spacing == automatic) points.back()["spacing"] = nullptr;
     memory = std::max(memory, rank_memory_bytes(replica));
     longest_hours = std::max(longest_hours, core_hours_of(group.first(1)));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <boost/program_options.hpp>
+#include <filesystem>
 #include <iostream>
 
 #include "loopworm/error.hpp"
@@ -21,12 +22,12 @@ std::string long_name(const Flag& flag) { return flag.name.substr(0, flag.name.f
 po::options_description options_of(const Usage& usage) {
   po::options_description options("Flags", usual_columns, usual_columns * 5 / 8);
   for (const Flag& flag : usage.flags) {
+    const std::string help = flag.help + (flag.alias.empty() ? "" : ". Also --" + flag.alias);
     if (flag.takes == Takes::no_value) {
-      options.add_options()(flag.name.c_str(), flag.help.c_str());
+      options.add_options()(flag.name.c_str(), help.c_str());
     } else {
       options.add_options()(flag.name.c_str(),
-                            po::value<std::string>()->value_name(flag.value_name),
-                            flag.help.c_str());
+                            po::value<std::string>()->value_name(flag.value_name), help.c_str());
     }
   }
   options.add_options()("help,h", "Print this help");
@@ -42,7 +43,7 @@ void print_help(const Usage& usage, const po::options_description& options) {
 
 const Flag* flag_named(const Usage& usage, std::string_view name) {
   const auto found = std::find_if(usage.flags.begin(), usage.flags.end(), [&](const Flag& flag) {
-    return same_name(long_name(flag), name);
+    return same_name(long_name(flag), name) || (!flag.alias.empty() && same_name(flag.alias, name));
   });
   return found == usage.flags.end() ? nullptr : &*found;
 }
@@ -56,11 +57,6 @@ const Flag* flag_named(const Usage& usage, std::string_view name) {
   throw InputError(
       fmt::format("unknown flag {}.{} `loopworm {} --help` lists the flags.", quote(typed),
                   near ? fmt::format(" Did you mean `--{}`?", *near) : "", usage.verb));
-}
-
-bool looks_like_numbers(std::string_view word) {
-  return word.find_first_not_of("0123456789.,+-_eE ") == std::string_view::npos &&
-         word.find_first_of("0123456789,") != std::string_view::npos;
 }
 
 /// The long flag that `word` names, if it is no operand and no short flag.
@@ -104,7 +100,7 @@ std::vector<po::option> take_long_flag(const Usage& usage, std::vector<std::stri
   if (flag->takes == Takes::no_value && !values.empty()) {
     throw InputError(fmt::format("--{} takes no value.", long_name(*flag)));
   }
-  while (flag->takes == Takes::numbers && next != words.end() && looks_like_numbers(*next)) {
+  while (flag->takes == Takes::list && next != words.end() && flag->continues(*next)) {
     values.push_back(*next++);
   }
   words.erase(words.begin(), next);
@@ -127,6 +123,19 @@ std::vector<po::option> tokenize(const Usage& usage, const po::options_descripti
 }
 
 }  // namespace
+
+bool looks_like_numbers(std::string_view word) {
+  return word.find_first_not_of("0123456789.,+-_eE ") == std::string_view::npos &&
+         word.find_first_of("0123456789,") != std::string_view::npos;
+}
+
+bool is_list_of(std::string_view word, const std::function<bool(std::string_view)>& is_item) {
+  if (std::error_code ignored; word.empty() || std::filesystem::exists(word, ignored)) return false;
+  std::string items(word);
+  std::ranges::replace(items, ' ', ',');
+  return std::ranges::all_of(split_at(',', items),
+                             [&](std::string_view item) { return item.empty() || is_item(item); });
+}
 
 std::optional<std::string> Arguments::value(std::string_view flag) const {
   const auto found = values.find(flag);
@@ -159,7 +168,7 @@ std::optional<Arguments> parse_arguments(const Usage& usage,
     const Flag* flag = flag_named(usage, option.string_key);
     std::vector<std::string>& values =
         flag == nullptr ? arguments.operands : arguments.values[long_name(*flag)];
-    if (flag != nullptr && flag->takes != Takes::numbers && !values.empty()) {
+    if (flag != nullptr && flag->takes != Takes::list && !values.empty()) {
       if (values == option.value) continue;
       throw InputError(fmt::format("--{} is given twice, as {} and as {}. Keep one.",
                                    long_name(*flag), quote(values.front()),

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -13,8 +14,9 @@ namespace loopworm::cli {
 enum class Takes : std::uint8_t {
   one_value,
   no_value,
-  /// The next word and the numbers after it: `--L 8 16`. The flag may be repeated.
-  numbers,
+  /// The next word and those after it that `Flag::continues` accepts: `--L 8 16`. The flag may be
+  /// repeated.
+  list,
   /// `--lemma` alone means `--lemma true`.
   true_or_false,
 };
@@ -24,7 +26,16 @@ struct Flag {
   std::string value_name;  ///< For --help: "STORE".
   std::string help;
   Takes takes = Takes::one_value;
+  std::function<bool(std::string_view word)> continues = {};
+  /// Another long name.
+  std::string alias = {};
 };
+
+bool looks_like_numbers(std::string_view word);
+
+/// Whether the word holds only such items, between commas or spaces. One that is also the name of
+/// a file is taken for that file.
+bool is_list_of(std::string_view word, const std::function<bool(std::string_view)>& is_item);
 
 struct Usage {
   std::string verb;      ///< "merge"

@@ -37,7 +37,7 @@ Usage merge_usage() {
                {"only", "A,B,...",
                 "Print just these observables, each as a table of x against L. The file of -o "
                 "still gets all",
-                Takes::numbers},
+                Takes::list, lists_observables},
                {"campaign", "CAMPAIGN.toml",
                 "Take only the replicas that this file names, and say which are missing"},
                {"no-controls", "",

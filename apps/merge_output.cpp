@@ -87,6 +87,13 @@ std::string step_after_merging(const std::string& file) {
 
 }  // namespace
 
+bool lists_observables(std::string_view word) {
+  const std::vector<std::string> known = observable_names();
+  return is_list_of(word, [&](std::string_view item) {
+    return find_name(stem_of(item), {known.begin(), known.end()}).has_value();
+  });
+}
+
 MergeOutput::MergeOutput(const Arguments& arguments) : file(arguments.value("output")) {
   if (arguments.has("format") || !is_terminal(STDOUT_FILENO)) {
     format = arguments.choice("format", {"table", "overview", "csv", "json"});
@@ -101,6 +108,7 @@ void MergeOutput::print(MergeReport report) const {
   for (const std::string& sentence : report.damage) spdlog::warn("{}", sentence);
   std::vector<Result>& results = report.results;
   std::vector<std::string>& remarks = report.notes;
+  const TemperatureLegend& legend = report.legend;
   if (results.empty()) remarks.emplace_back("The stores hold no replicas.");
   if (!only.empty()) std::ranges::move(keep_named(results, only), std::back_inserter(remarks));
 
@@ -114,6 +122,7 @@ void MergeOutput::print(MergeReport report) const {
   }
   if (is_for_programs) {
     (format == "csv" ? write_csv : write_json)(std::cout, results);
+    for (const std::string& paragraph : legend.paragraphs()) spdlog::info("{}", paragraph);
     for (const std::string& remark : remarks) spdlog::warn("{}", remark);
     if (file && is_terminal(STDERR_FILENO)) spdlog::info("{}", step_after_merging(*file));
     return;
@@ -124,13 +133,14 @@ void MergeOutput::print(MergeReport report) const {
     remarks.emplace_back("Damaged data was left out; the log names the files.");
   }
   if (!only.empty()) {
-    std::cout << grids(results, only, columns);
+    std::cout << grids(results, only, columns, legend);
   } else if (is_overview) {
-    std::cout << overview(results, columns);
+    std::cout << overview(results, columns, legend);
     if (!results.empty()) remarks.push_back(way_to_the_rest(results));
   } else {
-    write_table(std::cout, results);
+    write_table(std::cout, results, legend);
   }
+  remarks.insert(remarks.begin(), legend.paragraphs().begin(), legend.paragraphs().end());
   const bool is_for_people = has_footnotes || is_terminal(STDOUT_FILENO);
   if (file && is_for_people) remarks.push_back(step_after_merging(*file));
   if (!remarks.empty()) std::cout << '\n';

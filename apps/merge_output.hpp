@@ -3,12 +3,16 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "flags.hpp"
 #include "merge/merge.hpp"
 
 namespace loopworm::cli {
+
+/// Whether a word after `--only R` names more observables, and not a store.
+bool lists_observables(std::string_view word);
 
 struct MergeOutput {
   /// Throws InputError for an unknown format or observable.

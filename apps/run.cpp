@@ -1,39 +1,28 @@
 // loopworm run: reads the campaign and the flags in every rank, and then launches.
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cmath>
 #include <iostream>
+#include <iterator>
 
 #include "campaign/campaign.hpp"
 #include "campaign/keys.hpp"
+#include "campaign/point_filter.hpp"
 #include "campaign/selection.hpp"
-#include "chain/engines.hpp"
 #include "dry_run.hpp"
 #include "flags.hpp"
+#include "key_flags.hpp"
 #include "loopworm/error.hpp"
 #include "run/launch.hpp"
+#include "store/usable.hpp"
 #include "text/numbers.hpp"
 #include "text/text.hpp"
 #include "verbs.hpp"
 
 namespace loopworm::cli {
 namespace {
-
-Flag flag_of_key(const Key& key) {
-  std::string help(key.help);
-  if (key.type == KeyType::numbers) return {key.flag(), "A,B,...", help, Takes::numbers};
-  if (key.type == KeyType::truth) return {key.flag(), "[false]", help, Takes::true_or_false};
-  if (key.type == KeyType::name) {
-    help += ": " + in_words(key.name == "lattice" ? lattice_names() : algorithm_names(), "or");
-  }
-  if (!key.default_value.empty()) help += fmt::format(" (default {})", key.default_value);
-  return {key.flag(),
-          key.type != KeyType::name ? "COUNT"
-          : key.name == "lattice"   ? "NAME|FILE"
-                                    : "NAME",
-          help};
-}
 
 Usage run_usage() {
   Usage usage{
@@ -46,18 +35,19 @@ Usage run_usage() {
         Takes::no_value},
        {"format", "FORMAT", "Of --dry-run: table (default) or json"},
        {"save-campaign", "DIRECTORY",
-        "Write the campaign there, flags applied, with its lattice files"},
-       {"only-n", "A,B,...", "Run only the campaign's points with these n", Takes::numbers},
-       {"only-L", "A,B,...", "Run only the campaign's points with these L", Takes::numbers},
+        "Write the campaign there, with its keys' flags and the --only flags applied, and with its "
+        "lattice files"},
        {"shard", "I/N", "Run only share I of N, with 0 <= I < N"},
        {"time-limit", "TIME",
         "Stop before this time is up, and exit 75: 90 (minutes), 23:30:00 or 2-00:00:00"},
        {"checkpoint-every", "SECONDS", "The most work that a kill may cost (default 60)"}},
       {"loopworm run --n 1 --x 0.518 --L 8,16,32 -o ising.store",
+       "loopworm run --model xy --lattice cubic --T 2.19,2.21 --L 8,16 -o xy.store",
        "loopworm run campaign.toml --dry-run",
        "mpirun -n 32 loopworm run campaign.toml --time-limit 23:30:00"}};
   auto next = usage.flags.begin();
   for (const Key& key : campaign_keys) next = usage.flags.insert(next, flag_of_key(key)) + 1;
+  for (const Key* key : point_keys()) usage.flags.push_back(selecting_flag(*key));
   return usage;
 }
 
@@ -75,9 +65,9 @@ Campaign requested_campaign(const Arguments& arguments) {
   }
   Campaign campaign =
       files.empty() ? read_campaign_flags(flags) : read_campaign_file(files.front(), flags);
-  for (const std::string key : {"n", "L"}) {
-    const auto flag = arguments.values.find("only-" + key);
-    if (flag != arguments.values.end()) keep_only(campaign, key, flag->second);
+  for (const Key* key : point_keys()) {
+    const auto flag = arguments.values.find("only-" + key->flag());
+    if (flag != arguments.values.end()) keep_only(campaign, *key, flag->second);
   }
   return campaign;
 }
@@ -112,33 +102,62 @@ LaunchOptions requested_options(const Arguments& arguments, const std::vector<st
   return options;
 }
 
+/// A store that the user has not named may not be the one of the real run.
+void check_planned_store(const Arguments& arguments, const std::filesystem::path& store) {
+  try {
+    require_usable_store(store);
+  } catch (const std::runtime_error& error) {
+    if (arguments.has("output")) throw;
+    spdlog::warn("a real run would stop here: {}", error.what());
+  }
+}
+
+void save_if_asked(const Arguments& arguments, Campaign& campaign) {
+  const std::optional<std::string> directory = arguments.value("save-campaign");
+  if (!directory) return;
+  save_campaign(campaign, *directory);
+  if (arguments.has("shard")) {
+    campaign.notes.emplace_back("The saved campaign holds every shard. Run it with --shard again.");
+  }
+}
+
 }  // namespace
 
-int run_verb(const std::vector<std::string>& arguments) {
+int run_verb(const std::vector<std::string>& words) {
   catch_stop_request();
   close_idle_input();
+  Arguments arguments;
   Campaign campaign;
   LaunchOptions options;
   bool is_dry_run = false;
   bool wants_json = false;
   try {
-    const std::optional<Arguments> parsed = parse_arguments(run_usage(), arguments);
+    const std::optional<Arguments> parsed = parse_arguments(run_usage(), words);
     if (!parsed) return 0;
-    options = requested_options(*parsed, arguments);
+    options = requested_options(*parsed, words);
     campaign = requested_campaign(*parsed);
     is_dry_run = parsed->has("dry-run");
     wants_json = parsed->choice("format", {"table", "json"}) == "json";
     if (parsed->has("format") && !is_dry_run) {
       throw InputError("--format needs --dry-run. The results are printed by `loopworm merge`.");
     }
-    const std::optional<std::string> directory = parsed->value("save-campaign");
-    if (directory && is_first_process()) save_campaign(campaign, *directory);
+    arguments = *parsed;
+    if (!is_dry_run && arguments.has("save-campaign") && is_first_process()) {
+      require_usable_store(options.store);
+      save_if_asked(arguments, campaign);
+    }
   } catch (const InputError& error) {
     return refuse(error.what());
+  }
+  if (!is_dry_run || wants_json) {
+    const TemperatureLegend legend = legend_of(campaign.replicas);
+    std::ranges::copy(legend.paragraphs(), std::back_inserter(campaign.notes));
   }
   if (!is_dry_run) return launch(campaign, options);
 
   if (is_first_process()) {
+    check_planned_store(arguments, options.store);
+    save_if_asked(arguments, campaign);
     for (const std::string& note : campaign.notes) spdlog::info("{}", note);
     std::cout << (wants_json ? dry_run_json : dry_run_report)(campaign, options);
   }

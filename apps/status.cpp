@@ -8,6 +8,7 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 
+#include "campaign/point_json.hpp"
 #include "campaign/replica.hpp"
 #include "flags.hpp"
 #include "loopworm/error.hpp"
@@ -37,11 +38,7 @@ nlohmann::ordered_json json_of(const Completion& completion) {
 std::string status_json(const StoreStatus& status) {
   auto points = nlohmann::ordered_json::array();
   for (const auto& [point, completion] : status.points) {
-    nlohmann::ordered_json entry = {{"lattice", point.lattice},
-                                    {"algorithm", point.algorithm},
-                                    {"n", point.n},
-                                    {"x", point.x},
-                                    {"L", point.L}};
+    nlohmann::ordered_json entry = point_json(point);
     entry.update(json_of(completion));
     points.push_back(std::move(entry));
   }
@@ -68,11 +65,11 @@ Cells line_of(const std::string& name, const Completion& completion) {
 }
 
 /// Scripts may read these columns.
-std::string status_for_a_pipe(const StoreStatus& status) {
+std::string status_for_a_pipe(const StoreStatus& status, const TemperatureLegend& legend) {
   std::vector<Cells> lines = {
       {"point", "replicas", "bins", "done", "core-hours spent", "core-hours left"}};
   for (const auto& [point, completion] : status.points) {
-    lines.push_back(line_of(printable(describe(point)), completion));
+    lines.push_back(line_of(printable(describe(point)) + legend.suffix(point.named()), completion));
   }
   lines.push_back(line_of("total", status.total));
   return aligned(lines, "<>");
@@ -85,16 +82,16 @@ std::string work_done(const Completion& completion) {
   return fmt::format("{}%", std::clamp(static_cast<int>(100 * share), 0, 99));
 }
 
-std::string status_for_a_terminal(const StoreStatus& status) {
+std::string status_for_a_terminal(const StoreStatus& status, const TemperatureLegend& legend) {
   std::vector<std::pair<Point, Cells>> rows;
   for (const auto& [point, part] : status.points) {
-    rows.push_back({point,
+    rows.push_back({point.named(),
                     {fmt::format("{}/{}", part.replicas_done, part.replicas),
                      fmt::format("{}/{}", part.bins_done, part.bins), work_done(part),
                      brief_duration(part.seconds_spent), brief_duration(part.seconds_left)}});
   }
   const Completion& total = status.total;
-  return point_table({"replicas", "bins", "work done", "spent", "left"}, rows) +
+  return point_table({"replicas", "bins", "work done", "spent", "left"}, rows, legend) +
          fmt::format(
              "{} of the work is done: {} of {} bins.\nCore time: {} spent{}.\n", work_done(total),
              total.bins_done, total.bins, brief_duration(total.seconds_spent),
@@ -122,8 +119,19 @@ int status_verb(const std::vector<std::string>& arguments) {
   const StoreStatus status = store_status(stores);
   for (const std::string& note : nested_store_notes(stores)) spdlog::warn("{}", note);
   for (const std::string& sentence : status.damage) spdlog::warn("{}", sentence);
-  const auto table = is_terminal(STDOUT_FILENO) ? status_for_a_terminal : status_for_a_pipe;
-  std::cout << (format == "json" ? status_json : table)(status);
+  if (format == "json") {
+    std::cout << status_json(status);
+    return 0;
+  }
+  TemperatureLegend legend;
+  for (const auto& entry : status.points) legend.add(entry.first);
+  if (is_terminal(STDOUT_FILENO)) {
+    std::cout << status_for_a_terminal(status, legend) << legend_text(legend);
+  } else {
+    // Scripts expect the total in the last line.
+    for (const std::string& paragraph : legend.paragraphs()) spdlog::info("{}", paragraph);
+    std::cout << status_for_a_pipe(status, legend);
+  }
   return 0;
 }
 

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <iterator>
 #include <system_error>
+#include <tuple>
 
 #include "campaign/input/draft.hpp"
 #include "campaign/scan.hpp"
@@ -38,11 +39,26 @@ std::string campaign_file_bytes(const std::string& name) {
   return bytes;
 }
 
-Settings settings_of(const Section& section, const KeyFlags& overriding) {
+void refuse_rival_keys(const Settings& settings) {
+  for (const auto& [name, setting] : settings) {
+    const auto rival = settings.find(rival_of_key(name));
+    if (rival == settings.end()) continue;
+    throw InputError(fmt::format("{}: {} is set too ({}), and either fixes the other. Keep one.",
+                                 setting.citation, rival->first, rival->second.citation));
+  }
+}
+
+Settings settings_of(const Section& section, const KeyFlags& overriding, Campaign& campaign) {
   Settings settings;
   for (const auto& [key, typed] : section.values) {
-    if (!overriding.contains(key->name)) settings[key->name] = read_setting(*key, typed);
+    if (const std::string_view rival = rival_of_key(key->name); overriding.contains(rival)) {
+      campaign.notes.push_back(
+          fmt::format("{}{} gives way to the flag --{}.", typed.origin.prefix(), key->name, rival));
+    } else if (!overriding.contains(key->name)) {
+      settings[key->name] = read_setting(*key, typed);
+    }
   }
+  refuse_rival_keys(settings);
   return settings;
 }
 
@@ -62,8 +78,8 @@ TypedValue flag_value(const Key& key, const std::vector<std::string>& words) {
 }
 
 /// What every scan starts from: a flag, or else the top of the file, or else the default.
-Settings shared_settings(const Section& top, const KeyFlags& flags) {
-  Settings settings = settings_of(top, flags);
+Settings shared_settings(const Section& top, const KeyFlags& flags, Campaign& campaign) {
+  Settings settings = settings_of(top, flags, campaign);
   for (const Key& key : campaign_keys) {
     if (const auto flag = flags.find(key.name); flag != flags.end()) {
       settings[key.name] = read_setting(key, flag_value(key, flag->second));
@@ -73,22 +89,28 @@ Settings shared_settings(const Section& top, const KeyFlags& flags) {
       setting.citation = fmt::format("the default {} = {}", key.name, key.default_value);
     }
   }
+  refuse_rival_keys(settings);
   return settings;
 }
 
 void require_point_keys(const Scan& scan, const Origin& origin) {
-  for (const auto& [key, example] : {std::pair{"n", "1"}, {"x", "0.518"}, {"L", "8"}}) {
-    if (scan.find(key) != nullptr) continue;
+  for (const auto& [key, source, example, other_way] :
+       {std::tuple{"n", scan.source_of_n(), "1",
+                   " The models ising, xy and heisenberg bring their own."},
+        {"x", scan.source_of_x(), "0.518",
+         " Spins and the Ising model take a temperature instead."},
+        {"L", scan.find("L"), "8", ""}}) {
+    if (source != nullptr) continue;
     if (origin.is_flag()) {
       throw InputError(
           fmt::format("--{} is missing. Give a campaign file, or all of --n, --x and "
-                      "--L: loopworm run --n 1 --x 0.518 --L 8,16",
-                      key));
+                      "--L: loopworm run --n 1 --x 0.518 --L 8,16{}{}",
+                      key, *other_way == '\0' ? "" : ".", other_way));
     }
     throw InputError(
         fmt::format("{0}{1} is missing. Add a line such as {1} = {2}, or the flag "
-                    "--{1} {2}.",
-                    origin.prefix(), key, example));
+                    "--{1} {2}.{3}",
+                    origin.prefix(), key, example, other_way));
   }
 }
 
@@ -104,6 +126,11 @@ void record_settings(const Settings& settings, Campaign& campaign) {
       value = '"' + file + '"';
     }
     campaign.resolved_text += fmt::format("{} = {}\n", key.name, value);
+  }
+}
+
+void take_notes(const Settings& settings, Campaign& campaign) {
+  for (const auto& [name, setting] : settings) {
     if (!setting.note.empty()) campaign.notes.push_back(setting.note);
   }
 }
@@ -122,22 +149,22 @@ void note_mixed_points(Campaign& campaign) {
 
 Campaign campaign_of(const Draft& draft, const KeyFlags& flags) {
   Campaign campaign;
-  const Settings shared = shared_settings(draft.top, flags);
-  record_settings(shared, campaign);
+  campaign.shared = shared_settings(draft.top, flags, campaign);
+  take_notes(campaign.shared, campaign);
 
   ReplicaSet set;
   const auto add = [&](const Settings& own, const Origin& origin) {
-    const Scan scan{own, shared};
+    const Scan scan{own, campaign.shared};
     require_point_keys(scan, origin);
     set.add(scan);
   };
   if (draft.scans.empty()) add({}, draft.top.origin);
   for (const Section& section : draft.scans) {
-    const Settings own = settings_of(section, flags);
+    const Settings& own = campaign.scans.emplace_back(settings_of(section, flags, campaign));
     add(own, section.origin);
-    campaign.resolved_text += "\n[[scan]]\n";
-    record_settings(own, campaign);
+    take_notes(own, campaign);
   }
+  spell_out(campaign);
 
   campaign.replicas = set.replicas();
   campaign.notes.insert(campaign.notes.end(), set.notes().begin(), set.notes().end());
@@ -175,6 +202,16 @@ Campaign read_campaign_file(const std::filesystem::path& path, const KeyFlags& f
 }
 
 Campaign read_campaign_flags(const KeyFlags& flags) { return campaign_of({}, flags); }
+
+void spell_out(Campaign& campaign) {
+  campaign.resolved_text.clear();
+  campaign.lattice_files.clear();
+  record_settings(campaign.shared, campaign);
+  for (const Settings& own : campaign.scans) {
+    campaign.resolved_text += "\n[[scan]]\n";
+    record_settings(own, campaign);
+  }
+}
 
 void save_campaign(const Campaign& campaign, const std::filesystem::path& directory) {
   std::map<std::filesystem::path, std::string> files = {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "campaign/replica.hpp"
+#include "campaign/scan_points.hpp"
 
 namespace loopworm {
 
@@ -17,7 +18,11 @@ struct Campaign {
   std::vector<Replica> replicas;
   /// The file as the user wrote it, in UTF-8; empty when only flags were given.
   std::string source_text;
-  /// A clean campaign file, flags applied, that reads back to the replicas before `keep_only`.
+  /// What every scan starts from, flags applied, and each scan's own settings. Without any,
+  /// `shared` is the one scan.
+  Settings shared;
+  std::vector<Settings> scans;
+  /// Those as a clean campaign file, which reads back to the replicas.
   std::string resolved_text;
   /// The lattice files that `resolved_text` names, in place of the user's own.
   std::map<std::string, UnitCell> lattice_files;
@@ -33,6 +38,9 @@ Campaign read_campaign_file(const std::filesystem::path& path, const KeyFlags& f
 Campaign read_campaign_bytes(std::string_view bytes, std::string_view name,
                              const KeyFlags& flags = {});
 Campaign read_campaign_flags(const KeyFlags& flags);
+
+/// Sets `resolved_text` and `lattice_files` from the settings.
+void spell_out(Campaign& campaign);
 
 /// Writes campaign.toml and its lattice files, which then need nothing outside the directory.
 /// Throws InputError where another file is in the way.

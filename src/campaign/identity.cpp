@@ -1,50 +1,52 @@
 #include "campaign/identity.hpp"
 
-#include <spdlog/fmt/fmt.h>
 #include <xxhash.h>
 
-#include <algorithm>
 #include <charconv>
-#include <cmath>
+
+#include "text/text.hpp"
 
 namespace loopworm {
 namespace {
 
-/// A field's value in the text; empty where the field is left out.
-struct FieldWord {
-  std::string operator()(const std::string& name) const { return name; }
-  std::string operator()(const UnitCell& cell) const { return cell.id(); }
-  std::string operator()(double number) const { return fmt::format("{:.12g}", number); }
-  std::string operator()(int number) const { return std::to_string(number); }
-  std::string operator()(std::uint64_t count) const { return std::to_string(count); }
-  std::string operator()(bool truth) const { return truth ? "true" : ""; }
-  std::string operator()(const std::optional<std::uint64_t>& count) const {
-    return count ? std::to_string(*count) : "";
+/// Appends the words of a field, unless it is left out.
+struct FieldWriter {
+  std::string& text;
+
+  void add(std::string_view key, const std::string& word) const {
+    text.append(text.empty() ? "" : " ").append(key).append("=").append(word);
+  }
+  void operator()(std::string_view key, std::uint64_t count) const {
+    add(key, std::to_string(count));
+  }
+  void operator()(std::string_view key, bool truth) const {
+    if (truth) add(key, "true");
+  }
+  void operator()(std::string_view key, const std::optional<std::uint64_t>& count) const {
+    if (count) (*this)(key, *count);
+  }
+  void operator()(std::string_view /*key*/, const ChainPoint& point) const {
+    Point by_id = point.named();
+    by_id.lattice = field_word(point.lattice);
+    for (const SpelledField& spelled : spelled_fields(by_id)) {
+      if (!spelled.is_left_out()) add(spelled.field.name, spelled.word);
+    }
   }
 };
 
 /// Sets a field from its word. False for a word that is none.
 struct FieldReader {
   std::string_view word;
-  const LatticeCatalog& lattices;
 
-  bool operator()(std::string& name) const { return !(name = word).empty(); }
-  bool operator()(UnitCell& cell) const {
-    const std::optional<UnitCell> found = lattices.find(word);
-    if (found) cell = *found;
-    return found.has_value();
-  }
+  bool operator()(ChainPoint& /*point*/) const { return false; }
   bool operator()(bool& truth) const { return truth = word == "true"; }
   bool operator()(std::optional<std::uint64_t>& count) const { return (*this)(count.emplace()); }
-  bool operator()(auto& number) const {
+  bool operator()(std::uint64_t& count) const {
     const char* end = word.data() + word.size();
-    const auto [stop, error] = std::from_chars(word.data(), end, number);
-    return error == std::errc() && stop == end && std::isfinite(number);
+    const auto [stop, error] = std::from_chars(word.data(), end, count);
+    return error == std::errc() && stop == end;
   }
 };
-
-const std::string& ordered(const UnitCell& cell) { return cell.id(); }
-const auto& ordered(const auto& field) { return field; }
 
 }  // namespace
 
@@ -53,7 +55,7 @@ bool operator<(const Identity& a, const Identity& b) {
   std::optional<bool> is_less;
   for_each_identity_field(
       [&](std::string_view key, const auto& mine, const auto& theirs) {
-        if (!is_less && mine != theirs && key != "index") is_less = ordered(mine) < ordered(theirs);
+        if (!is_less && mine != theirs && key != "index") is_less = mine < theirs;
       },
       a, b);
   return is_less.value_or(a.index < b.index);
@@ -61,31 +63,29 @@ bool operator<(const Identity& a, const Identity& b) {
 
 std::string identity_text(const Identity& identity) {
   std::string text;
-  for_each_identity_field(
-      [&](std::string_view key, const auto& field) {
-        const std::string word = FieldWord()(field);
-        if (!word.empty())
-          text.append(text.empty() ? "" : " ").append(key).append("=").append(word);
-      },
-      identity);
+  for_each_identity_field(FieldWriter{text}, identity);
   return text;
 }
 
 std::optional<Identity> parse_identity(std::string_view text, const LatticeCatalog& lattices) {
   Identity identity;
-  while (!text.empty()) {
-    const std::string_view pair = text.substr(0, text.find(' '));
-    text.remove_prefix(std::min(text.size(), pair.size() + 1));
+  Point by_id;
+  for (const std::string_view pair : split_at(' ', text)) {
     const std::size_t equals = pair.find('=');
-    bool is_read = false;
+    if (equals == std::string_view::npos) return std::nullopt;
+    const std::string_view name = pair.substr(0, equals);
+    const std::string_view word = pair.substr(equals + 1);
+    bool is_read = set_field(by_id, name, word);
     for_each_identity_field(
         [&](std::string_view key, auto& field) {
-          if (equals == std::string_view::npos || key != pair.substr(0, equals)) return;
-          is_read = FieldReader{pair.substr(equals + 1), lattices}(field);
+          if (key == name) is_read = FieldReader{word}(field);
         },
         identity);
     if (!is_read) return std::nullopt;
   }
+  const std::optional<UnitCell> lattice = lattices.find(by_id.lattice);
+  if (!lattice) return std::nullopt;
+  identity.point = {*lattice, by_id};
   const ChainPoint& point = identity.point;
   if (point.L < point.lattice.smallest_L() || identity.samples_per_bin == 0) return std::nullopt;
   return identity;

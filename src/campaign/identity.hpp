@@ -31,14 +31,11 @@ struct Identity {
 };
 
 /// The one list of the fields, in the order of the text: calls `visit(key, field of each)`. A new
-/// one goes last, and is optional or a truth, so that older identities keep their text.
+/// one goes last, and is optional or a truth, so that older identities keep their text. What
+/// changes the model belongs in the point: merge pools replicas that differ only outside it.
 void for_each_identity_field(const auto& visit, auto&... identities) {
   visit("seed", identities.seed...);
-  visit("lattice", identities.point.lattice...);
-  visit("algorithm", identities.point.algorithm...);
-  visit("n", identities.point.n...);
-  visit("x", identities.point.x...);
-  visit("L", identities.point.L...);
+  visit("point", identities.point...);
   visit("samples_per_bin", identities.samples_per_bin...);
   visit("index", identities.index...);
   visit("burn_in", identities.burn_in...);

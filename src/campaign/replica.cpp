@@ -1,6 +1,7 @@
 #include "campaign/replica.hpp"
 
 #include <spdlog/fmt/fmt.h>
+#include <spdlog/fmt/ranges.h>
 
 #include <algorithm>
 
@@ -51,17 +52,27 @@ double remaining_seconds(const Replica& replica, std::int64_t next) {
 }
 
 std::string describe(const Point& point) {
-  const Point usual;
-  std::string text;
-  if (point.lattice != usual.lattice) text += point.lattice + " ";
-  if (point.algorithm != usual.algorithm) text += point.algorithm + " ";
-  return text + fmt::format("n={:.12g} x={:.12g} L={}", point.n, point.x, point.L);
+  std::vector<std::string> words;
+  for (const SpelledField& spelled : spelled_fields(point)) {
+    if (!spelled.field.default_word.empty()) {
+      if (!spelled.has_default) words.push_back(spelled.word);
+    } else if (!spelled.is_left_out()) {
+      words.push_back(spelled.with_name());
+    }
+  }
+  return fmt::format("{}", fmt::join(words, " "));
 }
 
 std::string describe(const ChainPoint& point) { return describe(point.named()); }
 
 std::string describe_model(const Point& point) {
-  return fmt::format("n={:.12g} on {}{}", point.n, point.lattice,
+  std::string text;
+  for (const SpelledField& spelled : spelled_fields(point)) {
+    const PointField& field = spelled.field;
+    if (field.is_optional ? !spelled.has_default : field.name == "n")
+      text += spelled.with_name() + ' ';
+  }
+  return fmt::format("{}on {}{}", text, point.lattice,
                      point.algorithm == Point().algorithm ? "" : ", by " + point.algorithm);
 }
 

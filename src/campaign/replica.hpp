@@ -45,10 +45,10 @@ std::string spacing_text(std::uint64_t spacing);
 /// Rough CPU time of the bins from `next` on.
 double remaining_seconds(const Replica& replica, std::int64_t next);
 
-/// "n=1 x=0.518 L=8", with the lattice and the algorithm where they are not the defaults.
+/// "n=1 x=0.518 L=8", with the other fields where they are not the defaults.
 std::string describe(const Point& point);
 std::string describe(const ChainPoint& point);
-/// "n=1 on hydrogen-peroxide", with the algorithm where it is not the default.
+/// The same without x and L: "n=1 on hydrogen-peroxide", "model=spin n=3 on cubic, by cluster".
 std::string describe_model(const Point& point);
 /// The point and "replica 3".
 std::string describe(const Identity& identity);

@@ -3,10 +3,10 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "chain/engines.hpp"
 #include "loopworm/error.hpp"
+#include "text/text.hpp"
 
 namespace loopworm {
 namespace {
@@ -37,40 +37,11 @@ std::uint64_t checked_samples_per_bin(const Scan& scan) {
   return divide_up(samples.count, bins != nullptr ? bins->count : default_bins);
 }
 
-/// Empty if the lattice has a torus of this size.
-std::string size_problem(double size, const UnitCell& lattice) {
-  const int step = lattice.step_of_L();
-  const int least = lattice.smallest_L();
-  if (size > lattice.largest_L()) {
-    return fmt::format("L is beyond the limit of {} for {}. Lower it.", lattice.largest_L(),
-                       lattice.name());
-  }
-  if (size < least) {
-    if (step == 2) return fmt::format("L must be even and at least {}.", least);
-    if (least == 1) return "L must be at least 1.";
-    return fmt::format(
-        "L must be at least {} for {}: on a smaller torus an edge would join a site to itself, or "
-        "two edges the same sites.",
-        least, lattice.name());
-  }
-  if (std::fmod(size, step) == 0) return {};
-  const double below = step * std::floor(size / step);
-  return fmt::format("L must be {} whole number. Use {:g} or {:g}.", step == 2 ? "an even" : "a",
-                     below, below + step);
-}
-
-void check_sizes(const Setting& sizes, const UnitCell& lattice) {
-  for (std::size_t i = 0; i < sizes.numbers.size(); ++i) {
-    const std::string problem = size_problem(sizes.numbers[i], lattice);
-    if (!problem.empty()) throw InputError(fmt::format("{}: {}", sizes.citations[i], problem));
-  }
-}
-
 void check_algorithm_range(const Scan& scan, const ChainPoint& point) {
   if (const std::optional<std::string> problem = range_problem(point)) {
-    throw InputError(fmt::format("{} cannot run n = {:.12g}, x = {:.12g} ({}; {}): {}",
-                                 scan.at("algorithm").citation, point.n, point.x,
-                                 scan.at("n").citation, scan.at("x").citation, *problem));
+    throw InputError(fmt::format(
+        "{} cannot run n = {:.12g}, x = {:.12g} ({}; {}): {}", scan.at("algorithm").citation,
+        point.n, point.x, scan.source_of_n()->citation, scan.source_of_x()->citation, *problem));
   }
 }
 
@@ -92,40 +63,36 @@ void check_hits_per_bin(const Scan& scan, const Identity& identity) {
 
 }  // namespace
 
-const Setting* Scan::find(std::string_view key) const {
-  for (const Settings* settings : {&own, &inherited}) {
-    if (const auto found = settings->find(key); found != settings->end()) return &found->second;
-  }
-  return nullptr;
-}
-
 void ReplicaSet::note_once(const Setting& setting, const std::string& text) {
   if (noted_.insert(setting.citation).second) notes_.push_back(setting.citation + ": " + text);
 }
 
 void ReplicaSet::count_points(const Scan& scan) {
-  const Setting& n = scan.at("n");
-  const Setting& x = scan.at("x");
-  const Setting& sizes = scan.at("L");
-  listed_points_ += n.numbers.size() * x.numbers.size() * sizes.numbers.size();
+  // Long lists could overflow an integer.
+  double points = 1;
+  const Setting* longest = scan.source_of_x();
+  std::vector<std::string> lengths;
+  for (const std::string_view axis : scan.axes()) {
+    const Setting& list = scan.at(axis);
+    points *= static_cast<double>(list.numbers.size());
+    if (list.numbers.size() > longest->numbers.size()) longest = &list;
+    lengths.push_back(fmt::format("{} {}", list.numbers.size(), axis));
+  }
+  listed_points_ += points;
   if (listed_points_ <= limits::points) return;
-  const Setting* longest = std::max({&x, &n, &sizes}, [](const Setting* a, const Setting* b) {
-    return a->numbers.size() < b->numbers.size();
-  });
-  throw InputError(fmt::format(
-      "{}: with {} n, {} x and {} L here, the campaign lists {} points, beyond the limit of {}. "
-      "Shorten the lists, or split the campaign.",
-      longest->citation, n.numbers.size(), x.numbers.size(), sizes.numbers.size(), listed_points_,
-      limits::points));
+  throw InputError(
+      fmt::format("{}: with {} here, the campaign lists {:.0f} points, beyond the limit of {}. "
+                  "Shorten the lists, or split the campaign.",
+                  longest->citation, in_words({lengths.begin(), lengths.end()}, "and"),
+                  listed_points_, limits::points));
 }
 
 void ReplicaSet::add(const Scan& scan) {
   count_points(scan);
+  const std::vector<ChainPoint> points = points_of(
+      scan, [&](const Setting& setting, const std::string& text) { note_once(setting, text); });
   Identity identity;
   identity.seed = scan.at("seed").count;
-  identity.point.lattice = scan.at("lattice").lattice.value_or(identity.point.lattice);
-  check_sizes(scan.at("L"), identity.point.lattice);
-  identity.point.algorithm = scan.at("algorithm").name;
   identity.samples_per_bin = checked_samples_per_bin(scan);
   identity.burn_in = count_if_set(scan, "burn_in");
   identity.spacing = count_if_set(scan, "spacing");
@@ -146,15 +113,9 @@ void ReplicaSet::add(const Scan& scan) {
                           bins * identity.samples_per_bin));
   }
 
-  for (const double n : scan.at("n").numbers) {
-    for (const double x : scan.at("x").numbers) {
-      for (const double size : scan.at("L").numbers) {
-        identity.point.n = n;
-        identity.point.x = x;
-        identity.point.L = static_cast<int>(size);
-        add_point(scan, identity, bins);
-      }
-    }
+  for (const ChainPoint& point : points) {
+    identity.point = point;
+    add_point(scan, identity, bins);
   }
 }
 

@@ -296,6 +296,14 @@ std::uint64_t configuration_bytes(const ChainPoint& point) {
   return whole_count(16 + point.sites() * (density.bonds / 8 + 6 * density.loops));
 }
 
+bool always_recolors(const ChainPoint& point) {
+  return uses_recolor_every(point) && engine_for(point).make != make_directed;
+}
+bool keeps_loops(const ChainPoint& point) {
+  const Engine* const engine = find_engine(point);
+  return engine == nullptr || engine->make != make_counted_cluster;
+}
+
 std::uint32_t engine_revision(const ChainPoint& point) { return engine_for(point).revision; }
 std::string_view update_unit(const ChainPoint& point) { return engine_for(point).update_unit; }
 

@@ -40,6 +40,11 @@ double seconds_per_sample(const ChainSettings& settings, std::uint64_t samples_p
 std::uint64_t chain_memory_bytes(const ChainPoint& point);
 std::uint64_t configuration_bytes(const ChainPoint& point);
 
+/// Whether the chain has colours even where `recolor_every` is 0. It then recolours once a sample.
+bool always_recolors(const ChainPoint& point);
+/// Whether its saved configuration can be drawn as loops or as a walk.
+bool keeps_loops(const ChainPoint& point);
+
 /// Raised whenever a change makes an engine give other bits.
 std::uint32_t engine_revision(const ChainPoint& point);
 

@@ -3,25 +3,34 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cstdlib>
 
 namespace loopworm::hdf5 {
 namespace {
 
-std::string innermost_reason() {
+Error innermost_error(std::string_view action) {
   std::string reason;
   const auto keep_first = [](unsigned depth, const H5E_error2_t* entry, void* text) -> herr_t {
     if (depth == 0 && entry->desc != nullptr) *static_cast<std::string*>(text) = entry->desc;
     return 0;
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &reason);
-  // The serial driver buries the system's message in a dump of its arguments.
+  // The serial driver buries the system's number and message in a dump of its arguments.
+  constexpr std::string_view number_marker = "errno = ";
+  int error_number = 0;
+  if (const auto start = reason.rfind(number_marker); start != std::string::npos) {
+    std::from_chars(&reason[start + number_marker.size()], reason.data() + reason.size(),
+                    error_number);
+  }
   constexpr std::string_view marker = "error message = '";
   if (const auto start = reason.find(marker); start != std::string::npos) {
     reason.erase(0, start + marker.size());
     reason = reason.substr(0, reason.find('\''));
   }
-  return reason.empty() ? "HDF5 gives no reason" : reason;
+  return Error(
+      fmt::format("cannot {}: {}", action, reason.empty() ? "HDF5 gives no reason" : reason),
+      error_number);
 }
 
 Handle text_type() {
@@ -119,7 +128,7 @@ void initialize() {
 }
 
 void check(std::int64_t status, std::string_view action) {
-  if (status < 0) throw Error(fmt::format("cannot {}: {}", action, innermost_reason()));
+  if (status < 0) throw innermost_error(action);
 }
 
 Handle::Handle(hid_t id, std::string_view action) : id_(id) { check(id, action); }

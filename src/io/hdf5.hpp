@@ -16,7 +16,11 @@ namespace loopworm::hdf5 {
 
 class Error : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  explicit Error(const std::string& message, int its_error_number = 0)
+      : std::runtime_error(message), error_number(its_error_number) {}
+
+  /// Of the system call that failed. 0 if none did, and the fault lies in the file's content.
+  int error_number;
 };
 
 /// Silences the library's own printing, and disarms its exit handler, which crashes after a failed

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "chain/engines.hpp"
+#include "chain/temperature.hpp"
 
 namespace loopworm {
 namespace {
@@ -89,7 +90,9 @@ Families::Families(std::span<const StoredReplica> replicas) {
   }
 
   for (auto& [holders, family] : by_holders) {
-    family.totals.point = replicas.front().replica.identity.point.named();
+    const ChainPoint& point = replicas.front().replica.identity.point;
+    family.totals.point = point.named();
+    family.totals.temperature = temperature_of(point);
     family.totals.samples = family.pool.samples();
     family.totals.replicas = family.pool.openings().size();
     family.partial =

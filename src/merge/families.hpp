@@ -19,7 +19,7 @@ struct Family {
   Pool pool;
   /// Of each bin, in the pool of all the point's bins.
   std::vector<std::size_t> positions;
-  Result totals;  ///< The point, samples, replicas and CPU time.
+  Result totals;  ///< The point, its temperature, samples, replicas and CPU time.
   bool partial = false;
 };
 

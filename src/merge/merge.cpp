@@ -66,8 +66,7 @@ Replica as_run(Replica replica, const StoredBin& bin) {
   if (replica.spacing != automatic) return replica;
   replica.spacing =
       static_cast<std::uint64_t>(bin.bin.sums["updates"]) / replica.identity.samples_per_bin;
-  if (replica.identity.point.algorithm == "colored" && uses_recolor_every(replica.identity.point) &&
-      replica.recolor_every == 0) {
+  if (always_recolors(replica.identity.point) && replica.recolor_every == 0) {
     replica.recolor_every = replica.spacing;
   }
   return replica;
@@ -122,6 +121,7 @@ MergeReport merge_stores(const MergeRequest& request) {
     if (request.only) replicas = select_replicas(std::move(replicas), each.named, notes);
     for (StoredReplica& stored : replicas) stored.replica.identity.point = each.point;
     notes.add_point(replicas);
+    report.legend.add(each.point);
     MergedPoint merged = merge_point(replicas, request.controls);
     if (file) write_samples(*file, merged, replicas);
     std::move(merged.results.begin(), merged.results.end(), std::back_inserter(report.results));

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "campaign/replica.hpp"
+#include "campaign/temperature_legend.hpp"
 #include "estimate/estimate.hpp"
 #include "loopworm/result.hpp"
 
@@ -32,6 +33,7 @@ struct MergeReport {
   std::vector<std::string> notes;
   /// Sentences on what could not be read.
   std::vector<std::string> damage;
+  TemperatureLegend legend;
 };
 
 /// Throws InputError for a path that is no store, or an output that must not be replaced.

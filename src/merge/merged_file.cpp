@@ -11,14 +11,14 @@
 #include <map>
 #include <random>
 #include <system_error>
-#include <type_traits>
 
+#include "campaign/plain_model.hpp"
 #include "chain/engines.hpp"
 #include "io/descriptor.hpp"
 #include "io/hdf5.hpp"
 #include "loopworm/error.hpp"
-#include "merge/result_columns.hpp"
 #include "merge/self_description.hpp"
+#include "merge/stored_columns.hpp"
 #include "store/directory.hpp"
 #include "store/format/descriptions.hpp"
 #include "text/text.hpp"
@@ -28,41 +28,13 @@ namespace loopworm {
 namespace {
 
 constexpr std::string_view merged_format = "loopworm-merged";
-constexpr std::int64_t merged_format_version = 2;
+/// A reader of format 2 would take every row for the plain loop model, so a file that has other
+/// points declares format 3.
+constexpr std::int64_t merged_format_version = 3;
+constexpr std::int64_t plain_merged_format_version = 2;
 constexpr double empty_number = std::numeric_limits<double>::quiet_NaN();
 
-/// How a member of Result is kept in the file.
-template <class Member>
-using Cell =
-    std::conditional_t<std::is_same_v<Member, std::string>, std::string,
-                       std::conditional_t<std::is_integral_v<Member>, std::int64_t, double>>;
-
-template <class Member>
-Cell<Member> to_cell(const Member& member) {
-  return static_cast<Cell<Member>>(member);
-}
-double to_cell(const std::optional<double>& member) { return member.value_or(empty_number); }
-
-template <class Member>
-void from_cell(const Cell<Member>& cell, Member& member) {
-  member = static_cast<Member>(cell);
-}
-void from_cell(double cell, std::optional<double>& member) {
-  if (!std::isnan(cell)) member = cell;
-}
-
-template <class Member>
-std::vector<Cell<Member>> read_cells(hid_t group, const std::string& name, const Member& /*kind*/) {
-  if constexpr (std::is_same_v<Member, std::string>) {
-    return hdf5::read_texts(group, name);
-  } else if constexpr (std::is_integral_v<Member>) {
-    return hdf5::read_integers(group, name);
-  } else {
-    return hdf5::read_doubles(group, name);
-  }
-}
-
-/// Empty for anything but a merged file.
+/// Empty for anything but a merged file. Throws UnreadableFile if it cannot be told.
 std::optional<std::int64_t> merged_version_of(const std::filesystem::path& path) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored)) return std::nullopt;
@@ -70,7 +42,8 @@ std::optional<std::int64_t> merged_version_of(const std::filesystem::path& path)
     const hdf5::Handle file = hdf5::open_file(path);
     if (hdf5::read_text_attribute(file, "format") != merged_format) return std::nullopt;
     return hdf5::read_integer_attribute(file, "format_version");
-  } catch (const hdf5::Error&) {
+  } catch (const hdf5::Error& error) {
+    if (error.error_number != 0) throw UnreadableFile(path, error.error_number);
     return std::nullopt;
   }
 }
@@ -131,13 +104,9 @@ void append_row(hid_t dataset, const std::vector<double>& row) {
 
 void write_series(hid_t group, const Replica& replica, std::span<const SeriesSample> samples) {
   const ChainPoint& point = replica.identity.point;
-  hdf5::write_attribute(group, "lattice", point.lattice.name());
-  hdf5::write_attribute(group, "algorithm", point.algorithm);
-  hdf5::write_attribute(group, "n", point.n);
-  hdf5::write_attribute(group, "x", point.x);
-  hdf5::write_attribute(group, "L", to_cell(point.L));
-  hdf5::write_attribute(group, "spacing", to_cell(replica.spacing));
-  hdf5::write_attribute(group, "recolor_every", to_cell(replica.recolor_every));
+  write_point_attributes(group, point);
+  hdf5::write_attribute(group, "spacing", static_cast<std::int64_t>(replica.spacing));
+  hdf5::write_attribute(group, "recolor_every", static_cast<std::int64_t>(replica.recolor_every));
   hdf5::write_attribute(group, "update_unit", update_unit(point));
   hdf5::write_attribute(group, "identity", identity_text(replica.identity));
 
@@ -147,15 +116,6 @@ void write_series(hid_t group, const Replica& replica, std::span<const SeriesSam
     for (std::size_t i = 0; i < samples.size(); ++i) values[i] = samples[i][k];
     hdf5::write_dataset(group, std::string(series_names[k]), values);
   }
-}
-
-void write_results(hid_t file, std::span<const Result> results) {
-  const hdf5::Handle group = hdf5::create_group(file, "results");
-  for_each_result_column([&](const std::string& name, auto field) {
-    std::vector<decltype(to_cell(field(results.front())))> cells;
-    for (const Result& result : results) cells.push_back(to_cell(field(result)));
-    hdf5::write_dataset(group, name, cells);
-  });
 }
 
 }  // namespace
@@ -217,7 +177,6 @@ MergedFileWriter::MergedFileWriter(const std::filesystem::path& path)
   state.attempt([&] {
     state.file = hdf5::create_file(temporary);
     hdf5::write_attribute(state.file, "format", merged_format);
-    hdf5::write_attribute(state.file, "format_version", merged_format_version);
     hdf5::write_attribute(state.file, "program_version", program_version());
     hdf5::write_attribute(state.file, "commit", program_commit());
     state.series = hdf5::create_group(state.file, "series");
@@ -252,7 +211,12 @@ void MergedFileWriter::add_series(const Replica& replica, std::span<const Series
 void MergedFileWriter::commit(std::span<const Result> results) {
   State& state = *state_;
   state.attempt([&] {
-    write_results(state.file, results);
+    const bool is_plain =
+        std::ranges::all_of(state.lattices, is_plain_lattice) &&
+        std::ranges::all_of(results, [](const Result& row) { return is_plain_model(row.point); });
+    hdf5::write_attribute(state.file, "format_version",
+                          is_plain ? plain_merged_format_version : merged_format_version);
+    write_result_columns(state.file, results);
     hdf5::write_dataset(state.file, "covariance_dof", state.covariance_dof);
     std::vector<Observable> observables;
     for (const auto& [name, observable] : state.observables) observables.push_back(observable);
@@ -278,16 +242,7 @@ std::vector<Result> read_merged_file(const std::filesystem::path& path) {
   }
   refuse_newer_merged_file(path, *version);
   try {
-    const hdf5::Handle file = hdf5::open_file(path);
-    const hdf5::Handle group = hdf5::open_object(file, "results");
-    std::vector<Result> results(hdf5::read_texts(group, "observable").size());
-    const Result kind;
-    for_each_result_column([&](const std::string& name, auto field) {
-      const auto cells = read_cells(group, name, field(kind));
-      if (cells.size() != results.size()) throw hdf5::Error(name + " has the wrong length");
-      for (std::size_t i = 0; i < cells.size(); ++i) from_cell(cells[i], field(results[i]));
-    });
-    return results;
+    return read_result_columns(hdf5::open_file(path), *version > plain_merged_format_version);
   } catch (const hdf5::Error& error) {
     throw InputError(fmt::format("{} is damaged: {}. Merge the stores again.", shown(path),
                                  printable(error.what())));

@@ -24,23 +24,33 @@ constexpr auto telling_observables =
 /// By L, then by x.
 using Place = std::pair<int, double>;
 
-/// The results of one lattice, algorithm and n.
+/// The results that differ only in x and L.
 struct Group {
   std::string title;
   std::map<Place, std::map<std::string, const Result*, std::less<>>> points;
+  /// By x. Empty where they are not shown.
+  std::map<double, std::string> temperatures;
+
+  /// The headers and the cells that stand for an x.
+  [[nodiscard]] Cells x_header() const {
+    return temperatures.empty() ? Cells{"x"} : Cells{"x", "T"};
+  }
+  [[nodiscard]] Cells x_cells(double x) const {
+    return temperatures.empty() ? Cells{field_word(x)} : Cells{field_word(x), temperatures.at(x)};
+  }
 };
 
-std::vector<Group> groups_of(std::span<const Result> results) {
+std::vector<Group> groups_of(std::span<const Result> results, const TemperatureLegend& legend) {
   std::vector<Group> groups;
   for (const Result& result : results) {
     const std::string title = describe_model(result.point);
-    if (groups.empty() || groups.back().title != title) groups.push_back({title, {}});
+    if (groups.empty() || groups.back().title != title) groups.push_back({title, {}, {}});
     groups.back().points[{result.point.L, result.point.x}][result.observable] = &result;
+    if (legend.shows(result.point))
+      groups.back().temperatures[result.point.x] = legend.cell(result.point);
   }
   return groups;
 }
-
-std::string weight_text(double x) { return fmt::format("{:.12g}", x); }
 
 /// Gives each flag that is shown a letter.
 class Footnotes {
@@ -73,10 +83,13 @@ class Footnotes {
 };
 
 std::string group_overview(const Group& group, std::size_t columns, Footnotes& footnotes) {
-  std::vector<Cells> rows = {{"L", "x"}};
+  std::vector<Cells> rows = {group.x_header()};
+  rows.front().insert(rows.front().begin(), "L");
+  const std::size_t labels = rows.front().size();
   double seconds = 0;
   for (const auto& [place, results] : group.points) {
-    rows.push_back({std::to_string(place.first), weight_text(place.second)});
+    Cells& row = rows.emplace_back(group.x_cells(place.second));
+    row.insert(row.begin(), std::to_string(place.first));
     double longest = 0;
     for (const auto& entry : results) longest = std::max(longest, entry.second->cpu_seconds);
     seconds += longest;
@@ -89,7 +102,7 @@ std::string group_overview(const Group& group, std::size_t columns, Footnotes& f
     auto row = wider.begin();
     row->emplace_back(name);
     for (const auto& point : group.points) (++row)->push_back(more.cell(group, point.first, name));
-    if (rows.front().size() > 2 && aligned_width(wider) > columns) break;
+    if (rows.front().size() > labels && aligned_width(wider) > columns) break;
     rows = std::move(wider);
     footnotes = std::move(more);
   }
@@ -99,23 +112,24 @@ std::string group_overview(const Group& group, std::size_t columns, Footnotes& f
          aligned(rows, "><");
 }
 
-/// Where the table is too wide, its further columns follow below, again beside the first.
-std::string folded(const std::vector<Cells>& rows, std::size_t columns) {
+/// Where the table is too wide, its further columns follow below, again beside its first `labels`.
+std::string folded(const std::vector<Cells>& rows, std::size_t labels, std::size_t columns) {
   const auto part = [&](std::size_t first, std::size_t end) {
     std::vector<Cells> kept;
     for (const Cells& row : rows) {
-      Cells cells = {row.front()};
+      Cells cells(row.begin(), row.begin() + static_cast<std::ptrdiff_t>(labels));
       for (std::size_t i = first; i < end; ++i) cells.push_back(row[i]);
-      if (std::any_of(cells.begin() + 1, cells.end(), [](auto& cell) { return !cell.empty(); })) {
+      if (std::ranges::any_of(std::span(cells).subspan(labels),
+                              [](auto& cell) { return !cell.empty(); })) {
         kept.push_back(std::move(cells));
       }
     }
     return kept;
   };
   std::string text;
-  for (std::size_t first = 1, end = 2; first < rows.front().size(); first = end++) {
+  for (std::size_t first = labels, end = labels + 1; first < rows.front().size(); first = end++) {
     while (end < rows.front().size() && aligned_width(part(first, end + 1)) <= columns) ++end;
-    if (first > 1) text += '\n';
+    if (first > labels) text += '\n';
     text += aligned(part(first, end), "<");
   }
   return text;
@@ -129,10 +143,10 @@ std::vector<Cells> x_against_L(const Group& group, const std::string& name, Foot
     sizes.insert(place.first);
     weights.insert(place.second);
   }
-  std::vector<Cells> rows = {{"x"}};
+  std::vector<Cells> rows = {group.x_header()};
   for (const int L : sizes) rows.front().push_back(fmt::format("L={}", L));
   for (const double x : weights) {
-    Cells& row = rows.emplace_back(Cells{weight_text(x)});
+    Cells& row = rows.emplace_back(group.x_cells(x));
     for (const int L : sizes) row.push_back(footnotes.cell(group, {L, x}, name));
   }
   return rows;
@@ -143,7 +157,8 @@ std::vector<Cells> elements_against_points(const Group& group, const std::string
   std::vector<Cells> rows = {{"k"}};
   for (const auto& [place, results] : group.points) {
     if (!results.contains(element_name(name, 0))) continue;
-    rows.front().push_back(fmt::format("L={} x={}", place.first, weight_text(place.second)));
+    rows.front().push_back(fmt::format("L={} {}={}", place.first, group.x_header().back(),
+                                       group.x_cells(place.second).back()));
     for (std::size_t k = 0; results.contains(element_name(name, k)); ++k) {
       if (rows.size() == k + 1) rows.push_back({std::to_string(k)});
       rows[k + 1].resize(rows.front().size());
@@ -156,10 +171,11 @@ std::vector<Cells> elements_against_points(const Group& group, const std::string
 
 }  // namespace
 
-std::string overview(std::span<const Result> results, std::size_t columns) {
+std::string overview(std::span<const Result> results, std::size_t columns,
+                     const TemperatureLegend& legend) {
   std::string text;
   Footnotes footnotes;
-  for (const Group& group : groups_of(results)) {
+  for (const Group& group : groups_of(results, legend)) {
     if (!text.empty()) text += '\n';
     text += group_overview(group, columns, footnotes);
   }
@@ -167,12 +183,13 @@ std::string overview(std::span<const Result> results, std::size_t columns) {
 }
 
 std::string grids(std::span<const Result> results, const std::vector<std::string>& names,
-                  std::size_t columns) {
+                  std::size_t columns, const TemperatureLegend& legend) {
   std::string text;
   Footnotes footnotes;
-  for (const Group& group : groups_of(results)) {
+  for (const Group& group : groups_of(results, legend)) {
     for (const std::string& name : names) {
       std::vector<Cells> rows = x_against_L(group, name, footnotes);
+      const std::size_t labels = rows.size() == 1 ? 1 : group.x_header().size();
       if (rows.size() == 1) rows = elements_against_points(group, name, footnotes);
       if (rows.size() == 1) continue;
       if (!text.empty()) text += '\n';
@@ -180,7 +197,7 @@ std::string grids(std::span<const Result> results, const std::vector<std::string
       if (const auto meaning = meaning_of_array(name); !meaning.empty()) {
         text += wrapped(meaning, columns);
       }
-      text += folded(rows, columns);
+      text += folded(rows, labels, columns);
     }
   }
   return text + footnotes.text(columns);

@@ -147,11 +147,11 @@ void complete_slope_covariances(MergedPoint& merged) {
   }
 }
 
-void flag_possible_trap(std::vector<ResultRow>& rows, const ChainPoint& point, const Model& model) {
+void flag_possible_trap(std::vector<ResultRow>& rows, const ChainPoint& point) {
   const auto bonds = std::find_if(
       rows.begin(), rows.end(), [](const ResultRow& row) { return row.observable->name == "Nb"; });
   if (bonds == rows.end() || !bonds->estimate.mean ||
-      !can_be_trapped(point.n, point.x, *bonds->estimate.mean, model.sites)) {
+      !can_be_trapped(point, *bonds->estimate.mean)) {
     return;
   }
   for (ResultRow& row : rows) {
@@ -177,7 +177,7 @@ MergedPoint merge_point(std::span<const StoredReplica> replicas, UseControls con
       rows.push_back({&family, &family.observables[k], std::move(estimates[k])});
     }
   }
-  flag_possible_trap(rows, replicas.front().replica.identity.point, model);
+  flag_possible_trap(rows, replicas.front().replica.identity.point);
   std::sort(rows.begin(), rows.end(), [](const ResultRow& a, const ResultRow& b) {
     return precedes(a.observable->name, b.observable->name);
   });

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "campaign/point_json.hpp"
 #include "merge/result_columns.hpp"
 
 namespace loopworm {
@@ -18,6 +19,8 @@ std::string csv_field(const std::optional<double>& number) {
   return number ? csv_field(*number) : std::string();
 }
 
+std::string csv_field(ModelKind model) { return field_word(model); }
+
 /// A lattice's name is the user's text. The apostrophe keeps a spreadsheet from running it, and the
 /// quotes keep a reader from taking it for several fields or a comment.
 std::string csv_field(const std::string& text) {
@@ -26,15 +29,6 @@ std::string csv_field(const std::string& text) {
   std::string quoted = is_formula ? "\"'" : "\"";
   for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
   return quoted + '"';
-}
-
-template <class Value>
-nlohmann::ordered_json json_field(const Value& value) {
-  return value;
-}
-
-nlohmann::ordered_json json_field(const std::optional<double>& number) {
-  return number ? json_field(*number) : nullptr;
 }
 
 }  // namespace
@@ -60,7 +54,7 @@ void write_json(std::ostream& out, std::span<const Result> results) {
   for (const Result& result : results) {
     nlohmann::ordered_json record;
     for_each_result_column(
-        [&](const std::string& name, auto field) { record[name] = json_field(field(result)); });
+        [&](const std::string& name, auto field) { record[name] = json_value(field(result)); });
     out << (&result == results.data() ? "\n  " : ",\n  ") << record.dump();
   }
   out << "\n]\n";

@@ -4,6 +4,8 @@
 
 #include "io/hdf5.hpp"
 #include "merge/records.hpp"
+#include "merge/result_columns.hpp"
+#include "store/directory.hpp"
 #include "store/export_file.hpp"
 #include "text/text.hpp"
 
@@ -18,15 +20,28 @@ auto writer_for(const std::filesystem::path& path) {
   return is_csv_name(path) ? write_csv : write_json;
 }
 
+/// As release 0.2 wrote it.
+std::string shortest_csv_header() {
+  std::string header;
+  std::size_t column = 0;
+  for_each_result_column([&](const std::string& name, auto /*field*/) {
+    if (column++ < first_result_columns) header += name + ',';
+  });
+  header.back() = '\n';
+  return header;
+}
+
 /// A file to which somebody has added a column is theirs.
 bool holds_only_results(const std::filesystem::path& path, std::string_view start) {
   std::ostringstream no_results;
   writer_for(path)(no_results, {});
   if (start.starts_with(no_results.str())) return true;
+  if (is_csv_name(path) && start.starts_with(shortest_csv_header())) return true;
   if (!is_csv_name(path) && start.starts_with("[\n  {\"lattice\":")) return true;
   try {  // Release 0.1 wrote HDF5 whatever the name.
     return hdf5::read_text_attribute(hdf5::open_file(path), "format") == "loopworm-merged";
-  } catch (const hdf5::Error&) {
+  } catch (const hdf5::Error& error) {
+    if (error.error_number != 0) throw UnreadableFile(path, error.error_number);
     return false;
   }
 }

@@ -29,11 +29,12 @@ void write_row(std::ostream& out, std::string_view observable, std::string_view 
   out << (flags.empty() ? "" : "  ") << flags << '\n';
 }
 
-void write_point(std::ostream& out, std::span<const Result> results) {
+void write_point(std::ostream& out, std::span<const Result> results,
+                 const TemperatureLegend& legend) {
   // Only some replicas may measure an optional observable.
   const Result& fullest = *std::max_element(results.begin(), results.end(),
                                             [](auto& a, auto& b) { return a.samples < b.samples; });
-  out << describe(fullest.point) << ": ";
+  out << describe(fullest.point) << legend.suffix(fullest.point) << ": ";
   if (fullest.samples == 0) {
     out << "no bins yet (" << fullest.flags << ")\n";
     return;
@@ -60,12 +61,13 @@ bool has_flag(const Result& result, std::string_view name) {
   return result.flags.find(name) != std::string::npos;
 }
 
-void write_table(std::ostream& out, std::span<const Result> results) {
+void write_table(std::ostream& out, std::span<const Result> results,
+                 const TemperatureLegend& legend) {
   for (auto first = results.begin(); first != results.end();) {
     const auto end = std::find_if(first, results.end(),
                                   [&](const Result& row) { return row.point != first->point; });
     if (first != results.begin()) out << '\n';
-    write_point(out, {first, end});
+    write_point(out, {first, end}, legend);
     first = end;
   }
 }

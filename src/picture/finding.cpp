@@ -1,88 +1,61 @@
 #include "picture/finding.hpp"
 
 #include <spdlog/fmt/fmt.h>
-#include <spdlog/fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
-#include <set>
 
+#include "campaign/point_filter.hpp"
 #include "campaign/replica.hpp"
+#include "chain/engines.hpp"
 #include "loopworm/error.hpp"
 #include "store/format/checkpoint_files.hpp"
 #include "store/history/index.hpp"
-#include "text/numbers.hpp"
 #include "text/text.hpp"
 
 namespace loopworm {
 namespace {
 
-constexpr std::array<std::string_view, 5> point_flags = {"lattice", "algorithm", "n", "L", "x"};
-constexpr std::size_t first_number = 2;
-
-/// A point by its values for those flags.
-struct Candidate {
-  std::array<std::string, point_flags.size()> words;
-  const Histories* histories;
-};
-
-std::string word_of(double number) { return fmt::format("{:.12g}", number + 0.0); }
-
-/// Sorted, numbers by their value.
-std::vector<std::string> choices_for(std::size_t flag, const std::vector<Candidate>& candidates) {
-  std::set<std::pair<double, std::string>> sorted;
-  for (const Candidate& candidate : candidates) {
-    const std::string& word = candidate.words[flag];
-    sorted.emplace(flag < first_number ? 0 : parse_real(word).value_or(0), shell_word(word));
-  }
-  std::vector<std::string> choices;
-  choices.reserve(sorted.size());
-  for (const auto& entry : sorted) choices.push_back(entry.second);
-  return choices;
-}
-
 std::string list_of(const std::vector<std::string>& choices) {
   return excerpt(in_words({choices.begin(), choices.end()}, "or"));
 }
 
+void keep_matching(std::vector<ChainPoint>& candidates, const Key& key, const std::string& word) {
+  const std::vector<std::string> choices = words_among(candidates, key);
+  // Two lattices may differ in letter case alone.
+  const bool is_exact = std::ranges::find(choices, shell_word(word)) != choices.end();
+  std::erase_if(candidates, [&](const ChainPoint& point) {
+    return is_exact ? word_at(point, key) != word : !has_word(point, key, word);
+  });
+  if (!candidates.empty()) return;
+  throw InputError(fmt::format("no such point has {} = {}. {}", key.name, excerpt(word),
+                               choices.empty() ? "None has a temperature; use --x."
+                                               : fmt::format("Choose {}.", list_of(choices))));
+}
+
 const Histories& point_meant(const StoreIndex& index, const WantedChain& wanted) {
-  std::vector<Candidate> candidates;
-  for (const auto& [point, histories] : index.points()) {
-    candidates.push_back({{index.lattices().with_shown_name(point.lattice).name(), point.algorithm,
-                           word_of(point.n), word_of(point.L), word_of(point.x)},
-                          &histories});
+  std::vector<ChainPoint> candidates;
+  for (const auto& entry : index.points()) {
+    ChainPoint& point = candidates.emplace_back(entry.first);
+    point.lattice = index.lattices().with_shown_name(point.lattice);
   }
   if (candidates.empty()) throw InputError("the store holds no replicas. Run a campaign first.");
 
-  const auto number = [](const std::optional<double>& value) {
-    return value ? std::optional(word_of(*value)) : std::nullopt;
-  };
-  const std::array given = {wanted.lattice, wanted.algorithm, number(wanted.n), number(wanted.L),
-                            number(wanted.x)};
-  for (std::size_t flag = 0; flag < given.size(); ++flag) {
-    const std::optional<std::string>& word = given[flag];
-    if (!word) continue;
-    const std::vector<std::string> choices = choices_for(flag, candidates);
-    // Two lattices may differ in letter case alone.
-    const bool is_exact = std::ranges::find(choices, shell_word(*word)) != choices.end();
-    std::erase_if(candidates, [&](const Candidate& one) {
-      if (is_exact) return one.words[flag] != *word;
-      // A lattice is named after its file by default.
-      return !same_name(one.words[flag], *word) &&
-             (flag > 0 || one.words[flag] != std::filesystem::path(*word).stem());
-    });
-    if (candidates.empty()) {
-      throw InputError(fmt::format("no such point has {} = {}. Choose {}.", point_flags[flag],
-                                   excerpt(*word), list_of(choices)));
-    }
+  // The aspect is part of a lattice's name, and has its say before a name is taken as exact.
+  std::vector<const Key*> keys = point_keys();
+  std::ranges::stable_partition(keys, [](const Key* key) { return key == &aspect_key; });
+  for (const Key* key : keys) {
+    const auto given = wanted.point.find(key->name);
+    if (given != wanted.point.end()) keep_matching(candidates, *key, given->second);
   }
-  if (candidates.size() == 1) return *candidates.front().histories;
+  if (candidates.size() == 1) return index.points().at(candidates.front());
+
   std::string remedy;
-  for (std::size_t flag = 0; flag < given.size(); ++flag) {
-    const std::vector<std::string> choices = choices_for(flag, candidates);
+  for (const Key* key : point_keys()) {
+    if (key == &aspect_key || key == &temperature_key) continue;  // The fields tell points apart.
+    const std::vector<std::string> choices = words_among(candidates, *key);
     if (choices.size() == 1) continue;
-    remedy += remedy.empty() ? fmt::format("--{} {}", point_flags[flag], list_of(choices))
-                             : fmt::format(", and if need be --{}", point_flags[flag]);
+    remedy += remedy.empty() ? fmt::format("--{} {}", key->flag(), list_of(choices))
+                             : fmt::format(", and if need be --{}", key->flag());
   }
   throw InputError(
       fmt::format("{} points could be meant. Choose one with {}.", candidates.size(), remedy));
@@ -121,8 +94,10 @@ Picture find_picture(const std::vector<std::filesystem::path>& stores, const Wan
   const StoreIndex index(stores);
   const Histories& histories = point_meant(index, wanted);
   const ChainPoint& point = histories.begin()->first.point;
-  if (point.algorithm == "cluster") {
-    throw InputError("`cluster` keeps spins, and no loops. Run the point with another algorithm.");
+  if (!keeps_loops(point)) {
+    throw InputError(
+        fmt::format("{} keeps spins, and no loops. Run the point with another algorithm.",
+                    quote(point.algorithm)));
   }
   std::uint64_t last_replica = 0;
   for (const auto& entry : histories) last_replica = std::max(last_replica, entry.first.index);

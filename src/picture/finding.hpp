@@ -3,8 +3,10 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "picture/picture.hpp"
@@ -13,11 +15,8 @@ namespace loopworm {
 
 /// What is empty may be anything.
 struct WantedChain {
-  std::optional<std::string> lattice;
-  std::optional<std::string> algorithm;
-  std::optional<double> n;
-  std::optional<double> x;
-  std::optional<double> L;
+  /// One of the `wanted_words` for each of some `point_keys`, by the key's name.
+  std::map<std::string_view, std::string> point;
   std::optional<std::uint64_t> replica;
 };
 

@@ -109,6 +109,10 @@ std::string remedy_for_unreadable(const fs::path& path, int error_number) {
     const fs::path store = path.has_parent_path() ? path.parent_path() : ".";
     return "Have its owner run: chmod -R a+rX -- " + shell_word(store.string());
   }
+  if (error_number == EWOULDBLOCK || error_number == ENOLCK || error_number == ENOSYS) {
+    return "HDF5 cannot lock it. Close it in the other program, or set "
+           "HDF5_USE_FILE_LOCKING=FALSE.";
+  }
   if (error_number == EMFILE) return "Raise `ulimit -n`.";
   if (std::error_code ignored; fs::is_symlink(path, ignored)) {
     return fmt::format("It is a link to {}; make that file available.",
@@ -123,6 +127,11 @@ UnreadableFile::UnreadableFile(const fs::path& path, int error_number)
     : std::runtime_error(fmt::format("cannot open {}: {}. Its data may well be intact. {}",
                                      shown(path), std::generic_category().message(error_number),
                                      remedy_for_unreadable(path, error_number))) {}
+
+UnwritableStore::UnwritableStore(const fs::path& store, std::error_code cause)
+    : std::runtime_error(
+          fmt::format("cannot write to {}: {}. Give -o a directory that you may write to.",
+                      shown(store), cause.message())) {}
 
 int reading_error(const fs::path& path) {
   const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
@@ -236,11 +245,16 @@ void sync_to_disk(const fs::path& path) {
   }
 }
 
-std::uint64_t free_bytes(const fs::path& path) {
+fs::path nearest_existing(const fs::path& path) {
   std::error_code error;
   fs::path place = fs::absolute(path, error);
   while (!fs::exists(place, error) && place.has_relative_path()) place = place.parent_path();
-  const fs::space_info space = fs::space(place, error);
+  return place;
+}
+
+std::uint64_t free_bytes(const fs::path& path) {
+  std::error_code error;
+  const fs::space_info space = fs::space(nearest_existing(path), error);
   // Some network file systems report no size at all.
   return error || space.capacity == 0 ? std::numeric_limits<std::uint64_t>::max() : space.available;
 }

@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <system_error>
 #include <vector>
 
 namespace loopworm {
@@ -17,6 +18,11 @@ inline constexpr std::string_view lock_file_name = "loopworm.lock";
 class UnreadableFile : public std::runtime_error {
  public:
   UnreadableFile(const std::filesystem::path& path, int error_number);
+};
+
+class UnwritableStore : public std::runtime_error {
+ public:
+  UnwritableStore(const std::filesystem::path& store, std::error_code cause);
 };
 
 /// 0 if the file can be opened and its start read, and otherwise the error number.
@@ -50,6 +56,9 @@ void remove_old_drafts(const std::filesystem::path& store);
 
 /// Makes a file's content, or a directory's list of names, outlast a power cut.
 void sync_to_disk(const std::filesystem::path& path);
+
+/// The path itself, or else the nearest directory above it that exists.
+std::filesystem::path nearest_existing(const std::filesystem::path& path);
 
 /// The space that this user may still fill where the path is, or would be. Large when unknown.
 std::uint64_t free_bytes(const std::filesystem::path& path);

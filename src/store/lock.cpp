@@ -113,9 +113,7 @@ void StoreLock::create_store() {
     if (file_.is_open() || std::filesystem::exists(path, error)) return;
     error.assign(cause, std::generic_category());
   }
-  throw std::runtime_error(
-      fmt::format("cannot write to {}: {}. Give -o a directory that you may write to.",
-                  shown(store_), error.message()));
+  throw UnwritableStore(store_, error);
 }
 
 Claim StoreLock::claim(const std::string& part_name) {

@@ -54,9 +54,12 @@ std::optional<std::uint64_t> parse_whole(std::string_view text) {
   return static_cast<std::uint64_t>(*real);
 }
 
+double rounded_to_digits(double number, int significant_digits) {
+  return whole_text_as<double>(fmt::format("{:.{}g}", number, significant_digits)).value_or(number);
+}
+
 double rounded_weight(double weight) {
-  if (weight == 0) return 0;
-  return whole_text_as<double>(fmt::format("{:.12g}", weight)).value_or(weight);
+  return weight == 0 ? 0 : rounded_to_digits(weight, weight_digits);
 }
 
 }  // namespace loopworm

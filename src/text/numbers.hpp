@@ -14,7 +14,11 @@ std::optional<double> parse_real(std::string_view text);
 /// The same forms, where they are exactly a whole number that fits.
 std::optional<std::uint64_t> parse_whole(std::string_view text);
 
-/// To the 12 significant digits that identify n and x. -0 becomes 0.
+double rounded_to_digits(double number, int significant_digits);
+
+/// The significant digits that identify n and x.
+inline constexpr int weight_digits = 12;
+/// To those. -0 becomes 0.
 double rounded_weight(double weight);
 
 }  // namespace loopworm

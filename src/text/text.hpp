@@ -38,6 +38,9 @@ std::string quote(std::string_view text);
 /// One word that a shell reads back as exactly `text`.
 std::string shell_word(std::string_view text);
 
+/// The pieces between the separators. An empty last one is dropped.
+std::vector<std::string_view> split_at(char separator, std::string_view text);
+
 /// Without the ASCII white space at either end.
 std::string_view trimmed(std::string_view text);
 

@@ -38,11 +38,64 @@ std::string after_point(std::string_view more) {
 /// `line` is the fifth, and overrides a valid point.
 std::string in_scan(std::string_view line) { return after_point("[[scan]]\n").append(line); }
 
+TEST(Mistakes, Models) {
+  const std::string on_cubic = "lattice = 'cubic'\nL = 8\n";
+  const auto cubic = [&](std::string_view more) { return on_cubic + std::string(more); };
+  expect_refused({
+      {cubic("model = 'heisenburg'\nx = 0.2"), {":3: ", "Did you mean `heisenberg`?"}},
+      {cubic("model = ['xy', 'ising']\nx = 0.2"), {":3: ", "one value", "[[scan]]"}},
+      {cubic("model = 'xy'\nn = [2, 3]\nx = 0.2"),
+       {":3: model = xy", "n = 2, and not 3", ":4: ", "`spin`"}},
+      {cubic("model = 'ising'\nx = 0.2"), {"n = 1, and not 2", "--n 2"}, {{"n", {"2"}}}},
+      {cubic("model = 'spin'\nx = 0.2"), {"n is missing"}},
+      {cubic("model = 'spin'\nn = 0\nx = 0.2"), {":4: n = 0", "n > 0", "`loop`"}},
+      {cubic("model = 'spin'\nn = 0\ntemperature = 2"), {":4: n = 0", "n > 0"}},
+      {cubic("model = 'xy'\nx = 0.2\nintersection = 0"), {":5: intersection = 0", "spins"}},
+      {after_point("model = 'spin'\nintersection = 1"), {":5: intersection = 1", "spins"}},
+      {cubic("n = 1\nx = 0.2\nintersection = -1"), {":5: ", "must not be negative"}},
+      {cubic("n = 1\nx = 0.2\nintersection = 0,5"), {":5: ", "decimal comma"}},
+      {cubic("n = unset\nx = 0.2"), {":3: ", "not a number"}},
+  });
+}
+
+TEST(Mistakes, Temperatures) {
+  expect_refused({
+      {after_point("temperature = 2"), {":4: temperature = 2", ":2: x = 0.5", "Keep one"}},
+      {in_scan("x = 0.4\ntemperature = 2"), {":6: temperature = 2", ":5: x = 0.4"}},
+      {"n = 1\nL = 8", {"--temperature 2", "--x 0.5"}, {{"x", {"0.5"}}, {"temperature", {"2"}}}},
+      {"n = 1\nL = 8", {"x is missing", "temperature"}},
+      {in_scan("T = 2"), {":5: ", "Write `temperature`"}},
+      {in_scan("temperature = 0"), {":5: ", "must be positive"}},
+      {in_scan("temperature = [4,5]"), {":5: ", "decimal comma"}},
+      {in_scan("temperature = 0.01"), {":5: ", "too low", "x = 1.", "Raise it"}},
+      {in_scan("temperature = 1e40"), {":5: ", "too high", "Lower it"}},
+      {in_scan("temperature = 1e-9\nmodel = 'spin'"), {":5: ", "too low"}},
+      {in_scan("temperature = 2\nn = 2"), {":5: ", "only at n = 1", "`spin`"}},
+      {in_scan("temperature = 2\nn = 0"), {":5: ", "only at n = 1", "Give x instead"}},
+      {in_scan("temperature = 2\nlattice = 'square'\nintersection = 1"),
+       {":5: ", "no temperature", ":7: intersection = 1"}},
+  });
+}
+
+TEST(Mistakes, Aspects) {
+  expect_refused({
+      {in_scan("aspect = [1, 2]"), {":5: aspect = [1, 2]", "3 dimensions"}},
+      {in_scan("lattice = 'square'\naspect = [1, 1, 1]"), {":6: ", "2 dimensions"}},
+      {in_scan("aspect = 2"), {":5: ", "one whole number for each axis"}},
+      {in_scan("aspect = [1, 0, 1]"), {":5: ", "at least 1"}},
+      {in_scan("aspect = [1, 1.5, 1]"), {":5: ", "whole number"}},
+      {in_scan("aspect = { from = 1, to = 3, count = 3 }"), {":5: ", "no range"}},
+      {in_scan("aspect = [1024, 1024, 1024]"), {":5: ", "Lower the aspect"}},
+      {in_scan("aspect = [64, 64, 64]\nL = 64"), {":6: L = 64", "beyond the limit"}},
+      {in_scan("lattice = 'cubic'\nL = 2"), {":6: L = 2", "at least 3 for cubic"}},
+  });
+}
+
 TEST(Mistakes, UnknownNames) {
   expect_refused({
       {after_point("replcas = 4"), {"bad.toml:4: ", "`replcas`", "Did you mean `replicas`?"}},
       {in_scan("recolour_every = 4"), {"bad.toml:5: ", "Did you mean `recolor_every`?"}},
-      {in_scan("temperature = 4"), {"`temperature`. Choose n, x, L"}},
+      {in_scan("pressure = 4"), {"`pressure`. Choose n, x, L"}},
       {after_point("[[scans]]\nL = 4"), {"bad.toml:4: ", "Did you mean `scan`?"}},
       {in_scan("algorithm = 'coloured'"), {":5: algorithm = coloured", "Did you mean `colored`?"}},
       {in_scan("lattice = 'honey'"), {"Did you mean `honeycomb`?"}},

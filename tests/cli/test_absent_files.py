@@ -1,12 +1,13 @@
 """Files that are missing, or cannot be opened, are not damaged."""
 
+import fcntl
 import re
 import shutil
 import subprocess
 
 import pytest
 
-from stores import UNPRIVILEGED, campaign, contents, merged, parts, table, unbroken
+from stores import UNPRIVILEGED, campaign, contents, merged, parts, records_of, table, unbroken
 
 BRIEF, LONGER = campaign(2, per_bin=100), campaign(4, per_bin=100)
 
@@ -25,6 +26,36 @@ def assert_cannot_open(result, file):
     assert f"{file.name}`: " in result.stderr and "cannot open" in result.stderr
     assert not re.search("damaged|remove|delete", result.stderr)
     assert result.stdout == ""
+
+
+LOCKING = {"HDF5_USE_FILE_LOCKING": "TRUE"}
+
+
+def test_a_locked_part_stops_every_verb_and_the_remedy_works(loopworm, store, finished):
+    (part,) = parts(store)
+    before = contents(store)
+    with part.open() as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        for verb in (["merge"], ["status"], ["configuration"], ["run", *LONGER, "-o"]):
+            result = loopworm(*verb, store, env=LOCKING, expect=1)
+            assert_cannot_open(result, part)
+        remedy = dict([re.search(r"set (\w+)=(\w+)", result.stderr).groups()])
+        output = loopworm("merge", store, "--format", "csv", env=remedy).stdout
+    assert records_of(output) == finished[1]
+    assert contents(store) == before
+
+
+@pytest.mark.parametrize("obstacle", ["lock", "permission"])
+def test_a_merged_file_that_cannot_be_opened_is_not_called_foreign(loopworm, store, obstacle):
+    file = loopworm.directory / "merged.h5"
+    loopworm("merge", store, "-o", file)
+    with file.open() as held:
+        if obstacle == "lock":
+            fcntl.flock(held, fcntl.LOCK_EX)
+        else:
+            file.chmod(0)
+        result = loopworm("merge", store, "-o", file, env=LOCKING, prefix=UNPRIVILEGED, expect=1)
+    assert_cannot_open(result, file)
 
 
 def test_an_unreadable_part_stops_every_verb_and_the_remedy_works(loopworm, store, finished):

@@ -307,11 +307,11 @@ def test_a_newer_format_is_refused_untouched(loopworm):
     store = loopworm.directory / "s"
     loopworm("run", *campaign(2), "-o", store)
     with h5py.File(parts(store)[0], "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
     before = contents(store)
     for command in (["run", *campaign(4), "-o"], ["merge"], ["status"]):
         result = loopworm(*command, store, expect=2)
-        assert re.search(r"part-.* has store format version 3.*newer loopworm", result.stderr)
+        assert re.search(r"part-.* has store format version 4.*newer loopworm", result.stderr)
     assert contents(store) == before
 
 

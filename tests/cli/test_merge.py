@@ -12,9 +12,9 @@ import pytest
 
 HEADER = (
     "lattice,algorithm,n,x,L,observable,mean,error,tau_int,samples,replicas,cpu_seconds,flags,"
-    "slope_covariance"
+    "slope_covariance,model,intersection,temperature"
 )
-TEXT_COLUMNS = {"lattice", "algorithm", "observable", "flags"}
+TEXT_COLUMNS = {"lattice", "algorithm", "observable", "flags", "model"}
 
 
 def campaign(path, **keys):
@@ -266,3 +266,17 @@ def test_a_failed_write_keeps_the_old_merged_file(loopworm, store, tmp_path):
 )
 def test_bad_input_exits_2(loopworm, store, arguments, hint):
     assert hint in loopworm("merge", *arguments, expect=2).stderr
+
+
+def test_only_takes_a_list_as_other_flags_do(loopworm):
+    for store in ("s", "C", "2024"):
+        loopworm("run", "--n", 1, "--x", 0.5, "--L", 4, "--samples", 100, "-o", store)
+
+    def printed(words):
+        output = loopworm("merge", "--format", "csv", *words.split()).stdout
+        return {row["observable"] for row in csv.DictReader(output.splitlines())}
+
+    for words in ("s --only R chi", "--only R CHI s", "s --only R, chi", "s --only R --only chi"):
+        assert printed(words) == {"R", "chi"}
+    # What exists is a store.
+    assert printed("--only R C") == printed("--only R 2024") == {"R"}

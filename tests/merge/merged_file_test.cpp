@@ -36,7 +36,9 @@ class MergedFile : public testing::Test {
   const std::vector<Result> results = {
       {{.n = 0.5, .x = 0.518, .L = 8}, "Ql", {}, {}, {}, 0, 0, 0, "partial", {}},
       {{.n = 0.5, .x = 0.518, .L = 8}, "R", 0, {}, {}, 1, 1, 0.5, "few_bins", {}},
-      {{"honeycomb", "worm", 1, 0.6, 1024}, "dR_dx", 0.1, 0.2, 3, 1ULL << 60U, 9, 7, "", -0.01}};
+      {{"honeycomb", "worm", 1, 0.6, 1024}, "dR_dx", 0.1, 0.2, 3, 1ULL << 60U, 9, 7, "", -0.01},
+      {{"square", "directed", 2, 0.4, 8, ModelKind::loop, 0}, "R", 0.1, 0.2, 3, 1, 1, 7, "", {}},
+      {{"cubic", "directed", 3, 0.25, 8, ModelKind::spin}, "R", 0.1, 0.2, 3, 1, 1, 7, "", {}, 1.5}};
 };
 
 TEST_F(MergedFile, ReadsBackAndPadsTheJackknife) {
@@ -65,9 +67,9 @@ TEST_F(MergedFile, OfANewerFormatIsNeitherReadNorReplaced) {
   {
     const hdf5::Handle file = hdf5::create_file(path);
     hdf5::write_attribute(file, "format", "loopworm-merged");
-    hdf5::write_attribute(file, "format_version", std::int64_t{3});
+    hdf5::write_attribute(file, "format_version", std::int64_t{4});
   }
-  const auto names_the_version = ThrowsMessage<InputError>(HasSubstr("format version 3"));
+  const auto names_the_version = ThrowsMessage<InputError>(HasSubstr("format version 4"));
   EXPECT_THAT([&] { read_merged_file(path); }, names_the_version);
   EXPECT_THAT([&] { write(); }, names_the_version);
 }

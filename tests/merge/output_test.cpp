@@ -53,10 +53,10 @@ std::string written_abroad(Write write) {
 TEST(Output, CsvHasEveryDigitAndEmptyFields) {
   EXPECT_EQ(written_abroad(write_csv),
             "lattice,algorithm,n,x,L,observable,mean,error,tau_int,samples,replicas,cpu_seconds,"
-            "flags,slope_covariance\n"
-            "hydrogen-peroxide,directed,1,0.518,8,Ql,,,,100000,8,1.5,partial;undefined,\n"
+            "flags,slope_covariance,model,intersection,temperature\n"
+            "hydrogen-peroxide,directed,1,0.518,8,Ql,,,,100000,8,1.5,partial;undefined,,loop,,\n"
             "hydrogen-peroxide,directed,1,0.518,8,dR_dx,0.30000000000000004,0.004,1.25,100000,8,"
-            "1.5,,-1e-07\n");
+            "1.5,,-1e-07,loop,,\n");
 }
 
 TEST(Output, JsonHasEveryDigitAndNulls) {
@@ -66,7 +66,7 @@ TEST(Output, JsonHasEveryDigitAndNulls) {
 }
 
 TEST(Output, TableShowsErrorsAndExplainsItsFlags) {
-  EXPECT_EQ(written_abroad(write_table),
+  EXPECT_EQ(written_abroad([](auto& out, const auto& results) { write_table(out, results, {}); }),
             "n=1 x=0.518 L=8: 8 replicas, 100000 samples, 1.50 core-seconds\n"
             "  observable  mean(error)         tau_int  flags\n"
             "  Ql          -                         -  partial;undefined\n"

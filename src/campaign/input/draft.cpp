@@ -111,8 +111,12 @@ class DraftReader {
       if (same_name(name, key.name)) return key;
       names.push_back(key.name);
     }
-    if (find_name(name, {"output", "only_n", "only_L", "shard", "time_limit", "checkpoint_every",
-                         "dry_run"})) {
+    for (const Key& key : campaign_keys) {
+      if (key.short_flag.empty() || !same_name(name, key.short_flag)) continue;
+      fail(node, fmt::format("{} is short for the flag only. Write `{}`.", quote(name), key.name));
+    }
+    if (same_name(name.substr(0, 5), "only_") ||
+        find_name(name, {"output", "shard", "time_limit", "checkpoint_every", "dry_run"})) {
       fail(node, fmt::format("{} is no campaign key but a flag. Move it to the command line.",
                              quote(name)));
     }

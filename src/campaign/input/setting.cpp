@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "campaign/named_models.hpp"
 #include "chain/engines.hpp"
 #include "lattice/built_in.hpp"
 #include "lattice_files/lattice_file.hpp"
@@ -25,15 +26,6 @@ bool holds(std::string_view text, char c) { return text.find(c) != std::string_v
 
 bool is_all_digits(std::string_view text) {
   return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
-}
-
-std::vector<std::string_view> split_at(char separator, std::string_view text) {
-  std::vector<std::string_view> pieces;
-  while (!text.empty()) {
-    pieces.push_back(text.substr(0, text.find(separator)));
-    text.remove_prefix(std::min(pieces.back().size() + 1, text.size()));
-  }
-  return pieces;
 }
 
 std::uint64_t checked_count(const Key& key, std::string_view text, std::string_view citation) {
@@ -75,12 +67,16 @@ double checked_number(const Key& key, const Word& word, double typed) {
   }
   const double number = rounded_weight(typed);
   if (key.name == "L") return checked_size(key, word, number);
-  if (key.name == "n" && number == 0) return 0;
+  if (key.may_be_zero && number == 0) return 0;
   if (number <= 0) {
     refuse_word(key, word,
-                key.name == "n" ? "n must not be negative. Use n = 0 or more."
-                                : "x must be positive, such as 0.52.");
+                key.may_be_zero
+                    ? fmt::format("{0} must not be negative. Use {0} = 0 or more.", key.name)
+                    : fmt::format("{} must be positive, such as {}.", key.name,
+                                  key.name == temperature_key.name ? "4.5" : "0.52"));
   }
+  // Its scale is the lattice's, so the limits apply to the x that it gives.
+  if (key.name == temperature_key.name) return number;
   if (number < limits::least_weight || number > limits::greatest_weight) {
     refuse_word(key, word,
                 fmt::format("{} is outside the limits. Keep it between {:g} and {:g}.", key.name,
@@ -100,20 +96,21 @@ double single_number(const Key& key, const Word& word) {
                           key.name, key.name == "L" ? "8, 16" : "0.5, 1"));
 }
 
-/// Whether the commas between these pieces may be decimal ones. Whole values of x are rare, but
-/// those of n are usual: where a list is expected, 1,2 is one, and only the likes of 1,5 or
+/// Whether the commas between these pieces may be decimal ones. Whole values of x and T are rare,
+/// but those of n are usual: where a list is expected, 1,2 is one, and only the likes of 1,5 or
 /// 0,5,1,5 are in doubt.
 bool may_be_decimal(const Key& key, const std::vector<std::string_view>& pieces,
                     bool expects_list) {
   if (key.name == "L" || pieces.size() < 2) return false;
   if (pieces.front().empty()) return true;
+  const bool is_seldom_whole = key.name == "x" || key.name == temperature_key.name;
   for (std::size_t i = 1; i < pieces.size(); ++i) {
     const std::string_view before = pieces[i - 1];
     const std::string_view after = pieces[i];
     if (!is_all_digits(before) || after.empty() || holds(after, '.')) continue;
     if (after.size() > 1 && after.starts_with('0')) return true;
     const bool is_pair = pieces.size() == 2;
-    if (key.name == "x" ? is_pair || before == "0" : !expects_list) return true;
+    if (is_seldom_whole ? is_pair || before == "0" : !expects_list) return true;
     const bool is_usual_fraction = after == "5" || after == "25" || after == "75";
     if (is_usual_fraction && (is_pair || before == "0")) return true;
   }
@@ -129,6 +126,15 @@ bool has_grouped_digits(const std::vector<std::string_view>& clusters) {
            is_all_digits(second.substr(0, second.find(',')));
   };
   return std::adjacent_find(clusters.begin(), clusters.end(), continues) != clusters.end();
+}
+
+std::string list_toml(const std::vector<double>& numbers) {
+  std::string text;
+  for (const double number : numbers) {
+    text += text.empty() ? "" : ", ";
+    text += std::isnan(number) ? fmt::format("\"{}\"", unset_word) : field_word(number);
+  }
+  return numbers.size() == 1 ? text : fmt::format("[{}]", text);
 }
 
 void add_number(const Key& key, const Word& word, double number, Setting& setting) {
@@ -151,24 +157,45 @@ void read_list(const Key& key, const TypedValue& typed, Setting& setting) {
                     "this looks like a decimal comma. Write a point, as in 0.52. For a list, put "
                     "a space after the comma.");
       }
-      if (key.name == "n" && typed.origin.is_flag() && pieces.size() == 2 && !holds(cluster, '.')) {
+      if (key.may_be_zero && typed.origin.is_flag() && pieces.size() == 2 &&
+          std::ranges::all_of(pieces, is_all_digits)) {
         setting.note =
             fmt::format("{}: read as two values; a decimal needs a point.", word.cite(key));
       }
       for (const std::string_view piece : pieces) {
         if (piece.empty()) continue;
         const Word single{std::string(piece), word.origin};
-        add_number(key, single, single_number(key, single), setting);
+        const bool is_unset = key.may_be_unset && same_name(piece, unset_word);
+        add_number(key, single, is_unset ? NAN : single_number(key, single), setting);
       }
     }
   }
   if (setting.numbers.empty()) {
     refuse_word(key, {"[]", typed.origin}, "the list is empty. Give at least one number.");
   }
-  for (const double number : setting.numbers) {
-    setting.toml += fmt::format("{}{:.12g}", setting.toml.empty() ? "" : ", ", number);
+  setting.toml = list_toml(setting.numbers);
+}
+
+/// Commas cannot be decimal ones here, and 1x1x2 is a list too.
+void read_counts(const Key& key, const TypedValue& typed, Setting& setting) {
+  if (typed.form == Form::range) {
+    refuse_word(key, {"{ ... }", typed.origin},
+                fmt::format("{} takes one whole number for each axis, and no range.", key.name));
   }
-  if (setting.numbers.size() > 1) setting.toml = fmt::format("[{}]", setting.toml);
+  for (const Word& word : typed.words) {
+    std::string text = word.text;
+    std::ranges::replace_if(
+        text, [](char c) { return holds(",xX", c); }, ' ');
+    for (const std::string_view piece : split_at(' ', text)) {
+      if (piece.empty()) continue;
+      setting.numbers.push_back(static_cast<double>(checked_count(key, piece, word.cite(key))));
+    }
+  }
+  if (setting.numbers.size() != 2 && setting.numbers.size() != 3) {
+    refuse_word(key, {list_toml(setting.numbers), typed.origin},
+                "give one whole number for each axis of the lattice, such as 1, 1, 2.");
+  }
+  setting.toml = list_toml(setting.numbers);
 }
 
 void read_range(const Key& key, const TypedValue& typed, Setting& setting) {
@@ -194,7 +221,7 @@ void read_range(const Key& key, const TypedValue& typed, Setting& setting) {
 }
 
 std::string checked_name(const Key& key, const Word& word) {
-  const auto names = algorithm_names();
+  const auto names = names_for(key);
   if (const auto name = find_name(word.text, names)) return std::string(*name);
   refuse_word(key, word, fmt::format("unknown {}. {}", key.name, suggest(word.text, names)));
 }
@@ -220,10 +247,27 @@ bool checked_truth(const Key& key, const Word& word) {
 
 }  // namespace
 
+std::vector<std::string_view> names_for(const Key& key) {
+  if (key.name == "lattice") return lattice_names();
+  return key.name == "model" ? model_names() : algorithm_names();
+}
+
+Setting part_of_list(const Setting& list, const std::set<std::size_t>& positions) {
+  Setting part;
+  part.citation = list.citation;
+  for (const std::size_t position : positions) {
+    part.numbers.push_back(list.numbers[position]);
+    if (!list.citations.empty()) part.citations.push_back(list.citations[position]);
+  }
+  part.toml = list_toml(part.numbers);
+  return part;
+}
+
 Setting read_setting(const Key& key, const TypedValue& typed) {
   Setting setting;
-  if (key.type == KeyType::numbers) {
-    (typed.form == Form::range ? read_range : read_list)(key, typed, setting);
+  if (key.type == KeyType::numbers || key.type == KeyType::counts) {
+    const auto read_numbers = typed.form == Form::range ? read_range : read_list;
+    (key.type == KeyType::counts ? read_counts : read_numbers)(key, typed, setting);
     setting.citation = Word{setting.toml, typed.origin}.cite(key);
     return setting;
   }

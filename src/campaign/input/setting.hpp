@@ -1,9 +1,11 @@
-// One key's value, read and checked by itself. What needs several keys is checked in scan.cpp.
+// One key's value, read and checked by itself. What needs several keys is checked with the scan.
 #pragma once
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "campaign/input/draft.hpp"
@@ -17,7 +19,7 @@ struct Setting {
   /// The value as clean TOML.
   std::string toml;
 
-  /// One of these holds the value, by the key's type. True is a count of 1.
+  /// One of these holds the value, by the key's type. True is a count of 1, and unset is NaN.
   std::vector<double> numbers;
   std::string name;
   std::uint64_t count = 0;
@@ -29,6 +31,12 @@ struct Setting {
   /// Says how a value was read that could have meant something else.
   std::string note;
 };
+
+/// The values that a key of names takes. For `lattice`, those that are built in.
+std::vector<std::string_view> names_for(const Key& key);
+
+/// With the numbers at these positions only.
+Setting part_of_list(const Setting& list, const std::set<std::size_t>& positions);
 
 /// Throws InputError.
 Setting read_setting(const Key& key, const TypedValue& typed);

@@ -26,7 +26,13 @@ hdf5::Handle open_for_salvage(const std::filesystem::path& path) {
   if (hbool_t skip = true; H5Pexist(access, "skip_eof_check") > 0) {
     H5Pset(access, "skip_eof_check", &skip);
   }
-  return {H5Fopen(path.c_str(), H5F_ACC_RDONLY, access), "open it"};
+  try {
+    return {H5Fopen(path.c_str(), H5F_ACC_RDONLY, access), "open it"};
+  } catch (const hdf5::Error& failure) {
+    // HDF5_USE_FILE_LOCKING overrides the lockless access.
+    if (failure.error_number != 0) throw UnreadableFile(path, failure.error_number);
+    throw;
+  }
 }
 
 /// Leaves variable-length text alone: a flipped bit there can crash HDF5.
@@ -143,7 +149,7 @@ std::uint64_t PartReader::full_length() const {
 bool is_merged_file(const std::filesystem::path& path) {
   try {
     return H5Lexists(open_for_salvage(path), "results", H5P_DEFAULT) > 0;
-  } catch (const hdf5::Error&) {
+  } catch (const std::runtime_error&) {
     return false;
   }
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "campaign/plain_model.hpp"
 #include "chain/engines.hpp"
 #include "lattice_files/lattice_file.hpp"
 #include "store/directory.hpp"
@@ -108,7 +109,11 @@ void create_tables(hid_t file, const Campaign& campaign, std::uint64_t ranks,
 
 void describe_launch(hid_t file, const Campaign& campaign, const PartHeader& header) {
   write_format_name(file);
-  hdf5::write_attribute(file, "format_version", store_format_version);
+  const bool is_plain = std::ranges::all_of(campaign.replicas, [](const Replica& replica) {
+    return is_plain_point(replica.identity.point);
+  });
+  hdf5::write_attribute(file, "format_version",
+                        is_plain ? plain_store_format_version : store_format_version);
   const hdf5::Handle launch = hdf5::create_group(file, "launch");
   hdf5::write_attribute(launch, "program_version", program_version());
   hdf5::write_attribute(launch, "commit", program_commit());

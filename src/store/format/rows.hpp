@@ -16,7 +16,10 @@
 
 namespace loopworm {
 
-inline constexpr std::int64_t store_format_version = 2;
+/// Format 3 has the layout of format 2. A part declares it only if it holds a point that is not
+/// plain, so that a reader of format 2 refuses that part, and no other.
+inline constexpr std::int64_t store_format_version = 3;
+inline constexpr std::int64_t plain_store_format_version = 2;
 
 /// The samples that each bin adds to /series.
 inline std::uint64_t series_length(const Identity& identity) {

@@ -1,6 +1,7 @@
 #include "store/history/reader.hpp"
 
 #include <algorithm>
+#include <map>
 #include <tuple>
 
 #include "store/history/index.hpp"
@@ -8,15 +9,35 @@
 namespace loopworm {
 namespace {
 
-StoredReplica read_replica(StoreIndex& index, const Identity& identity, const History& history) {
+/// Each segment is decoded with a layout of its own, which takes as much memory as ten bins.
+class SharedLayouts {
+ public:
+  void share(std::shared_ptr<const Layout>& layout) {
+    if (layout != latest_own_) {
+      latest_own_ = layout;
+      latest_shared_ = by_names_.try_emplace(layout->names(), layout).first->second;
+    }
+    layout = latest_shared_;
+  }
+
+ private:
+  std::map<std::vector<std::string>, std::shared_ptr<const Layout>> by_names_;
+  std::shared_ptr<const Layout> latest_own_;
+  std::shared_ptr<const Layout> latest_shared_;
+};
+
+StoredReplica read_replica(StoreIndex& index, const Identity& identity, const History& history,
+                           SharedLayouts& layouts) {
   std::vector<std::vector<StoredBin>> by_segment(history.segments.size());
   for (std::size_t i = 0; i < by_segment.size(); ++i) {
     const IndexedSegment& held = history.segments[i];
     by_segment[i].reserve(held.segment.rows_before(held.progress.next_bin));
   }
-  const BinsBySegment held_bins = index.verified_bins(
-      identity, history,
-      [&](std::size_t segment, StoredBin bin) { by_segment[segment].push_back(std::move(bin)); });
+  const BinsBySegment held_bins =
+      index.verified_bins(identity, history, [&](std::size_t segment, StoredBin bin) {
+        layouts.share(bin.bin.sums.layout);
+        by_segment[segment].push_back(std::move(bin));
+      });
   const Lineage& lineage = leading_lineage(history, held_bins);
   index.audit(identity, history, held_bins, lineage);
 
@@ -65,8 +86,10 @@ std::vector<StoredReplica> StoreReader::read(const ChainPoint& point) {
   std::vector<StoredReplica> replicas;
   const auto found = state_->index.points().find(point);
   if (found == state_->index.points().end()) return replicas;
+  replicas.reserve(found->second.size());
+  SharedLayouts layouts;
   for (const auto& [identity, history] : found->second) {
-    replicas.push_back(read_replica(state_->index, identity, history));
+    replicas.push_back(read_replica(state_->index, identity, history, layouts));
   }
   return replicas;
 }

@@ -72,8 +72,8 @@ StoreStatus store_status(const std::vector<std::filesystem::path>& stores) {
       add_replica(identity, history, has_model, sum);
     total.seconds_spent += sum.completion.seconds_spent;
     modelled_spent += sum.modelled_spent;
-    Point shown = point.named();
-    shown.lattice = index.lattices().with_shown_name(point.lattice).name();
+    ChainPoint shown = point;
+    shown.lattice = index.lattices().with_shown_name(point.lattice);
     status.points.emplace_back(shown, sum.completion);
   }
 
@@ -92,7 +92,8 @@ StoreStatus store_status(const std::vector<std::filesystem::path>& stores) {
     total.modelled_whole += point.modelled_whole;
     total.modelled_left += point.modelled_left;
   }
-  std::ranges::sort(status.points, [](const auto& a, const auto& b) { return a.first < b.first; });
+  std::ranges::sort(status.points, std::less(),
+                    [](const auto& entry) { return entry.first.named(); });
   return status;
 }
 

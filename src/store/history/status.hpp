@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "loopworm/point.hpp"
+#include "chain/chain_point.hpp"
 
 namespace loopworm {
 
@@ -25,8 +25,8 @@ struct Completion {
 };
 
 struct StoreStatus {
-  /// Every point that some launch planned, for any shard.
-  std::vector<std::pair<Point, Completion>> points;
+  /// Every point that some launch planned, for any shard, by the name that its lattice shows.
+  std::vector<std::pair<ChainPoint, Completion>> points;
   Completion total;
   std::vector<std::string> damage;
 };

@@ -10,7 +10,7 @@ set(LOOPWORM_PROPERTY_CASES 100 CACHE STRING "Cases that RapidCheck tries for ea
 # The chains' long program runs in shards, which `ctest -j` spreads over the cores.
 function(add_shards layer)
   set(shards 1)
-  if(layer STREQUAL chain)
+  if(layer MATCHES "chain|general")
     set(shards 6)
   endif()
   foreach(number RANGE 1 ${shards})
@@ -24,7 +24,7 @@ endfunction()
 
 # One program for each layer's folder.
 add_custom_target(unit_tests)
-foreach(layer lattice random stats chain campaign store merge run)
+foreach(layer lattice random stats chain general campaign store merge run)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
   if(NOT rapidcheck_FOUND)
     list(FILTER sources EXCLUDE REGEX "_properties\\.cpp$")
@@ -38,7 +38,7 @@ foreach(layer lattice random stats chain campaign store merge run)
                                                  $<TARGET_NAME_IF_EXISTS:rapidcheck>)
     # Most tests spend their time in the library, so optimising them would only slow the build.
     set(optimisation -O0)
-    if(layer MATCHES "chain|stats")
+    if(layer MATCHES "chain|general|stats")
       set(optimisation -O1)
     endif()
     target_compile_options(${layer}_tests PRIVATE ${optimisation})

@@ -12,7 +12,7 @@ ARCHIVE = REPOSITORY / "tests" / "data" / "format-2"
 KEY = ("lattice", "algorithm", "n", "x", "L", "observable")
 CONTINUED = {
     "store": [ARCHIVE / "campaign.toml", "--samples", 1600, "--bins", 40],
-    "killed": "--n 1.5 --x 0.53 --L 6 --replicas 1 --samples 1e5 --bins 100".split(),
+    "killed": ["--n=1.5", "--x=0.53", "--L=6", "--replicas=1", "--samples=1e5", "--bins=100"],
 }
 
 

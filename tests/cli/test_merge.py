@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+import sys
 
 import h5py
 import numpy as np
@@ -280,3 +281,19 @@ def test_only_takes_a_list_as_other_flags_do(loopworm):
         assert printed(words) == {"R", "chi"}
     # What exists is a store.
     assert printed("--only R C") == printed("--only R 2024") == {"R"}
+
+
+PEAK_MEMORY = (
+    "import resource, subprocess, sys;"
+    "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+
+
+def test_the_replicas_of_one_point_take_little_memory_besides_their_bins(loopworm):
+    def kilobytes(replicas, bins):
+        counts = ["--replicas", replicas, "--samples", bins, "--bins", bins, "--burn-in", 0]
+        loopworm("run", "--n", 1, "--x", 0.5, "--L", 2, *counts, "-o", replicas)
+        return int(loopworm("merge", replicas, prefix=[sys.executable, "-c", PEAK_MEMORY]).stdout)
+
+    assert (kilobytes(5000, 2) - kilobytes(10, 1000)) / 5000 < 1.5

@@ -1,4 +1,5 @@
-// The lattices of a store or a campaign. A graph has one entry, and no two are shown by one name.
+// The lattices of a store or a campaign. A graph with its couplings has one entry, which serves
+// every aspect, and no two lattices are shown by one name.
 #pragma once
 
 #include <map>
@@ -16,17 +17,20 @@ class LatticeCatalog {
   void add(const UnitCell& cell);
   void add(const LatticeCatalog& other);
 
-  /// By its id. The classic lattices need no entry.
+  /// By its id. The built-in lattices need no entry.
   [[nodiscard]] std::optional<UnitCell> find(std::string_view id) const;
 
   /// The cell under the name that results show: "NAME@" and eight digits of its id, where another
-  /// graph or a built-in lattice has that name too.
+  /// graph or a built-in lattice has that name too, or where the name ends as if it had an aspect.
+  /// The aspect follows, as in "cubic:2x2x1".
   [[nodiscard]] UnitCell with_shown_name(const UnitCell& cell) const;
 
   [[nodiscard]] auto begin() const { return cells_.begin(); }
   [[nodiscard]] auto end() const { return cells_.end(); }
 
  private:
+  [[nodiscard]] std::optional<UnitCell> find_plain(std::string_view id) const;
+
   std::map<std::string, UnitCell, std::less<>> cells_;
 };
 

@@ -14,12 +14,6 @@
 namespace loopworm {
 namespace {
 
-struct EdgeOrder {
-  bool operator()(const Edge& a, const Edge& b) const {
-    return std::tie(a.from, a.to, a.offset) < std::tie(b.from, b.to, b.offset);
-  }
-};
-
 bool link_precedes(const Link& a, const Link& b) {
   return std::tie(a.site, a.offset) < std::tie(b.site, b.offset);
 }
@@ -44,10 +38,10 @@ class GraphChecker {
         throw InvalidCell(
             fmt::format("there are more edges than the limit of {} a cell.", max_cell_edges), i);
       }
-      bonds.push_back(std::min(edge, reversed(edge), EdgeOrder{}));
+      bonds.push_back(std::min(edge, reversed(edge), edge_precedes));
     }
     check_every_site_has_edges();
-    std::sort(bonds.begin(), bonds.end(), EdgeOrder{});
+    std::sort(bonds.begin(), bonds.end(), edge_precedes);
     check_connected(bonds);
     return bonds;
   }
@@ -61,8 +55,7 @@ class GraphChecker {
   [[nodiscard]] std::string name_of(int site) const { return site_name(site, labels_); }
 
   [[nodiscard]] std::string name_of(const Edge& edge) const {
-    return fmt::format("the edge from {} to {} at {}", name_of(edge.from), name_of(edge.to),
-                       offset_name(edge.offset, dimension_));
+    return edge_name(edge, dimension_, labels_);
   }
 
   void check_edge(std::size_t position) const {
@@ -102,7 +95,7 @@ class GraphChecker {
 
   /// The positions of the edges, without those that repeat an earlier one from its other end.
   [[nodiscard]] std::vector<std::size_t> distinct_edges() const {
-    std::map<Edge, double, EdgeOrder> couplings;
+    std::map<Edge, double, decltype(&edge_precedes)> couplings(edge_precedes);
     std::vector<std::size_t> firsts;
     std::vector<std::size_t> repeats;
     for (std::size_t i = 0; i < edges_.size(); ++i) {
@@ -202,6 +195,10 @@ Edge reversed(const Edge& edge) {
   return {edge.to, edge.from, {-edge.offset[0], -edge.offset[1], -edge.offset[2]}, edge.coupling};
 }
 
+bool edge_precedes(const Edge& a, const Edge& b) {
+  return std::tie(a.from, a.to, a.offset) < std::tie(b.from, b.to, b.offset);
+}
+
 std::vector<Edge> checked_edges(const CellDescription& description,
                                 const std::vector<std::string>& labels) {
   return GraphChecker(description, labels).edges();
@@ -212,10 +209,10 @@ std::vector<Edge> sorted_edges(const std::vector<Links>& links) {
   for (int site = 0; site < std::ssize(links); ++site) {
     for (const Link& link : links[site]) {
       const Edge edge{site, link.site, link.offset};
-      if (EdgeOrder{}(edge, reversed(edge))) edges.push_back(edge);
+      if (edge_precedes(edge, reversed(edge))) edges.push_back(edge);
     }
   }
-  std::sort(edges.begin(), edges.end(), EdgeOrder{});
+  std::sort(edges.begin(), edges.end(), edge_precedes);
   return edges;
 }
 
@@ -248,6 +245,11 @@ double strongest_of(std::span<const Edge> edges) {
 
 std::string site_name(int site, const std::vector<std::string>& labels) {
   return "site " + (labels.empty() ? std::to_string(site) : excerpt(labels.at(site)));
+}
+
+std::string edge_name(const Edge& edge, int dimension, const std::vector<std::string>& labels) {
+  return fmt::format("the edge from {} to {} at {}", site_name(edge.from, labels),
+                     site_name(edge.to, labels), offset_name(edge.offset, dimension));
 }
 
 std::string offset_name(const Coordinates& offset, int dimension) {

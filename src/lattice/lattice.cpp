@@ -41,7 +41,9 @@ Lattice::Lattice(UnitCell cell, int L)
 void Lattice::tabulate_steps() {
   constexpr std::uint8_t no_leg = 3;
   half_edges_.resize(std::size_t{4} * kinds_);
-  legs_by_kinds_.assign(std::size_t{kinds_} << kind_bits_, no_leg);
+  // The table grows as the square of the kinds, and pays only while it stays in the cache.
+  kinds_tell_legs_ = kinds_ <= 1024;
+  if (kinds_tell_legs_) legs_by_kinds_.assign(std::size_t{kinds_} << kind_bits_, no_leg);
   for (unsigned kind = 0; kind < kinds_; ++kind) {
     for (Leg leg = 0; leg < 3; ++leg) {
       const Link& link = cell_.link(static_cast<int>(kind), leg);
@@ -58,8 +60,9 @@ void Lattice::tabulate_steps() {
       half_edges_[4 * kind + leg] = {{step_to(link.offset), axes == 1 ? step_to(wrapped) : varies},
                                      link.arrival,
                                      {link.offset}};
+      if (!kinds_tell_legs_) continue;
       std::uint8_t& known = legs_by_kinds_[kind << kind_bits_ | link.site];
-      kinds_tell_legs_ = kinds_tell_legs_ && known == no_leg;
+      kinds_tell_legs_ = known == no_leg;
       known = static_cast<std::uint8_t>(leg);
     }
   }

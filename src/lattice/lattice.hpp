@@ -1,4 +1,4 @@
-// A unit cell repeated on a torus, numbered so that a step is one addition from a small table.
+// A trivalent cell repeated on a torus, numbered so that a step is one addition from a small table.
 //
 // The chains' arrays have a group of slots for each cell, x fastest. A site's place in its group is
 // its kind, which fixes its three steps. Ghost cells (g) surround the box, as deep as an edge can
@@ -185,7 +185,7 @@ class Lattice {
   std::array<Divisor, 3> grid_;
   std::vector<HalfEdge> half_edges_;
   std::vector<Position> positions_;
-  /// False where two edges join the same two kinds.
+  /// False where two edges join the same two kinds, and for very many kinds.
   bool kinds_tell_legs_ = true;
   std::vector<std::uint8_t> legs_by_kinds_;
   /// So many steps cover less than half of the box, so their ends show which way they went.

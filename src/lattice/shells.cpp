@@ -17,6 +17,13 @@ class Shell {
 
   [[nodiscard]] int size() const { return static_cast<int>(sites_.size()); }
 
+  /// The steps that growing takes.
+  [[nodiscard]] std::size_t legs() const {
+    std::size_t count = 0;
+    for (const Image& image : sites_) count += cell_.degree(image.first);
+    return count;
+  }
+
   /// Moves one step outwards. Returns the length of the shortest closed path that the step shows,
   /// or INT_MAX: 2 r + 1 for an edge within shell r, and 2 r + 2 for two ways to the next.
   int grow() {
@@ -61,9 +68,29 @@ std::vector<int> coordination_sequence(const UnitCell& cell, int site, int shell
   return sizes;
 }
 
+std::vector<std::vector<int>> coordination_sequences(const UnitCell& cell) {
+  const std::size_t steps_a_site = 5'000'000 / static_cast<std::size_t>(cell.sites());
+  std::size_t shells = 10;
+  std::vector<std::vector<int>> sequences(cell.sites());
+  for (int site = 0; site < cell.sites(); ++site) {
+    std::vector<int>& sizes = sequences[site];
+    Shell shell(cell, site);
+    for (std::size_t steps = 0; sizes.size() < shells; sizes.push_back(shell.size())) {
+      steps += shell.legs();
+      if (steps > steps_a_site && !sizes.empty()) break;
+      shell.grow();
+    }
+    shells = sizes.size();
+  }
+  for (std::vector<int>& sizes : sequences) sizes.resize(shells);
+  return sequences;
+}
+
 int girth(const UnitCell& cell) {
   int shortest = INT_MAX;
   for (int site = 0; site < cell.sites(); ++site) {
+    // A ring without a branch would be cut off from the rest.
+    if (cell.degree(site) < 3) continue;
     Shell shell(cell, site);
     for (int radius = 0; 2 * radius + 1 < shortest; ++radius) {
       shortest = std::min(shortest, shell.grow());

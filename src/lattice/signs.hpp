@@ -12,4 +12,7 @@ namespace loopworm {
 /// frustrated. The edges must make a connected lattice.
 std::optional<Coordinates> period_of_flips(std::span<const Edge> edges, int sites);
 
+/// Of frustrated couplings: an end of the first edge that, with those before it, allows no flips.
+int site_near_frustration(std::span<const Edge> edges, int sites);
+
 }  // namespace loopworm

@@ -9,9 +9,11 @@
 #include <cmath>
 #include <cstdint>
 #include <numeric>
+#include <utility>
 
 #include "lattice/cell_graph.hpp"
 #include "lattice/embedding.hpp"
+#include "lattice/frustration.hpp"
 #include "lattice/signs.hpp"
 #include "lattice/torus_sizes.hpp"
 #include "lattice/units.hpp"
@@ -70,9 +72,9 @@ double kelvin_per_unit(const std::string& unit) {
     if (name == unit) return kelvin;
     names.push_back(name);
   }
-  throw InvalidCell(fmt::format("unknown unit {}. Use {}, spelled just so, or leave it out.",
-                                quote(unit), in_words(names, "or")),
-                    std::string("unit"));
+  throw InvalidCell(
+      fmt::format("unknown unit {}. Use {}, or leave it out.", quote(unit), in_words(names, "or")),
+      std::string("unit"));
 }
 
 }  // namespace
@@ -147,7 +149,8 @@ UnitCell::UnitCell(std::shared_ptr<const Graph> graph, std::string name, const C
 }
 
 UnitCell::UnitCell(CellDescription description, const std::vector<std::string>& labels) {
-  description.edges = checked_edges(description, labels);
+  const std::vector<Edge> listed =
+      std::exchange(description.edges, checked_edges(description, labels));
   std::vector<Links> links = links_of_edges(description.edges);
   const auto graph = std::make_shared<Graph>(std::move(description), std::move(links), Tiling{});
   graph->id = graph_id(graph->description);
@@ -162,7 +165,14 @@ UnitCell::UnitCell(CellDescription description, const std::vector<std::string>& 
         "entries. Choose a cell with shorter offsets.");
   }
   graph->place_sites(barycentric_positions(graph->links));
-  if (!period) throw InvalidCell("the couplings are frustrated.");
+  if (period) return;
+
+  const Frustration frustration = frustration_of(graph->description, graph->links, labels);
+  const auto blamed = std::ranges::find_if(listed, [&](const Edge& edge) {
+    return edge == frustration.edge || reversed(edge) == frustration.edge;
+  });
+  if (blamed == listed.end()) throw InvalidCell(frustration.message);
+  throw InvalidCell(frustration.message, static_cast<std::size_t>(blamed - listed.begin()));
 }
 
 UnitCell UnitCell::classic(CellDescription description, std::vector<Links> links, Tiling tiling) {

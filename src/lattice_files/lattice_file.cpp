@@ -3,11 +3,14 @@
 #include <spdlog/fmt/fmt.h>
 #include <spdlog/fmt/ranges.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
 #include <system_error>
 
 #include "lattice/built_in.hpp"
+#include "lattice_files/foreign_formats.hpp"
+#include "lattice_files/odd_edges.hpp"
 #include "lattice_files/systre.hpp"
 #include "lattice_files/toml_cell.hpp"
 #include "lattice_files/toml_values.hpp"
@@ -18,36 +21,48 @@
 namespace loopworm {
 namespace {
 
-[[noreturn]] void refuse_lattice_file(std::string_view file, const LatticeMistake& mistake) {
+std::string with_place(std::string_view file, const LatticeMistake& mistake) {
   const std::string line = mistake.line == 0 ? "" : fmt::format(":{}", mistake.line);
-  throw InputError(fmt::format("{}{}: {}", printable(file), line, mistake.cause));
+  return fmt::format("{}{}: {}", printable(file), line, mistake.cause);
 }
 
-void check_size(std::string_view bytes, std::size_t limit, std::string_view what) {
-  if (bytes.size() <= limit) return;
-  throw LatticeMistake{
-      0, fmt::format("the file is larger than the limit of {} MiB for {}.", limit >> 20U, what)};
+[[noreturn]] void refuse_lattice_file(std::string_view file, const LatticeMistake& mistake) {
+  throw InputError(with_place(file, mistake));
 }
 
-CellListing listing_of_bytes(std::string_view bytes, std::string_view file,
-                             std::string_view entry) {
-  check_size(bytes, max_lattice_file_bytes, "a lattice file");
-  const std::optional<std::string> text = decode_text(bytes);
-  if (!text) throw LatticeMistake{0, "this is a binary file. Save the lattice as plain text."};
+std::string text_of_bytes(std::string_view bytes) {
+  if (bytes.size() > max_lattice_file_bytes) {
+    throw LatticeMistake{
+        0, fmt::format("the file is larger than the limit of {} MiB for a lattice file.",
+                       max_lattice_file_bytes >> 20U)};
+  }
+  std::optional<std::string> text = decode_text(bytes);
+  if (!text) {
+    throw LatticeMistake{0, bytes.starts_with("\x1f\x8b")
+                                ? "this file is compressed. Unpack it with gunzip."
+                                : "this is a binary file. Save the lattice as plain text."};
+  }
   if (trimmed(*text).empty()) {
     throw LatticeMistake{0,
                          "the file is empty. `loopworm lattices star --format toml` prints an "
                          "example."};
   }
-  // A file that is in neither format gets the advice that fits its ending.
-  const std::string plain = plain_punctuation(*text);
-  const bool is_meant_for_systre =
-      (file.ends_with(".cgd") || file.ends_with(".arc")) && plain.find('=') == std::string::npos;
-  if (is_meant_for_systre || is_systre_text(plain)) {
-    return read_systre_cell(plain, file, entry);
+  return std::move(*text);
+}
+
+CellListing listing_of_text(std::string_view text, std::string_view file, std::string_view entry) {
+  const std::string plain = plain_punctuation(text);
+  if (is_systre_text(plain)) return read_systre_cell(plain, file, entry);
+  CellListing listing;
+  try {
+    // A file that is in neither format gets the advice that fits its ending.
+    const bool is_meant_for_systre =
+        (file.ends_with(".cgd") || file.ends_with(".arc")) && plain.find('=') == std::string::npos;
+    listing = is_meant_for_systre ? read_systre_cell(plain, file, entry) : read_toml_cell(text);
+  } catch (const LatticeMistake&) {
+    if (const auto advice = foreign_format_advice(plain, file)) throw LatticeMistake{0, *advice};
+    throw;
   }
-  check_size(*text, max_lattice_toml_bytes, "a lattice in TOML");
-  CellListing listing = read_toml_cell(*text);
   if (!entry.empty()) {
     throw LatticeMistake{0, fmt::format("a file in TOML holds one lattice, and no entries. Leave "
                                         "out {}.",
@@ -63,7 +78,7 @@ std::string name_from_file(std::string_view file) {
   return name.empty() ? "lattice" : std::string(trimmed(name.substr(0, size)));
 }
 
-UnitCell cell_of_listing(CellListing listing, std::string_view file) {
+UnitCell cell_of_listing(CellListing& listing, std::string_view file) {
   std::string& name = listing.description.name;
   name = trimmed(name).empty() ? name_from_file(file) : printable(trimmed(name));
   // A merged file's copy of a lattice may add @ and eight digits to the name, and must read back.
@@ -74,10 +89,16 @@ UnitCell cell_of_listing(CellListing listing, std::string_view file) {
                                      max_lattice_name_bytes)};
   }
   try {
-    return UnitCell(std::move(listing.description), listing.labels);
+    return UnitCell(listing.description, listing.labels);
   } catch (const InvalidCell& error) {
+    // What was left out may be the cause.
+    const std::string omission =
+        listing.remarks.empty()
+            ? ""
+            : fmt::format(" On line {} {}", listing.remarks[0].line, listing.remarks[0].cause);
     throw LatticeMistake{
-        error.edge ? listing.edge_lines[*error.edge] : listing.key_lines[error.key], error.what()};
+        error.edge ? listing.edge_lines[*error.edge] : listing.key_lines[error.key],
+        error.what() + omission};
   }
 }
 
@@ -117,9 +138,17 @@ std::string toml_rows(std::string_view key, const std::vector<Position>& rows, i
 
 }  // namespace
 
-UnitCell find_lattice(std::string_view value, const std::filesystem::path& directory) {
+UnitCell find_lattice(std::string_view value, const std::filesystem::path& directory,
+                      LatticeRemarks* remarks) {
   for (const UnitCell& cell : built_in_lattices()) {
-    if (same_name(value, cell.name())) return cell;
+    if (!same_name(value, cell.name())) continue;
+    if (std::error_code ignored;
+        remarks != nullptr && std::filesystem::is_regular_file(directory / value, ignored)) {
+      remarks->push_back(
+          fmt::format("{} is the built-in lattice. For the file of that name, write {}.",
+                      quote(value), quote(fmt::format("./{}", value))));
+    }
+    return cell;
   }
   // A path and an entry may both hold a #. The longest path that exists is meant.
   const bool is_path = value.find('\0') == std::string_view::npos;
@@ -128,7 +157,7 @@ UnitCell find_lattice(std::string_view value, const std::filesystem::path& direc
     const std::filesystem::path path = directory / value.substr(0, end);
     if (!may_exist(path)) continue;
     return read_lattice_bytes(lattice_file_bytes(path), path.string(),
-                              value.substr(std::min(end + 1, value.size())));
+                              value.substr(std::min(end + 1, value.size())), remarks);
   }
   if (value.find_first_of("./#") == std::string_view::npos) {
     throw InputError(fmt::format("unknown lattice. {} A lattice file will do too.",
@@ -141,22 +170,69 @@ UnitCell find_lattice(std::string_view value, const std::filesystem::path& direc
                   directory.empty() ? "" : ", which starts from the campaign's folder"));
 }
 
-UnitCell read_lattice_bytes(std::string_view bytes, std::string_view file, std::string_view entry) {
+UnitCell read_lattice_bytes(std::string_view bytes, std::string_view file, std::string_view entry,
+                            LatticeRemarks* remarks) {
   try {
-    return cell_of_listing(listing_of_bytes(bytes, file, entry), file);
+    CellListing listing = listing_of_text(text_of_bytes(bytes), file, entry);
+    UnitCell cell = cell_of_listing(listing, file);
+    if (remarks == nullptr) return cell;
+    constexpr std::size_t most_remarks = 10;
+    std::vector<LatticeMistake>& all = listing.remarks;
+    if (const std::size_t count = all.size(); count > most_remarks) {
+      all.resize(most_remarks);
+      all.push_back({0, fmt::format("the same holds for {} more.", count - most_remarks)});
+    }
+    for (const LatticeMistake& remark : remarks_on_edges(listing, cell)) all.push_back(remark);
+    for (const LatticeMistake& remark : all) remarks->push_back(with_place(file, remark));
+    return cell;
   } catch (const LatticeMistake& mistake) {
     refuse_lattice_file(file, mistake);
   }
 }
 
+std::size_t for_each_of_several_nets(std::string_view value,
+                                     const std::function<void(const ListedNet&)>& visit) {
+  // A pipe can be read only once.
+  std::error_code ignored;
+  if (find_name(value, lattice_names()) || !std::filesystem::is_regular_file(value, ignored))
+    return 0;
+  std::string plain;
+  std::vector<SystreNet> nets;
+  try {
+    plain = plain_punctuation(text_of_bytes(lattice_file_bytes(value)));
+    if (is_systre_text(plain)) nets = systre_nets(plain);
+  } catch (const LatticeMistake& mistake) {
+    refuse_lattice_file(value, mistake);
+  }
+  if (nets.size() < 2) return 0;
+  for (const SystreNet& net : nets) {
+    ListedNet listed{excerpt(net.name), {}};
+    try {
+      CellListing listing = net.read();
+      listed.cell = cell_of_listing(listing, value);
+    } catch (const LatticeMistake&) {
+      // Asking for that net gives the cause.
+    }
+    visit(listed);
+  }
+  return nets.size();
+}
+
+bool lists_couplings(const UnitCell& cell) {
+  return cell.strongest_coupling() != 1 || !cell.has_equal_couplings() || cell.is_staggered() ||
+         !cell.description().unit.empty();
+}
+
 std::string lattice_toml(const UnitCell& cell) {
   const CellDescription& description = cell.description();
   const int dimension = cell.dimension();
-  std::string text = fmt::format("name = {}\nedges = [\n", toml_quoted(cell.name()));
+  std::string text = fmt::format("name = {}\n", toml_quoted(cell.without_aspect().name()));
+  if (!description.unit.empty()) text += fmt::format("unit = {}\n", toml_quoted(description.unit));
+  text += "edges = [\n";
   for (const auto& [from, to, offset, coupling] : description.edges) {
     text += fmt::format("  [{}, {}, [{}]{}],\n", from, to,
                         fmt::join(offset.begin(), offset.begin() + dimension, ", "),
-                        coupling == 1 ? "" : fmt::format(", {}", coupling));
+                        lists_couplings(cell) ? fmt::format(", {}", coupling) : "");
   }
   return text + "]\n" + toml_rows("vectors", description.vectors, dimension) +
          toml_rows("sites", description.sites, dimension);

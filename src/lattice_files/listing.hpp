@@ -23,8 +23,10 @@ struct CellListing {
   /// What the file calls the sites, unless that is 0, 1, 2...
   std::vector<std::string> labels;
   std::vector<std::size_t> edge_lines;
-  /// Where "name", "edges", "vectors" and "sites" begin.
+  /// Where "name", "edges", "vectors", "sites" and "unit" begin.
   std::map<std::string, std::size_t> key_lines;
+  /// On what the reader left out.
+  std::vector<LatticeMistake> remarks;
 
   /// Takes the words of an offset, and from the first the dimension. Throws LatticeMistake.
   void add_edge(std::size_t line, int from, int to, const std::vector<std::string_view>& offset);

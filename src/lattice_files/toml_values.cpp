@@ -44,7 +44,9 @@ std::optional<std::string> unescaped(std::string_view text) {
 
 class TomlScanner {
  public:
-  explicit TomlScanner(std::string_view text) : rest_(text) {}
+  explicit TomlScanner(std::string_view text, std::size_t line = 1) : rest_(text), line_(line) {}
+
+  void rows(const RowVisitor& visit) { value(0, visit); }
 
   std::vector<TomlEntry> entries() {
     std::vector<TomlEntry> result;
@@ -57,7 +59,7 @@ class TomlScanner {
                          quote(start)));
       }
       skip_blanks();
-      result.push_back({std::move(key), value(0)});
+      result.push_back({std::move(key), value(0, [](const TomlValue&) {})});
       skip_blanks();
       if (!rest_of_line().empty() && !rest_.starts_with('#')) {
         fail(
@@ -94,8 +96,9 @@ class TomlScanner {
   }
 
   // NOLINTNEXTLINE(misc-no-recursion): the depth is at most 3.
-  TomlValue value(int depth) {
+  TomlValue value(int depth, const RowVisitor& visit) {
     TomlValue result{line_};
+    const std::string_view start = rest_;
     if (!take('[')) {
       const std::size_t before = rest_.size();
       result.text = scalar(depth == 0 ? "#\n" : "=[], \t#\n");
@@ -105,7 +108,12 @@ class TomlScanner {
     if (depth == 3) fail("the lists nest too deeply. Is a ] missing before this?");
     result.is_list = true;
     while (skip_lines(), !take(']')) {
-      if (!rest_.empty()) result.items.push_back(value(depth + 1));
+      if (result.items.size() == 100) fail("a row has over 100 entries. Is a ] missing?");
+      if (!rest_.empty() && depth == 0) {
+        visit(value(1, visit));
+      } else if (!rest_.empty()) {
+        result.items.push_back(value(depth + 1, visit));
+      }
       skip_lines();
       if (rest_.empty() || rest_.starts_with('=')) {
         throw LatticeMistake{result.line, "a [ is not closed. Add ] after its last value."};
@@ -114,13 +122,15 @@ class TomlScanner {
         fail(fmt::format("a comma or a ] is missing before {}.", quote(rest_of_line())));
       }
     }
+    if (depth == 0) result.source = start.substr(0, start.size() - rest_.size());
     return result;
   }
 
   std::string scalar(std::string_view stops) {
     if (rest_.starts_with('"') || rest_.starts_with('\'')) return string();
     const std::string_view word = trimmed(advance(rest_.find_first_of(stops)));
-    if (plain_punctuation(word) != word) {
+    const bool is_ascii = std::ranges::all_of(word, [](char c) { return c >= ' ' && c <= '~'; });
+    if (!is_ascii && plain_punctuation(word) != word) {
       fail(fmt::format("{} has a word processor's punctuation.", quote(word)));
     }
     return std::string(word);
@@ -144,12 +154,16 @@ class TomlScanner {
   }
 
   std::string_view rest_;
-  std::size_t line_ = 1;
+  std::size_t line_;
 };
 
 }  // namespace
 
 std::vector<TomlEntry> toml_entries(std::string_view text) { return TomlScanner(text).entries(); }
+
+void for_each_row(const TomlValue& list, const RowVisitor& visit) {
+  if (list.is_list) TomlScanner(list.source, list.line).rows(visit);
+}
 
 std::string toml_quoted(std::string_view text) {
   std::string result = "\"";

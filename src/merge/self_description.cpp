@@ -25,12 +25,13 @@ void describe_lattice(hid_t group, const UnitCell& cell) {
     hdf5::write_attribute(group, name, std::int64_t{number});
   };
   const int dimension = cell.dimension();
+  const UnitCell plain = cell.without_aspect();
   hdf5::write_attribute(group, "name", cell.name());
   hdf5::write_attribute(group, "id", cell.id());
   hdf5::write_attribute(group, "toml", lattice_toml(cell));
   write_number("built_in", static_cast<int>(std::ranges::any_of(
                                built_in_lattices(), [&](const UnitCell& built_in) {
-                                 return built_in == cell && built_in.name() == cell.name();
+                                 return built_in == plain && built_in.name() == plain.name();
                                })));
   write_number("dimension", dimension);
   write_number("sites_per_cell", cell.sites());
@@ -39,18 +40,29 @@ void describe_lattice(hid_t group, const UnitCell& cell) {
   write_number("largest_L", cell.largest_L());
 
   const CellDescription& description = cell.description();
+  hdf5::write_attribute(group, "unit", description.unit);
+  hdf5::write_attribute(group, "J_max", cell.strongest_coupling());
+  hdf5::write_attribute(group, "temperature_scale", cell.temperature_scale());
+  write_number("staggered", static_cast<int>(cell.is_staggered()));
+  write_number("largest_degree", static_cast<int>(cell.largest_degree()));
   std::vector<std::int64_t> edges;
+  std::vector<double> couplings;
   for (const Edge& edge : description.edges) {
+    couplings.push_back(edge.coupling);
     edges.insert(edges.end(), {edge.from, edge.to});
     edges.insert(edges.end(), edge.offset.begin(), edge.offset.begin() + dimension);
   }
   hdf5::write_dataset(group, "edges", edges,
                       {description.edges.size(), static_cast<hsize_t>(dimension) + 2});
+  hdf5::write_dataset(group, "couplings", couplings);
   write_positions(group, "vectors", description.vectors, dimension);
   write_positions(group, "sites", description.sites, dimension);
   const Coordinates& span = cell.tiling().span;
   hdf5::write_dataset(group, "span",
                       std::vector<std::int64_t>(span.begin(), span.begin() + dimension));
+  const Coordinates& aspect = cell.aspect();
+  hdf5::write_dataset(group, "aspect",
+                      std::vector<std::int64_t>(aspect.begin(), aspect.begin() + dimension));
 }
 
 }  // namespace

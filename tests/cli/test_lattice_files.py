@@ -5,10 +5,12 @@ import ctypes.util
 import json
 import re
 import shlex
+import struct
 
 import pytest
 
 from launcher import REPOSITORY
+from stores import merged
 
 HEX = "edges = [[0, 1, [0, 0]], [0, 1, [1, 0]], [0, 1, [0, 1]]]\n"
 FORMATS = {
@@ -26,7 +28,7 @@ def standard_toml(text):
     return pytest.importorskip("tomllib").loads(text)
 
 
-def hex_id():
+def graph_id(text):
     """From the definition in docs/lattices.md."""
 
     class Hash(ctypes.Structure):
@@ -35,9 +37,12 @@ def hex_id():
     function = ctypes.CDLL(ctypes.util.find_library("xxhash")).XXH3_128bits
     function.argtypes = [ctypes.c_char_p, ctypes.c_size_t]
     function.restype = Hash
-    text = b"2;0 1 0 0;0 1 0 1;0 1 1 0"
     digest = function(text, len(text))
     return f"graph:{digest.high:016x}{digest.low:016x}"
+
+
+def hex_id():
+    return graph_id(b"2;0 1 0 0;0 1 0 1;0 1 1 0")
 
 
 def test_the_list_has_each_built_in_lattice_and_its_sites(loopworm):
@@ -121,8 +126,112 @@ def test_encodings_and_line_ends(loopworm, tmp_path, encoding, line_end):
 def test_the_remedy_for_an_archive_works_with_a_hash_in_the_path_and_the_entry(loopworm, tmp_path):
     first = FORMATS["hex.arc"].replace("hex-é", '"it\'s #1"')
     (tmp_path / "nets #2.arc").write_text(first + FORMATS["hex.arc"])
-    message = loopworm("lattices", "nets #2.arc", expect=2).stderr
+    message = loopworm("lattices", "nets #2.arc", "--format", "json", expect=2).stderr
     assert described(loopworm, *shlex.split(message.split("as in")[1]))["name"] == "it's #1"
+    last_line = loopworm("lattices", "nets #2.arc").stdout.splitlines()[-1]
+    assert described(loopworm, *shlex.split(last_line)[2:])["name"] == "it's #1"
+
+
+def test_an_archive_has_its_nets_listed(loopworm, tmp_path):
+    (tmp_path / "nets.arc").write_text(
+        "Made by CrystalNets.jl v1.1.0\n\nkey\t1 1 1 -1\nid\tchain\n\n"
+        "key\t3 1 2 0 0 0 1 2 0 0 1 1 2 0 1 0 1 2 1 0 0\nid\tdia\n\n"
+        "key\t2 1 2 0 0 1 2 1 0 1 3 0 0 1 3 0 1\nid\tlieb\n"
+    )
+    rows = [line.split() for line in loopworm("lattices", "nets.arc").stdout.splitlines()]
+    assert rows[1][:2] == ["chain", "refused;"]
+    assert rows[2:4] == [["dia", "3", "2", "4"], ["lieb", "2", "3", "2", "to", "4"]]
+    assert rows[-1] == ["loopworm", "lattices", "'nets.arc#dia'"]
+
+
+def test_bonds_and_couplings_are_described(loopworm, tmp_path):
+    (tmp_path / "afm.toml").write_text(
+        'unit = "meV"\nvectors = [[4, 0], [0, 4]]\n'
+        "edges = [[0, 0, [1, 0], -2], [0, 0, [0, 1], -2], [0, 0, [1, 1], 1], [0, 0, [1, -1], 1]]\n"
+    )
+    text = loopworm("lattices", "afm.toml").stdout
+    for line in ["edges a site +8", "step of L +2", " +1 +4 +2 +4 +-2", " +2 +5.657 +2 +4 +1"]:
+        assert re.search(f"^{line}$", text, re.MULTILINE), text
+    assert "2 meV = 23.209 K" in text
+    assert "staggered" in text
+    assert max(map(len, text.splitlines())) <= 80
+
+    facts = described(loopworm, "afm.toml")
+    J = struct.pack(">d", -2).hex()
+    words = f"2;0 0 -1 -1;0 0 -1 0 J={J};0 0 -1 1;0 0 0 -1 J={J};unit=meV"
+    assert facts["id"] == graph_id(words.encode())
+    assert facts["degrees"] == [{"degree": 8, "sites": 1}]
+    assert facts["bonds"][0] == {"shell": 1, "length": 4, "count": 2, "J": -2}
+    assert (facts["unit"], facts["J_max"], facts["staggered"]) == ("meV", 2, True)
+    assert facts["temperature_scale"] == pytest.approx(2 * 11.604518)
+    assert facts["spin_bound"] == pytest.approx(1 / 6)
+    assert 1 / 6 < facts["loop_bound"] < 1 / 3
+    printed = standard_toml(loopworm("lattices", "afm.toml", "--format", "toml").stdout)
+    assert printed == {key: facts[key] for key in ["name", "unit", "edges", "vectors", "sites"]}
+
+    wide = described(loopworm, "afm.toml", "--aspect", "4,2")
+    assert (wide["name"], wide["id"]) == ("afm:4x2", facts["id"] + ":4x2")
+    assert (wide["step_of_L"], wide["smallest_L"], wide["torus_sites_factor"]) == (1, 2, 8)
+
+
+def test_a_mistyped_offset_is_remarked_on_wherever_the_file_is_used(loopworm, tmp_path):
+    text = loopworm("lattices", "square-octagon", "--format", "toml").stdout
+    (tmp_path / "net.toml").write_text(text.replace("[1, 2, [0, 0]]", "[1, 2, [0, 1]]"))
+    remark = "net.toml:6: by the file's positions the edge from site 1 to site 2 at (0, 1) is 1.85"
+    listing = loopworm("lattices", "net.toml")
+    assert remark in listing.stderr
+    assert re.search(r"^ +2 +1.848 +1 ", listing.stdout, re.MULTILINE)
+    assert remark in described(loopworm, "net.toml")["remarks"][0]
+    run = ["run", "--lattice", "net.toml", "--n", 1, "--x", 0.6, "--L", 4, "--samples", 1000]
+    for more in [["--dry-run"], ["-o", "s"]]:
+        result = loopworm(*run, *more)
+        assert remark in result.stdout + result.stderr
+
+
+def test_a_file_that_a_built_in_name_hides_is_mentioned(loopworm, tmp_path):
+    (tmp_path / "diamond").write_text(HEX)
+    assert "write `./diamond`" in loopworm("lattices", "diamond").stderr
+    assert described(loopworm, "./diamond")["id"] == hex_id()
+
+
+FOREIGN = {
+    "Fe.cif": ("a CIF", "data_Fe\n_cell_length_a 2.87\nloop_\n_atom_site_label\nFe1\n"),
+    "POSCAR": ("a POSCAR", "Fe\n2.87\n1 0 0\n0 1 0\n0 0 1\nFe\n1\nDirect\n0 0 0\n"),
+    "Fe.ucf": ("VAMPIRE", "# Unit cell size:\n3 3 3\n# Interactions\n1 0\n0 0 0 1 0 0 7e-21\n"),
+    "exchange.out": ("TB2J", "=====\nExchange:\n  Fe1 Fe1 ( 1, 0, 0) 9.1\nJ_iso: 9.1\n"),
+    "lattices.xml": ("ALPS", '<?xml version="1.0"?>\n<LATTICES>\n<UNITCELL name="a"/>\n'),
+}
+
+
+@pytest.mark.parametrize("name", FOREIGN)
+def test_another_program_s_format_is_named(loopworm, tmp_path, name):
+    format_name, text = FOREIGN[name]
+    for file in [name, "renamed.txt"]:
+        (tmp_path / file).write_text(text)
+        message = loopworm("lattices", file, expect=2).stderr
+        assert format_name in message
+    assert standard_toml(loopworm(*re.search("`loopworm (.*?)`", message)[1].split()).stdout)
+    (tmp_path / name).write_text("# Interactions\n" + HEX.replace("1]]]", "1]]"))
+    assert "is not closed" in loopworm("lattices", name, expect=2).stderr
+
+
+def test_a_net_of_twenty_thousand_sites_is_read_and_runs(loopworm, tmp_path):
+    side = 101
+    lines = [
+        f"{2 * (i + side * j) + 1} {2 * ((i + a) % side + side * ((j + b) % side)) + 2} "
+        f"{(i + a) // side} {(j + b) // side}"
+        for i in range(side)
+        for j in range(side)
+        for a, b in [(0, 0), (1, 0), (0, 1)]
+    ]
+    (tmp_path / "big.cgd").write_text("\n".join(["PERIODIC_GRAPH", *lines, "END"]))
+    assert re.search("20402 sites +3, 6, 9, 12", loopworm("lattices", "big.cgd").stdout)
+    flags = ["--n", 0, "--x", 0.2, "--L", 1, "--samples", "1e5", "--replicas", 1, "--spacing", 10]
+    loopworm("run", "--lattice", "big.cgd", *flags, "-o", "s")
+    chi = next(row for row in merged(loopworm, "s") if row["observable"] == "chi")
+    # Walks on the honeycomb, OEIS A001668.
+    exact = sum(c * 0.2**N for N, c in enumerate([1, 3, 6, 12, 24, 48, 90, 174, 336, 648, 1218]))
+    assert abs(float(chi["mean"]) - exact) < 4 * float(chi["error"]) < 0.04 * exact
 
 
 def test_a_hostile_name_stays_text(loopworm, tmp_path):
@@ -144,6 +253,9 @@ def test_a_hostile_name_stays_text(loopworm, tmp_path):
         (["/dev/zero"], "larger than the limit"),
         (["bare.cgd"], "bare.cgd:1: expected PERIODIC_GRAPH"),
         (["star", "honeycomb"], "one lattice at a time"),
+        (["cubic", "--aspect", "2,1"], "needs 3 whole numbers"),
+        (["square", "--aspect", "1.5,1"], "needs 2 whole numbers"),
+        (["--aspect", "2,1"], "belongs to one lattice"),
         (["--format", "toml"], "prints one lattice"),
     ],
 )
@@ -161,3 +273,5 @@ def test_the_manual_s_examples_are_the_honeycomb(loopworm, tmp_path):
     for example in examples:
         (tmp_path / "example").write_text(example)
         assert described(loopworm, "example")["id"] == hex_id()
+    (tmp_path / "layers").write_text(re.search(r"```toml\n(unit.*?)```", page, re.DOTALL)[1])
+    assert [bonds["J"] for bonds in described(loopworm, "layers")["bonds"]] == [2.5, -0.1]

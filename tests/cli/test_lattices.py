@@ -83,13 +83,17 @@ def test_paths_start_from_the_campaign_and_a_flag_s_from_here(loopworm, tmp_path
         ("ladders.toml", 2, r"c\.toml:2: L = 2: .*\b3\b"),
         ("hyperhoneycomb", 646, r"c\.toml:2: L = 646: .*\b645\b"),
         ("honeycomb", 3, r"c\.toml:2: L = 3: .*even"),
-        ("short.toml", 4, r"short\.toml:1: site 0 has 2 edges"),
+        ("short.toml", 4, r"short\.toml:1: the graph falls apart"),
+        ("stripes.toml", 5, r"c\.toml:2: L = 5: .*period of two cells.*Use 4 or 6"),
+        ("frustrated.toml", 4, r"frustrated\.toml:1: .*frustrated: the ring of 3 edges"),
         ("gone.toml", 4, r"c\.toml:1: .*no file `gone\.toml`"),
     ],
 )
 def test_a_wrong_size_or_file_makes_no_store(loopworm, tmp_path, lattice, L, message):
     save(tmp_path / "ladders.toml", LADDERS)
     save(tmp_path / "short.toml", HEX[:2])
+    save(tmp_path / "stripes.toml", [*HEX[:2], [*HEX[2], -1]])
+    save(tmp_path / "frustrated.toml", [[*edge, -1] for edge in MARTINI])
     (tmp_path / "c.toml").write_text(f'lattice = "{lattice}"\nL = {L}\nn = 1\nx = 0.5\n')
     assert re.search(message, loopworm("run", "c.toml", expect=2).stderr)
     assert not (tmp_path / "c.store").exists()
@@ -108,6 +112,35 @@ def test_two_graphs_under_one_name_are_never_pooled(loopworm, tmp_path):
     assert {p["lattice"] for p in status(loopworm, "both")["points"]} == set(
         replicas_by_name(apart)
     )
+
+
+def test_couplings_units_and_aspects_are_kept_and_never_pooled(loopworm, tmp_path):
+    doubled = f"edges = {[[*edge, -2] for edge in HEX]}\n"
+    texts = [f"edges = {HEX}\n", doubled, doubled + 'unit = "meV"\n']
+    names = []
+    for text in texts:
+        (tmp_path / "net.toml").write_text(text)
+        loopworm("run", "--lattice", "net.toml", *BRIEF, "-o", "s")
+        names.append("net@" + digits(loopworm, "net.toml"))
+    wide = [*campaign(4, sizes="4", replicas=2, per_bin=100), "--aspect", "2,1", "-o", "s"]
+    for lattice in ["net.toml", "honeycomb"]:
+        loopworm("run", "--lattice", lattice, *wide)
+    (tmp_path / "net.toml").unlink()
+    names += [names[-1] + ":2x1", "honeycomb:2x1"]
+    before = merged(loopworm, "s")
+    assert replicas_by_name(before) == dict.fromkeys(names, 2)
+
+    loopworm("merge", "s", "-o", "s.h5")
+    with h5py.File(tmp_path / "s.h5") as results:
+        groups = {group.attrs["name"]: group for group in results["lattices"].values()}
+        assert set(groups) == set(names)
+        assert groups["honeycomb:2x1"].attrs["built_in"]
+        group = groups[names[3]]
+        assert (list(group["aspect"]), list(group["couplings"])) == ([2, 1], [-2, -2, -2])
+        assert (group.attrs["unit"], group.attrs["staggered"]) == ("meV", 1)
+        assert group.attrs["temperature_scale"] == pytest.approx(2 * 11.604518)
+        (tmp_path / "back.toml").write_text(group.attrs["toml"])
+    assert "nothing to do" in loopworm("run", "--lattice", "back.toml", *wide).stderr
 
 
 def test_a_file_does_not_pass_for_a_built_in_lattice_of_its_name(loopworm, tmp_path):

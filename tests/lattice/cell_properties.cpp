@@ -47,8 +47,8 @@ bool is_connected_graph(const std::vector<std::vector<int>>& neighbors) {
 }
 
 bool is_simple_graph(const std::vector<std::vector<int>>& neighbors) {
-  return std::all_of(neighbors.begin(), neighbors.end(), [](const std::vector<int>& three) {
-    return std::set(three.begin(), three.end()).size() == 3;
+  return std::all_of(neighbors.begin(), neighbors.end(), [](const std::vector<int>& own) {
+    return std::set(own.begin(), own.end()).size() == own.size();
   });
 }
 
@@ -56,7 +56,7 @@ bool is_simple_graph(const std::vector<std::vector<int>>& neighbors) {
 // NOLINTNEXTLINE(misc-no-recursion)
 bool can_close(const UnitCell& cell, const Link& at, int goal, int steps) {
   if (steps == 0) return at.site == goal && at.offset == Coordinates{};
-  for (Leg leg = 0; leg < 3; ++leg) {
+  for (Leg leg = 0; leg < cell.degree(at.site); ++leg) {
     Link next = cell.link(at.site, leg);
     next.offset = shifted(at.offset, next.offset);
     if (leg != at.arrival && can_close(cell, next, goal, steps - 1)) return true;
@@ -65,13 +65,13 @@ bool can_close(const UnitCell& cell, const Link& at, int goal, int steps) {
 }
 
 RC_GTEST_PROP(RandomCell, LinksLeadBackAndSitesAreTheMeansOfTheirNeighbours, ()) {
-  const UnitCell cell = *random_cells(200, 3);
+  const UnitCell cell = *random_cells_of_any_kind(200, 3);
   for (int site = 0; site < cell.sites(); ++site) {
     Position pull{};
-    for (Leg leg = 0; leg < 3; ++leg) {
+    for (Leg leg = 0; leg < cell.degree(site); ++leg) {
       const Link& link = cell.link(site, leg);
       const Link& back = cell.link(link.site, link.arrival);
-      RC_ASSERT(back.site == site && back.arrival == leg);
+      RC_ASSERT(back.site == site && back.arrival == leg && back.strength == link.strength);
       RC_ASSERT(shifted(link.offset, back.offset) == Coordinates{});
       for (int axis = 0; axis < 3; ++axis) {
         RC_ASSERT(std::abs(link.offset[axis]) <= cell.reach()[axis]);
@@ -84,7 +84,7 @@ RC_GTEST_PROP(RandomCell, LinksLeadBackAndSitesAreTheMeansOfTheirNeighbours, ())
 }
 
 RC_GTEST_PROP(RandomCell, OrderAndDirectionOfTheEdgesChangeNothing, ()) {
-  const UnitCell cell = *random_cells();
+  const UnitCell cell = *random_cells_of_any_kind();
   std::vector<Edge> edges;
   for (const Edge& edge : cell.description().edges) {
     edges.insert(edges.begin() + drawn_below(edges.size() + 1),
@@ -96,10 +96,28 @@ RC_GTEST_PROP(RandomCell, OrderAndDirectionOfTheEdgesChangeNothing, ()) {
 }
 
 RC_GTEST_PROP(RandomCell, SmallestLIsWhereToriBecomeSimpleForGood, ()) {
-  const UnitCell cell = *random_cells(6, 2);
+  const UnitCell cell = *random_cells_of_any_kind(6, 2);
   for (int L = std::max(1, cell.smallest_L() - 1); L <= 5; ++L) {
     RC_ASSERT(is_simple_graph(torus_neighbors(cell.description(), cell.sites(), L)) ==
               (L >= cell.smallest_L()));
+  }
+}
+
+RC_GTEST_PROP(RandomCell, SmallestLWithAnAspectIsWhereToriBecomeSimpleForGood, ()) {
+  const UnitCell plain = *random_cells_of_any_kind(6, 3);
+  const UnitCell cell = plain.with_aspect({1 + drawn_below(3), 1 + drawn_below(3), 1});
+  for (int L = std::max(1, cell.smallest_L() - 1); L <= 7; ++L) {
+    const Coordinates extent = cell.extent(L);
+    bool is_simple = true;
+    for (int site = 0; site < cell.sites(); ++site) {
+      std::set<std::pair<int, Coordinates>> neighbors = {{site, {}}};
+      for (Link link : cell.links(site)) {
+        for (int axis = 0; axis < 3; ++axis)
+          link.offset[axis] = (link.offset[axis] + 3 * extent[axis]) % extent[axis];
+        is_simple = neighbors.emplace(link.site, link.offset).second && is_simple;
+      }
+    }
+    RC_ASSERT(is_simple == !cell.size_problem(L));
   }
 }
 
@@ -123,10 +141,10 @@ RC_GTEST_PROP(RandomCell, IsAcceptedExactlyIfItsToriAreConnected, ()) {
 }
 
 RC_GTEST_PROP(RandomCell, GirthIsTheShortestClosedWalk, ()) {
-  const UnitCell cell = *random_cells(8, 1);
+  const UnitCell cell = *random_cells_of_any_kind(8, 1);
   const auto has_closed_walk = [&](int steps) {
     for (int site = 0; site < cell.sites(); ++site) {
-      if (can_close(cell, {site, {}, 3}, site, steps)) return true;
+      if (can_close(cell, {site, {}, max_degree}, site, steps)) return true;
     }
     return false;
   };
@@ -148,16 +166,21 @@ std::string as_systre(const UnitCell& cell, bool is_archive) {
 }
 
 RC_GTEST_PROP(RandomCell, ReadsBackFromEveryFormat, ()) {
-  const UnitCell cell = *random_cells(30, 3);
+  const UnitCell cell = *random_cells_of_any_kind(30, 3);
   RC_ASSERT(lattice_toml(read_lattice_bytes(lattice_toml(cell), "f")) == lattice_toml(cell));
-  RC_ASSERT(read_lattice_bytes(as_systre(cell, false), "f") == cell);
-  RC_ASSERT(read_lattice_bytes(as_systre(cell, true), "f", "net") == cell);
+  RC_ASSERT(read_lattice_bytes(lattice_toml(cell), "f") == cell);
+  CellDescription graph = cell.description();
+  for (Edge& edge : graph.edges) edge.coupling = 1;
+  RC_ASSERT(read_lattice_bytes(as_systre(cell, false), "f") == UnitCell(graph));
+  RC_ASSERT(read_lattice_bytes(as_systre(cell, true), "f", "net") == UnitCell(graph));
 }
 
 /// Any other exception fails the property.
 void read_or_refuse_lattice(std::string_view bytes, std::string_view file, std::string_view entry) {
   try {
-    const UnitCell cell = read_lattice_bytes(bytes, file, entry);
+    LatticeRemarks remarks;
+    const UnitCell cell = read_lattice_bytes(bytes, file, entry, &remarks);
+    for (const std::string& remark : remarks) RC_ASSERT(printable(remark) == remark);
     RC_ASSERT(printable(cell.name()) == cell.name());
     RC_ASSERT(lattice_toml(read_lattice_bytes(lattice_toml(cell), "f")) == lattice_toml(cell));
   } catch (const InputError& error) {
@@ -173,7 +196,7 @@ RC_GTEST_PROP(LatticeBytes, ArbitraryOnesNeverCrash,
 }
 
 RC_GTEST_PROP(LatticeBytes, MutatedFilesNeverCrash, ()) {
-  const UnitCell cell = *random_cells(6, 1);
+  const UnitCell cell = *random_cells_of_any_kind(6, 1);
   const std::array<std::string, 3> files = {lattice_toml(cell), as_systre(cell, false),
                                             as_systre(cell, true) + as_systre(cell, false)};
   const std::vector<std::string> pieces = {

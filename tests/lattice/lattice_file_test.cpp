@@ -84,6 +84,41 @@ TEST(LatticeFile, BuiltInLatticesReadBackWithTheirPictures) {
   }
 }
 
+TEST(LatticeFile, CouplingsAndTheUnitReadBackToTheBit) {
+  const UnitCell cell = read_lattice_bytes(
+      "unit = 'MEV'\nedges = [[0, 0, [1, 0]], [0, 0, [0, -1], −6.0000000000000009e-21]]", "f");
+  EXPECT_EQ(cell.description().unit, "meV");
+  EXPECT_THAT(
+      cell.description().edges,
+      testing::ElementsAre(Edge{0, 0, {-1, 0}, 1}, Edge{0, 0, {0, -1}, -6.0000000000000009e-21}));
+  EXPECT_EQ(read_lattice_bytes(lattice_toml(cell), "f"), cell);
+}
+
+LatticeRemarks remarks_on(const std::string& text) {
+  LatticeRemarks remarks;
+  read_lattice_bytes(text, "f", "", &remarks);
+  return remarks;
+}
+
+TEST(LatticeFile, AMistypedOffsetAndAZeroCouplingGetRemarks) {
+  for (const UnitCell& cell : built_in_lattices()) {
+    EXPECT_THAT(remarks_on(lattice_toml(cell)), testing::IsEmpty()) << cell.name();
+  }
+  std::string text = lattice_toml(built_in_lattice("square-octagon"));
+  text.replace(text.find("[1, 2, [0, 0]]"), 14, "[1, 2, [0, 1]]");
+  EXPECT_THAT(remarks_on(text), testing::ElementsAre(testing::ContainsRegex(
+                                    "^f:6: .* site 1 to site 2 at .0, 1. is 1.85 times as long")));
+  // Without positions no length is odd, and a second shell is told by its J.
+  EXPECT_THAT(remarks_on(text.substr(0, text.find("vectors"))), testing::IsEmpty());
+  const auto with_diagonal = [](const std::string& coupling) {
+    return edge_lines({"0, 0, [1, 0]", "0, 0, [0, 1]", "0, 0, [1, 1], " + coupling}) +
+           "vectors = [[1, 0], [0, 1]]";
+  };
+  EXPECT_THAT(remarks_on(with_diagonal("0.5")), testing::IsEmpty());
+  EXPECT_THAT(remarks_on(with_diagonal("0")),
+              testing::ElementsAre(testing::StartsWith("f:4: an edge has J = 0")));
+}
+
 struct WrongFile {
   std::string text;
   std::string message;
@@ -123,6 +158,14 @@ TEST(LatticeFile, WrongGraphsGiveTheLineAndTheCause) {
       {edge_lines({"0, 1, [0]"}), "f:2: this edge's offset has 1 number."},
       {edge_lines({a, "0, 1"}), "f:3: `edges` is a list of edges such as"},
       {edge_lines({}), "f:1: there are no edges"},
+      {edge_lines({a, b, c + ", nan"}), "f:4: `nan` as a coupling is no finite number"},
+      {edge_lines({a, b, c + ", 1e-300"}),
+       "f:4: the edge from site 0 to site 1 at (0, 1) has J = "},
+      {edge_lines({a, b, c + ", 0,4"}), "f:4: `edges` is a list of edges such as"},
+      {edge_lines({a, b, c + ", [1, 1, 2]"}), "f:4: `edges` is a list of edges such as"},
+      {edge_lines({a + ", 2", "1, 0, [0, 0], 2.01"}),
+       "f:3: the edge from site 1 to site 0 at (0, 0) has J = 2.01, but J = 2 from"},
+      {edge_lines({a, b, "0, 0, [1, 0], -0.1", c}), "f:4: the couplings are frustrated"},
   });
 }
 
@@ -130,9 +173,8 @@ TEST(LatticeFile, WrongTomlGivesTheLineAndTheCause) {
   expect_refusals({
       {" \n", "f: the file is empty"},
       {"\x89HDF\r\n\x1a\n", "f: this is a binary file"},
-      {hex_edges + std::string(max_lattice_toml_bytes, '#'),
-       "f: the file is larger than the limit"},
-      {std::string(max_lattice_file_bytes + 1, '#'), "f: the file is larger than the limit of 16"},
+      {"\x1f\x8b\x08" + std::string(5, '\0'), "f: this file is compressed"},
+      {std::string(max_lattice_file_bytes + 1, '#'), "f: the file is larger than the limit of 32"},
       {"name = 'a'", "f:1: `edges` is missing"},
       {"\nedge = []", "f:2: unknown key `edge` in a lattice file. Did you mean `edges`?"},
       {hex_edges + hex_edges, "f:2: `edges` is also set on line 1"},
@@ -153,6 +195,8 @@ TEST(LatticeFile, WrongTomlGivesTheLineAndTheCause) {
       {hex_edges + "sites = [[0, 0], [nan, 0]]", "f:2: `nan` in `sites` is no finite number"},
       {hex_edges + "sites = [[0, 0], [1e31, 0]]", "f:2: a row of `sites` needs 2 finite numbers"},
       {hex_edges + "sites = [[0, 0]]", "f:2: `sites` has 1 row, but needs"},
+      {hex_edges + "unit = 'Ry'", "f:2: unknown unit `Ry`. Use K, meV, eV, mRy or J"},
+      {hex_edges + "aspect = [2, 1]", "f:2: `aspect` is a key of the campaign"},
       {hex_edges, "f: a file in TOML holds one lattice", "hex"},
   });
 }
@@ -171,7 +215,7 @@ TEST(LatticeFile, WrongSystreFilesGiveTheLineAndTheCause) {
       {hex_block + "1 2 1 1\n", "f:8: expected PERIODIC_GRAPH"},
       {"PERIODIC_GRAPH\n1 2\nEND", "f:2: expected ID, EDGES, END or an edge"},
       {"PERIODIC_GRAPH\nEND", "f:1: there are no edges"},
-      {many + "END", "f:32769: site 32768 is beyond the limit of 32768"},
+      {many + "END", "f:32769: the cell has 32769 sites, beyond the limit of 32768"},
       {"key 4 1 2 0 0 0 0\nend", "f:1: a lattice has 2 or 3 dimensions, not 4"},
       {"key 2 1 2 0 0 1 2 1\nend", "f:1: the key has 7 numbers after the dimension"},
       {"key 2 1 2 0 0\n" + hex_entry, "f:2: the entry has a second key"},

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "lattice/built_in.hpp"
+#include "lattice/random_cells.hpp"
 #include "lattice/rings.hpp"
 
 namespace loopworm {
@@ -70,6 +71,9 @@ std::vector<UnitCell> varied_cells() {
   std::erase_if(cells, [](const UnitCell& cell) { return !cell.is_trivalent(); });
   cells.emplace_back(CellDescription{"hex", 2, {{0, 1, {}}, {0, 1, {1, 0}}, {0, 1, {0, 1}}}});
   cells.emplace_back(CellDescription{"sheared", 2, {{0, 1, {}}, {0, 1, {5, 2}}, {0, 1, {-7, -3}}}});
+  cells.push_back(built_in_lattice("honeycomb").with_aspect({3, 1, 1}));
+  cells.push_back(built_in_lattice("hydrogen-peroxide").with_aspect({1, 2, 1}));
+  cells.push_back(built_in_lattice("star").with_aspect({1, 2, 1}));
   return cells;
 }
 
@@ -139,6 +143,15 @@ TEST(Lattice, StepTablesAgreeWithTheCellAtEverySize) {
         expect_consistent(lattice, lattice.sites() - 1 - index);
       }
     }
+  }
+}
+
+TEST(Lattice, StepTablesServeACellOfManySites) {
+  const UnitCell cell(supercell(built_in_lattice("square-octagon"), 72));
+  for (const int L : {1, 2, 3}) {
+    const Lattice lattice(cell, L);
+    for (std::uint32_t index = 0; index < lattice.sites(); index += 7)
+      expect_consistent(lattice, index);
   }
 }
 

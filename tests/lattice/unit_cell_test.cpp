@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "lattice/built_in.hpp"
+#include "lattice/random_cells.hpp"
 #include "lattice/shells.hpp"
 #include "loopworm/error.hpp"
 
@@ -96,6 +97,15 @@ TEST(BuiltIn, IdsNeverChange) {
   EXPECT_EQ(built_in_lattice("star").id(), "graph:c217d980cd367f79d12b2b0f0cf7e3ce");
   EXPECT_EQ(built_in_lattice("square-octagon").id(), "graph:c2f981d0d57ff558d5ae513e4e8b5bcf");
   EXPECT_EQ(built_in_lattice("hyperhoneycomb").id(), "graph:bb78e6180530d1894ea27bb2f59f781d");
+  EXPECT_EQ(built_in_lattice("square").id(), "graph:1afb3be60dcf48029dc450893a160ee6");
+  EXPECT_EQ(built_in_lattice("triangular").id(), "graph:d5ce0413e1a610dcebe34694f39acbb7");
+  EXPECT_EQ(built_in_lattice("kagome").id(), "graph:f1b0f258fb3e2421de97db4591929415");
+  EXPECT_EQ(built_in_lattice("cubic").id(), "graph:0c594f26c9d102e2d953ae6ea84671de");
+  EXPECT_EQ(built_in_lattice("bcc").id(), "graph:d2e3d300220d4eb55ece51ea72b4a916");
+  EXPECT_EQ(built_in_lattice("fcc").id(), "graph:016b8cc4407b7e3cc0101b9ccd8a46fa");
+  EXPECT_EQ(built_in_lattice("diamond").id(), "graph:c8426ba300ad5079445d666b6952b8b6");
+  EXPECT_EQ(built_in_lattice("pyrochlore").id(), "graph:8dc2180f432e84eefa380649e1727a7d");
+  EXPECT_EQ(built_in_lattice("hcp").id(), "graph:d2674124bc2c0acae573bfe97b39e5a9");
 }
 
 TEST(UnitCell, TheDefaultPictureOfTheHoneycombIsRegularInAnyCell) {
@@ -130,6 +140,37 @@ TEST(UnitCell, LargestLKeepsTheSitesWithinTheLimit) {
   const UnitCell& cell = built_in_lattice("hyperhoneycomb");
   EXPECT_LE(cell.torus_sites(cell.largest_L()), 0x1p30);
   EXPECT_GT(cell.torus_sites(cell.largest_L() + 1), 0x1p30);
+}
+
+TEST(UnitCell, ALargeCellKeepsItsLatticeAndItsPlaces) {
+  const UnitCell cell(supercell(built_in_lattice("cubic"), 28));
+  EXPECT_EQ(cell.sites(), 21'952);
+  EXPECT_EQ(cell.smallest_L(), 1);
+  EXPECT_EQ(girth(cell), 4);
+  EXPECT_THAT(coordination_sequences(cell), testing::Each(testing::ElementsAre(6, 18, 38)));
+  for (const double place : cell.positions().back()) EXPECT_NEAR(place, 27.0 / 28, 1e-12);
+}
+
+/// The fcc lattice on the points whose coordinates have an even sum, in a cell of one site.
+CellDescription fcc_shells(int largest_square) {
+  CellDescription cell{"far", 3};
+  for (int code = 0; code < 11 * 11 * 11; ++code) {
+    const int a = code % 11 - 5;
+    const int b = code / 11 % 11 - 5;
+    const int c = code / 121 - 5;
+    const int square = (a + b) * (a + b) + (b + c) * (b + c) + (c + a) * (c + a);
+    if (square > 0 && square <= largest_square) cell.edges.push_back({0, 0, {a, b, c}});
+  }
+  return cell;
+}
+
+// Ten shells hold 12 + 6 + 24 + 12 + 24 + 8 + 48 + 6 + 36 + 24 neighbours (OEIS A004015).
+TEST(UnitCell, ASiteMayHaveHundredsOfEdges) {
+  const UnitCell cell(fcc_shells(20));
+  EXPECT_EQ(cell.degree(0), 200);
+  EXPECT_EQ(girth(cell), 3);
+  EXPECT_THAT([] { UnitCell{fcc_shells(26)}; },
+              testing::ThrowsMessage<InvalidCell>(testing::HasSubstr("limit of 255 a site")));
 }
 
 TEST(UnitCell, RefusesMoreSitesThanTheLimit) {

@@ -229,8 +229,11 @@ std::string checked_name(const Key& key, const Word& word) {
 /// A path starts from the campaign file, or for a flag from the working directory.
 void read_lattice(const Key& key, const Word& word, Setting& setting) {
   try {
+    LatticeRemarks remarks;
     setting.lattice =
-        find_lattice(word.text, std::filesystem::path(word.origin.file).parent_path());
+        find_lattice(word.text, std::filesystem::path(word.origin.file).parent_path(), &remarks);
+    for (const std::string& remark : remarks)
+      setting.note += (setting.note.empty() ? "" : " ") + remark;
   } catch (const InputError& error) {
     // A mistake inside a lattice file comes with its own line.
     if (!std::string_view(error.what()).starts_with("unknown lattice")) throw;

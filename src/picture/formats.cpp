@@ -7,6 +7,7 @@
 #include <functional>
 #include <nlohmann/json.hpp>
 
+#include "campaign/point_json.hpp"
 #include "campaign/replica.hpp"
 #include "text/terminal.hpp"
 #include "text/text.hpp"
@@ -20,9 +21,12 @@ std::string spaced(const Position& position) {
 }
 
 std::string point_words(const Picture& picture) {
-  const ChainPoint& point = picture.identity.point;
-  return fmt::format("n={:.12g} x={:.12g} L={} replica={}", point.n, point.x, point.L,
-                     picture.identity.index);
+  std::string words;
+  for (const SpelledField& spelled : spelled_fields(picture.identity.point.named())) {
+    if (spelled.field.default_word.empty() && !spelled.is_left_out())
+      words += spelled.with_name() + ' ';
+  }
+  return fmt::format("{}replica={}", words, picture.identity.index);
 }
 
 /// A loop's last place repeats its first.
@@ -100,15 +104,9 @@ void write_picture_json(std::ostream& out, const Picture& picture) {
   const auto along_axes = [&](const auto& triple) {
     return std::vector(triple.begin(), triple.begin() + picture.dimension());
   };
-  const ChainPoint& point = picture.identity.point;
-  Json head = {{"kind", picture_mark},
-               {"lattice", point.lattice.name()},
-               {"algorithm", point.algorithm},
-               {"n", point.n},
-               {"x", point.x},
-               {"L", point.L},
-               {"replica", picture.identity.index},
-               {"bins_done", picture.bins_done}};
+  Json head = {{"kind", picture_mark}};
+  head.update(point_json(picture.identity.point));
+  head.update({{"replica", picture.identity.index}, {"bins_done", picture.bins_done}});
   for (const Position& period : picture.box) head["box"].push_back(along_axes(period));
   // One loop at a time, since a tree of all positions would be many times their size.
   std::string text = head.dump();

@@ -3,10 +3,11 @@
 #include <spdlog/fmt/fmt.h>
 
 #include <algorithm>
+#include <span>
 
 #include "campaign/plain_model.hpp"
 #include "chain/temperature.hpp"
-#include "lattice/embedding.hpp"
+#include "lattice/bond_classes.hpp"
 #include "text/numbers.hpp"
 
 namespace loopworm {
@@ -26,22 +27,19 @@ bool looks_typed(double temperature, double x) {
 
 std::string shells_text(const UnitCell& cell) {
   constexpr std::size_t most_listed = 12;
-  std::map<std::pair<double, double>, double> neighbours;
-  for (const Edge& edge : cell.description().edges) {
-    const double length = rounded_to_digits(drawn_length(cell.description(), edge), 4);
-    neighbours[{length, edge.coupling}] += 2.0 / cell.sites();
-  }
+  const std::vector<BondClass> classes = bond_classes(cell);
   const std::string& unit = cell.description().unit;
   std::string text;
-  std::size_t listed = 0;
-  for (const auto& [shell, count] : neighbours) {
-    if (listed++ == most_listed) {
-      return text + fmt::format("; and {} more kinds", neighbours.size() - most_listed);
-    }
-    text += fmt::format("{}{:.4g} at distance {:g} with J = {:.8g}{}", text.empty() ? "" : "; ",
-                        count, shell.first, shell.second, unit.empty() ? "" : " " + unit);
+  for (const BondClass& bonds : std::span(classes).first(std::min(classes.size(), most_listed))) {
+    text += fmt::format("{}{:.4g} at distance {:.4g} with J = {:.8g}{}", text.empty() ? "" : "; ",
+                        2.0 * bonds.count / cell.sites(), bonds.length, bonds.coupling,
+                        unit.empty() ? "" : " " + unit);
   }
-  return text;
+  if (classes.size() > most_listed) {
+    text +=
+        fmt::format("; and {} more, which `loopworm lattices` lists", classes.size() - most_listed);
+  }
+  return has_given_lengths(cell) ? text : text + " (distances as drawn)";
 }
 
 std::string hamiltonian_text(const ChainPoint& point) {

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "chain/chain_point.hpp"
+#include "lattice/bounds.hpp"
 
 namespace loopworm {
 
@@ -30,7 +31,7 @@ inline bool can_be_trapped(const ChainPoint& point, double bonds) {
   constexpr double least_sites = 64;
   if (point.model == ModelKind::spin || point.sites() < least_sites) return false;
   const double filling = bonds / room_for_bonds(point);
-  const double bound = 1.0 / (point.lattice.largest_degree() - 1);
+  const double bound = loop_bound(point.lattice);
   // On the usual lattices, walks are critical at less than 1.3 times this bound.
   if (point.n == 0) return filling > 0.4 || point.x > 1.3 * bound;
   return filling > 0.7 && (point.n > 2 || point.x > 40 * bound);

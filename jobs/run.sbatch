@@ -15,6 +15,8 @@ set -u
 program=${LOOPWORM:-loopworm}
 # The other choice is "srun --mpi=pmix".
 read -ra launcher <<<"${LOOPWORM_LAUNCHER:-mpirun --bind-to none}"
+# Without any option, Open MPI 5.0.0 to 5.0.5 takes the program's flags for its own.
+[[ ! ${launcher[*]} =~ (^|[/ ])(mpirun|mpiexec)$ ]] || launcher+=(--bind-to none)
 # A bound for jobs that a signal stops again and again before they finish a bin.
 max_restarts=${LOOPWORM_MAX_RESTARTS:-200}
 
@@ -59,6 +61,12 @@ fi
 # Exit code 75 is no reason for srun to kill the other ranks; a rank that died is, after a while.
 export SLURM_KILL_BAD_EXIT=0 SLURM_WAIT=60 SLURM_EXPORT_ENV=ALL
 
+# A job that was submitted from a shell inside srun has kept the variables of that shell's step.
+unset "${!SLURM_STEP@}" "${!SLURM_PTY_@}" "${!PMIX_SERVER_@}" PMIX_RANK PMIX_NAMESPACE
+
+# In a container the user may be root.
+export OMPI_ALLOW_RUN_AS_ROOT=${OMPI_ALLOW_RUN_AS_ROOT:-1} OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+
 # The user's own squeue filters could hide this job.
 unset "${!SQUEUE_@}"
 
@@ -89,7 +97,10 @@ end_lingering_launcher() {
   kill -KILL "$child"
 }
 
-LOOPWORM_EXIT_FILE=$exit_file "${launcher[@]}" "$program" run "$1" -o "$2" "${shard[@]}" "${@:3}" &
+# Open MPI 4 has one folder in TMPDIR, which one mpirun removes as another starts.
+scratch=$(mktemp -d) || scratch=
+TMPDIR=${scratch:-/tmp} LOOPWORM_EXIT_FILE=$exit_file \
+  "${launcher[@]}" "$program" run "$1" -o "$2" "${shard[@]}" "${@:3}" &
 child=$!
 ((!warned)) || kill -USR1 "$child"
 end_lingering_launcher >/dev/null 2>&1 &
@@ -112,6 +123,7 @@ fi
 # A rank that fell silent may still write, but only to its own part, and each bin counts once.
 [[ $outcome != silent ]] || status=75
 [[ $exit_file == /dev/null ]] || rm -f -- "$exit_file"
+[[ -z $scratch ]] || rm -rf -- "$scratch"
 
 # A warning that comes before the launcher can catch it ends the launcher, and loses nothing.
 if ((warned && status == 128 + $(kill -l USR1))); then status=75; fi

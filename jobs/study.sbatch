@@ -13,8 +13,9 @@
 set -u
 
 study=${LOOPWORM_STUDY:-loopworm-study}
-# The other choice is "srun --mpi=pmix".
-launcher=${LOOPWORM_LAUNCHER:-mpirun --bind-to none}
+# Without one, the study starts a rank for each CPU of the job. One choice is "srun --mpi=pmix".
+launcher=()
+[[ -z ${LOOPWORM_LAUNCHER:-} ]] || launcher=(--launcher "$LOOPWORM_LAUNCHER")
 max_restarts=${LOOPWORM_MAX_RESTARTS:-200}
 job=${SLURM_JOB_ID:?submit this script with sbatch}
 # The last task of an array shares its plain id with the whole array.
@@ -31,7 +32,6 @@ if ! command -v -- "$study" >/dev/null; then
 fi
 
 unset "${!SQUEUE_@}"
-export SLURM_KILL_BAD_EXIT=0 SLURM_WAIT=60 SLURM_EXPORT_ENV=ALL
 
 warned=0 child=
 trap 'warned=1 interrupted=1; [[ -z $child ]] || kill -USR1 "$child"' USR1 USR2 XCPU ALRM URG
@@ -48,7 +48,7 @@ if [[ $SLURM_JOB_END_TIME =~ ^[0-9]+$ ]]; then
 fi
 say "job $job, launch $((restarts + 1)), $(date)"
 
-"$study" --launcher "$launcher" "${limit[@]}" "$@" &
+"$study" "${launcher[@]}" "${limit[@]}" "$@" &
 child=$!
 ((!warned)) || kill -USR1 "$child"
 interrupted=1

@@ -50,9 +50,7 @@ def test_run_gives_what_the_commands_give_and_repeats_no_work(store, program, tm
     )
 
 
-def test_two_ranks_give_the_same_numbers(store, tmp_path, monkeypatch):
-    for name in ("ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe"):
-        monkeypatch.setenv(f"OMPI_{name}", "1")
+def test_two_ranks_give_the_same_numbers(store, tmp_path):
     results = lw.run(**SMALL, replicas=2, store=tmp_path / "two", ranks=2)
     np.testing.assert_array_equal(results["mean"], lw.read(store)["mean"])
 

@@ -13,6 +13,7 @@ import pytest
 
 import loopworm as lw
 from calibration import studies
+from loopworm._launch import machine
 from loopworm._study import rounds
 from loopworm._study.sizes import Costs
 
@@ -172,7 +173,7 @@ def test_a_launch_that_fails_is_tried_once_more(tmp_path):
 
 @pytest.mark.usefixtures("program")
 def test_too_little_memory_is_a_floor(tmp_path, monkeypatch):
-    monkeypatch.setattr(rounds, "free_memory", lambda: 1e6)
+    monkeypatch.setattr(machine, "free_memory", lambda: 1e6)
     (record,) = lw.study(1, directory=tmp_path, **BRIEF)
     assert (record["status"], record["largest_L"]) == ("floor", None)
 
@@ -189,7 +190,7 @@ def test_too_little_memory_is_a_floor(tmp_path, monkeypatch):
         ({"x_range": (3, 1)}, "two rising numbers"),
         ({"time_limit": "soon"}, "23:30:00"),
         ({"seed": -1}, "whole number"),
-        ({"lattice": "kagome"}, "unknown lattice"),
+        ({"lattice": "no-such-net"}, "unknown lattice"),
         ({"launcher": "no-such-launcher -n 2"}, "cannot start the launcher"),
         ({"launcher": "false"}, "starts no ranks"),
     ],

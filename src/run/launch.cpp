@@ -32,7 +32,8 @@ std::string unjoined_processes() {
 }
 
 constexpr std::string_view remedy_for_unjoined =
-    "Use mpirun or `srun --mpi=pmix`, or give each process its own --shard.";
+    "Use the mpirun of the MPI that loopworm was built with, or `srun --mpi=pmix`, or give each "
+    "process its own --shard.";
 
 /// Unjoined processes cannot compare their shards. Too few shards are refused here, and equal ones
 /// by the store's lock.
@@ -185,6 +186,7 @@ class MasterLaunch {
 
 int launch(const Campaign& campaign, const LaunchOptions& options) {
   catch_stop_signals();
+  leave_enclosing_job();
   double limit = is_first_process() ? time_limit_of(options) : never;
   World world;
   if (world.size() == 1 && launched_processes() > 1 && !may_run_unjoined(options.shard)) {
@@ -198,6 +200,7 @@ int launch(const Campaign& campaign, const LaunchOptions& options) {
 }
 
 int refuse(const std::string& message) {
+  leave_enclosing_job();
   if (is_first_process()) spdlog::error("{}", message);
   if (!is_under_launcher()) return exit_bad_input;
   // A rank that left at once could take rank 0 with it before the message is out.

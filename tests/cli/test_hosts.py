@@ -1,11 +1,14 @@
 """One job over TCP on three hosts."""
 
+import json
 import os
+import sys
+from pathlib import Path
 
 import pytest
 
 from hosts import Hosts, Unavailable
-from launcher import REPOSITORY, Launcher
+from launcher import PROGRAM, REPOSITORY, Launcher
 from stores import (
     ENDLESS,
     assert_equals_unbroken,
@@ -96,3 +99,16 @@ def test_nfs_must_have_locks_for_several_hosts(loopworm, hosts, preload, options
     result = loopworm("run", *flags, ranks=3, expect=code, **hosts.launch_options(env))
     assert ("Keep each launch on one node" in result.stderr) == bool(code)
     assert len(parts(loopworm.directory / "s")) == 1 - code
+
+
+def test_a_study_runs_on_four_ranks_of_two_hosts(tmp_path, hosts):
+    flags = ["--lattice=honeycomb", "--n=0", "--budget=12s", "-o", "d"]
+    flags += ["--launcher=mpirun --bind-to none --host host1:2,host2:2 -n 4"]
+    (hosts.directory / "hostfile").write_text("host1 slots=2\nhost2 slots=2\n")
+    with Launcher(tmp_path, Path(sys.executable).with_name("loopworm-study")) as study:
+        said = study(*flags, timeout=300, **hosts.launch_options({"LOOPWORM": PROGRAM})).stderr
+    assert said.count("Using 4 ranks on 2 nodes") == 1
+    ranks = [written(part, "checkpoints")["rank"] for part in parts(tmp_path / "d/study.store")]
+    assert set().union(*ranks) == {0, 1, 2, 3}
+    (record,) = json.loads((tmp_path / "d/study.json").read_text())
+    assert abs(record["x_c"] - (2 + 2**0.5) ** -0.5) < 4 * record["x_c_error"]

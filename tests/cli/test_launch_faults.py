@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import subprocess
 
 import pytest
 
@@ -218,3 +219,27 @@ def test_paused_replicas_give_the_numbers_of_unbroken_ones(loopworm, ranks):
     expected = unbroken(loopworm, campaign(bins, sizes="8", replicas=1))
     found = [row for row in merged(loopworm, store) if row["L"] == "8"]
     assert [row | {"flags": ""} for row in found] == [row | {"flags": ""} for row in expected]
+
+
+@pytest.mark.parametrize(
+    ("membership", "limit"),
+    [
+        ("4:memory:/slurm/job_7/step_0", "memory/slurm/job_7/memory.limit_in_bytes"),
+        ("4:memory:/docker/abc", "memory/memory.limit_in_bytes"),
+        ("0::/user.slice/run.scope", "user.slice/run.scope/memory.max"),
+    ],
+)
+def test_the_memory_of_a_control_group_is_heeded(loopworm, membership, limit):
+    """The groups are plain files, which a namespace shows in place of the real ones."""
+    unshare = ["unshare", "--map-root-user", "--mount"]
+    if subprocess.run([*unshare, "true"], check=False).returncode:
+        pytest.skip("namespaces cannot be made here")
+    path = loopworm.directory / "groups" / limit
+    path.parent.mkdir(parents=True)
+    path.write_text("60000000\n")
+    (loopworm.directory / "membership").write_text(f"{membership}\n")
+    mounts = "mount --bind groups /sys/fs/cgroup && mount --bind membership /proc/$$/cgroup"
+    inside = [*unshare, "sh", "-c", f'{mounts} && exec "$@"', "sh"]
+    loopworm("run", *BRIEF, "-o", "small", prefix=inside)
+    said = loopworm("run", *campaign(1, sizes="400"), prefix=inside, expect=2).stderr
+    assert re.search("of memory .* but there is 60(.0)? MB", said)

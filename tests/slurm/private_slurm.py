@@ -4,6 +4,7 @@ import contextlib
 import getpass
 import ipaddress
 import os
+import pty
 import re
 import shutil
 import socket
@@ -86,7 +87,7 @@ class PrivateSlurm:
         """Runs a command that talks to this cluster alone."""
         return subprocess.run(
             [str(word) for word in command],
-            env=self.environment | {name: str(value) for name, value in (env or {}).items()},
+            env=self._environment_with(env),
             cwd=cwd or self.directory,
             stdin=subprocess.DEVNULL,
             capture_output=True,
@@ -100,6 +101,25 @@ class PrivateSlurm:
         result = self.run(*command, **options)
         assert result.returncode == 0, f"{command}:\n{result.stdout}{result.stderr}"
         return result.stdout
+
+    def type_at_shell(self, command, line, env=None, cwd=None):
+        """Types a line at the shell that `command` opens on a terminal. Returns all that shows."""
+        ours, theirs = pty.openpty()
+        options = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+        options |= {"env": self._environment_with(env), "cwd": cwd or self.directory}
+        command = ["setsid", "--ctty", "timeout", "--foreground", "180", *command]
+        with subprocess.Popen(command, **options) as shell:
+            os.close(theirs)
+            shown = b""
+            with contextlib.suppress(OSError):  # Linux reports the end as an error.
+                while chunk := os.read(ours, 4096):
+                    if not shown:
+                        os.write(ours, f"{line}; exit\n".encode())
+                    shown += chunk
+            os.close(ours)
+        text = shown.decode(errors="replace")
+        assert shell.returncode == 0, text
+        return text
 
     def job(self, job):
         """The one-word fields of `scontrol show job`."""
@@ -125,6 +145,11 @@ class PrivateSlurm:
     def cancel_all(self):
         self.run("scancel", "--partition=main")
         wait_until(lambda: not self("squeue", "-h"), "the jobs to end", interval=0.25)
+
+    def _environment_with(self, env):
+        """None removes a variable."""
+        variables = self.environment | (env or {})
+        return {name: str(value) for name, value in variables.items() if value is not None}
 
     def _spawn(self, *command):
         with open(self.directory / "daemons.log", "ab") as log:
@@ -174,7 +199,7 @@ class PrivateSlurm:
         }
         lines = [f"{name}={value}" for name, value in settings.items()]
         for node, port in zip(NODES, node_ports, strict=True):
-            lines.append(f"NodeName={node} NodeAddr={address} Port={port} CPUs=4")
+            lines.append(f"NodeName={node} NodeAddr={address} Port={port} CPUs=4 RealMemory=4000")
             (here / node).mkdir()
         # No default partition: a job whose options were not passed on is refused.
         lines.append("PartitionName=main Nodes=ALL State=UP")

@@ -2,24 +2,25 @@
 
 import codecs
 import contextlib
+import numbers
 import os
 import pty
 import re
-import shlex
 import signal
-import subprocess
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from loopworm._errors import InputError
 from loopworm._input.reading import read
 from loopworm._input.results import Results
-from loopworm._program import end_with_parent, failure, find_program
+from loopworm._launch.launcher import Launcher
+from loopworm._program import failure
+from loopworm._text import to_stderr
 
 _STOPPED = 75
 _ESCAPES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -29,7 +30,7 @@ def run(
     campaign: str | os.PathLike[str] | None = None,
     *,
     store: str | os.PathLike[str] | None = None,
-    ranks: int = 1,
+    ranks: int | Literal["all"] = 1,
     launcher: str | Sequence[str] | None = None,
     progress: bool = True,
     **keys: Any,
@@ -39,7 +40,8 @@ def run(
     Give a campaign file, its keys (n, x, L, samples, lattice, seed, …) or both; any other flag of
     `loopworm run` is a keyword too. Only the work that the store lacks is done, so the same call
     continues after an interrupt, and returns at once when all is there. `ranks` above 1 starts
-    `mpirun`, and `launcher` replaces it, as in "srun -n 64".
+    `mpirun`, and "all" uses every CPU of this machine or SLURM job. `launcher` is a command of your
+    own, such as "srun -n 64".
 
     Raises `InputError` for a bad campaign. After `time_limit` it warns, and returns what is done.
 
@@ -51,22 +53,31 @@ def run(
     if refused := {"dry_run", "help"} & set(keys):
         flag = "--" + min(refused).replace("_", "-")
         raise InputError(f"run takes no {min(refused)}; use the command `loopworm run {flag}`")
-    if ranks < 1 or (ranks > 1 and launcher):
-        raise InputError("give either a launcher, or 1 or more ranks")
+    starter = _launcher_for(launcher, ranks)
     path = Path(store or f"{Path(campaign or 'loopworm').stem}.store").absolute()
-    if isinstance(launcher, str):
-        launcher = shlex.split(launcher)
-    command = [*(launcher or ["mpirun", "-n", str(ranks)] * (ranks > 1)), find_program(), "run"]
-    command += [str(Path(campaign).absolute())] if campaign else []
-    command += ["-o", str(path)]
-    command += [_flag(key, value) for key, value in keys.items() if value is not None]
+    arguments = [str(Path(campaign).absolute())] if campaign else []
+    arguments += ["-o", str(path)]
+    arguments += [_flag(key, value) for key, value in keys.items() if value is not None]
+    command = starter.command(arguments)
+    # To count a launcher's ranks would take a launch, and the program's log gives their number.
+    if progress and not launcher:
+        to_stderr(starter.explanation())
 
-    code, log = _watch(command, progress)
+    code, log = _watch(starter, command, progress)
     if code == _STOPPED:
         warnings.warn("the run stopped with work left; the same call continues", stacklevel=2)
     elif code:
         raise failure(code, log)
     return read(path)
+
+
+def _launcher_for(command: str | Sequence[str] | None, ranks: int | Literal["all"]) -> Launcher:
+    is_count = isinstance(ranks, numbers.Real) and ranks >= 1 and float(ranks).is_integer()
+    if not (is_count or ranks == "all") or (ranks != 1 and command):
+        raise InputError('give either a launcher, or 1 or more ranks, or ranks="all"')
+    if ranks != 1:
+        return Launcher(None, None if ranks == "all" else int(ranks))
+    return Launcher(command) if command is not None else Launcher.in_place()
 
 
 def _flag(key: str, value: Any) -> str:
@@ -82,22 +93,14 @@ def _flag(key: str, value: Any) -> str:
     return f"--{key.replace('_', '-')}={text}"
 
 
-def _watch(command: list[str], progress: bool) -> tuple[int, str]:
+def _watch(launcher: Launcher, command: list[str], progress: bool) -> tuple[int, str]:
     """The exit code and the log. The program draws its bar only on a terminal, so it gets one."""
     ours, theirs = pty.openpty()
     try:
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=theirs,
-            stderr=theirs,
-            env=os.environ | {"TERM": "xterm"},
-            start_new_session=True,  # mpirun answers Ctrl-C by killing its ranks in a second.
-            preexec_fn=end_with_parent(),
-        )
-    except OSError as error:
+        process = launcher.start(command, theirs, TERM="xterm")
+    except InputError:
         os.close(ours)
-        raise InputError(f"cannot start {command[0]}: {error.strerror}") from error
+        raise
     finally:
         os.close(theirs)
 

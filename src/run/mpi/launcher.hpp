@@ -6,6 +6,11 @@
 
 namespace loopworm {
 
+/// A process inherits the variables of the job step or MPI program that it was started from, as
+/// under `srun --pty bash`. If it is no rank of theirs, this removes them, or MPI_Init would abort
+/// or wait for ranks that never come. Call it before MPI starts.
+void leave_enclosing_job();
+
 /// True when mpirun or srun surely started this process as part of an MPI job. Under plain srun
 /// only MPI_Init can tell, since a library with PMI-1 joins without such a sign.
 bool is_under_launcher();

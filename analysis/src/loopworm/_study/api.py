@@ -9,9 +9,9 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from loopworm._launch.launcher import Launcher
 from loopworm._study import directory as files
 from loopworm._study import request
-from loopworm._study.launcher import Launcher
 from loopworm._study.opening import described, opened
 from loopworm._study.rounds import Rounds, Stopped, cpu_seconds
 from loopworm._study.summary import Study, record_of
@@ -41,8 +41,8 @@ def study(
 
     It runs until the total error of x_c is at most `target`, or until each n has had its `budget`
     of core time: "90s", "10m", "4h", or a number of seconds. `launcher` is such as "mpirun -n 64";
-    by default it uses this machine's cores. The same call continues after an interrupt or a kill,
-    and a smaller target or a larger budget extends the same chains.
+    by default it uses the SLURM job's CPUs, or this machine's. The same call continues after an
+    interrupt or a kill, and a smaller target or a larger budget extends the same chains.
 
     Raises `InputError` for bad input. After `time_limit` it warns, and returns what is known.
 
@@ -88,6 +88,7 @@ def conduct(
     booked = 0.0 if command else sum(cpu_seconds())
     description = described(lattice)
     ranks = Launcher(launcher)
+    say(ranks.explanation())
     figures = figures and goal.budget >= 3 * _REPORT_SECONDS[True]
     with files.locked(directory), threadpool_limits(1):  # For the planner, as in `fit`.
         folder = opened(directory, description, seed, say)

@@ -63,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--launcher",
         metavar="COMMAND",
-        help='what starts the ranks, or "" for one process (default: mpirun on all cores here)',
+        help='what starts the ranks, or "" for one process (default: mpirun on all usable CPUs)',
     )
     add(
         "--time-limit",

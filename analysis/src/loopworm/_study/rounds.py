@@ -16,13 +16,14 @@ from loopworm._fit import fit
 from loopworm._fitting.scan import MIN_SIZES
 from loopworm._input.reading import read
 from loopworm._input.results import Results
+from loopworm._launch.launcher import Launcher
 from loopworm._program import failure, output_of
 from loopworm._study import directory as files
 from loopworm._study.campaign import Scans, joined
 from loopworm._study.cutting import Cutter
 from loopworm._study.directory import Progress
 from loopworm._study.folder import Folder
-from loopworm._study.launcher import Launcher, busy_ranks, free_memory
+from loopworm._study.launcher import busy_ranks, run_round
 from loopworm._study.planner import Decision, Planner
 from loopworm._study.request import Goal
 from loopworm._study.sizes import LOWEST_X_C, Costs, Size, ladder, predicted
@@ -129,8 +130,12 @@ class Rounds:
             )
             children, least = cpu_seconds()[1], 2 * least
             try:
-                code, log = self.launcher.run(
-                    arguments, expected, self.folder.path / files.LOG, self._watch(until, expected)
+                code, log = run_round(
+                    self.launcher,
+                    arguments,
+                    expected,
+                    self.folder.path / files.LOG,
+                    self._watch(until, expected),
                 )
             finally:
                 children, simulated = cpu_seconds()[1] - children, progress.simulated
@@ -225,7 +230,9 @@ class Rounds:
             f"Computing them again; {log} has the details"
         )
         arguments, children = [str(campaign), "-o", str(self.folder.store)], cpu_seconds()[1]
-        code, said = self.launcher.run(arguments, math.inf, log, self._watch(math.inf, math.inf))
+        code, said = run_round(
+            self.launcher, arguments, math.inf, log, self._watch(math.inf, math.inf)
+        )
         self.booked += cpu_seconds()[1] - children  # The store counts the chains' time.
         if code in (None, _STOPPED) or self.must_stop():
             raise Stopped
@@ -240,7 +247,7 @@ class Rounds:
     def _planner(
         self, progress: Progress, results: Results | None, model: Mapping[int, Size], left: float
     ) -> Planner:
-        memory = _MEMORY_SHARE * free_memory() / self.launcher.ranks_on_a_node
+        memory = _MEMORY_SHARE * self.launcher.memory_of_a_rank()
         largest = min(self.goal.max_L or math.inf, (progress.too_large or math.inf) - 1)
         sizes = [L for L, size in sorted(model.items()) if size.memory_bytes <= memory]
         return Planner(

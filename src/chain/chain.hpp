@@ -16,6 +16,9 @@ namespace loopworm {
 /// As a spacing: the chain itself finds how many updates make a sample of about one sweep.
 inline constexpr std::uint64_t automatic = 0;
 
+/// In such a sample a return counts as so many hits, since a worm may have none.
+inline constexpr std::uint64_t hits_of_a_return = 4;
+
 /// A point with every default resolved.
 struct ChainSettings {
   ChainPoint point;

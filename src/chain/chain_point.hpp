@@ -64,8 +64,6 @@ struct ChainPoint : ChainPointFields {
   }
 };
 
-inline Model model_of(const ChainPoint& point) {
-  return {point.x, point.sites(), point.lattice.dimension(), point.lattice.extent(point.L)};
-}
+Model model_of(const ChainPoint& point);
 
 }  // namespace loopworm

@@ -6,7 +6,8 @@
 //   1  loops: a trail for each, from its lowest site towards the lower neighbour, by rising site
 //   2  walk: one byte, 1 while a lifted walk shrinks, then the trail
 //   3  spins: one byte for each site, the angle in 256ths of a turn
-//   4  a count that the chain chose for itself, as a LEB128 number, then one of the forms above
+//   4  a count that the chain chose for itself, as a LEB128 number, then any other form
+//   5, 6  the general engine's loops and walk: see engines/general/saved_strands.hpp
 #pragma once
 
 #include <cstdint>

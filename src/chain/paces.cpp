@@ -9,22 +9,13 @@
 namespace loopworm {
 namespace {
 
-/// Once the arrays outgrow the caches.
-double cache_penalty(const ChainPoint& point) {
-  return std::clamp(std::log2(point.sites() / 65536) / 10 + 1, 1.0, 2.0);
-}
-
 double tracing_time(const ChainPoint& point, const Survey& survey) {
   return 100 + point.sites() * (0.5 + 15 * survey.bonds);
 }
 
-/// Sweeps from an empty lattice. Small loops take longer to build up as n grows.
-double cold_sweeps(const ChainPoint& point) { return 150 + 15 * std::min(point.n, 100.0); }
-
-/// In two dimensions the autocorrelation time keeps growing with L, so a warm start saves nothing.
 double directed_sweeps(const ChainPoint& point) {
   const bool is_warm = has_warm_start(point) && point.lattice.dimension() == 3;
-  return is_warm ? 30 * std::max(1.0, std::min(point.n, 100.0) / 10) : cold_sweeps(point);
+  return is_warm ? warm_sweeps(point) : cold_sweeps(point);
 }
 
 /// The runs of erasing for each hit.
@@ -45,7 +36,27 @@ double critical_walk_length(const ChainPoint& point) {
   return std::min(point.sites() / 2, 1.5 * std::pow(point.sites(), exponent));
 }
 
+Pace diffusing_pace(const ChainPoint& point, const Survey& survey, double hit) {
+  // Where one worm fills the lattice, most others are still short, and change nothing.
+  return {std::max(4.0, 2 * point.sites() / (survey.chi + 3)), 8 * cold_sweeps(point),
+          hit * (survey.chi + 3), tracing_time(point, survey)};
+}
+
 }  // namespace
+
+std::uint64_t whole_count(double count) {
+  return static_cast<std::uint64_t>(std::clamp(std::round(count), 1.0, 1e15));
+}
+
+double cache_penalty(const ChainPoint& point) {
+  return std::clamp(std::log2(point.sites() / 65536) / 10 + 1, 1.0, 2.0);
+}
+
+// Small loops take longer to build up as n grows.
+double cold_sweeps(const ChainPoint& point) { return 150 + 15 * std::min(point.n, 100.0); }
+double warm_sweeps(const ChainPoint& point) {
+  return 30 * std::max(1.0, std::min(point.n, 100.0) / 10);
+}
 
 Pace lifted_pace(const ChainPoint& point, const Survey& survey) {
   // At x_c the length diffuses, and needs about its square in hits. Above, it fills the lattice.
@@ -86,12 +97,13 @@ bool prefers_colors(const ChainPoint& point, const Survey& survey) {
   return point.n >= 1 && strand_hit(point, survey) > 2 * leg_hit(point);
 }
 
-Pace diffusing_pace(const ChainPoint& point, const Survey& survey) {
-  const bool asks_connectivity = point.algorithm == "worm" && point.n != 1;
-  const double hit = asks_connectivity ? 30 + 0.3 * survey.loop_size : 16;
-  // Where one worm fills the lattice, most others are still short, and change nothing.
-  return {std::max(4.0, 2 * point.sites() / (survey.chi + 3)), 8 * cold_sweeps(point),
-          hit * (survey.chi + 3), tracing_time(point, survey)};
+Pace searching_pace(const ChainPoint& point, const Survey& survey) {
+  // Unless n = 1, a hit may have to ask whether its edge lies on a cycle.
+  return diffusing_pace(point, survey, point.n != 1 ? 30 + 0.3 * survey.loop_size : 16);
+}
+
+Pace colored_pace(const ChainPoint& point, const Survey& survey) {
+  return diffusing_pace(point, survey, 16);
 }
 
 Pace plaquette_pace(const ChainPoint& point, const Survey& survey) {

@@ -6,7 +6,10 @@
 #include <mutex>
 
 #include "chain/engines/directed/strand_worm.hpp"
+#include "chain/engines/general/general_pace.hpp"
+#include "chain/engines/general/general_worm.hpp"
 #include "chain/paces.hpp"
+#include "chain/weights.hpp"
 
 namespace loopworm {
 namespace {
@@ -16,14 +19,6 @@ double with_bits(double value, int bits) {
   int exponent = 0;
   const double fraction = std::frexp(value, &exponent);
   return std::ldexp(std::round(std::ldexp(fraction, bits)), exponent - bits);
-}
-
-/// Beyond these, a single worm can take very long, and the sizes no longer change much.
-ChainPoint tame(ChainPoint point) {
-  point.algorithm = "directed";
-  point.n = std::clamp(point.n, 0.1, 100.0);
-  point.x = std::min(point.x, 10.0);
-  return point;
 }
 
 /// The smallest torus with so many sites, unless the point's own is smaller.
@@ -56,14 +51,28 @@ double extrapolated(double small, double middle, double growth, double further, 
 
 }  // namespace
 
+ChainPoint tame(ChainPoint point) {
+  point.algorithm = "directed";
+  point.n = std::clamp(point.n, 0.1, 100.0);
+  point.x = std::min(point.x, 10.0);
+  if (point.model == ModelKind::spin) {
+    point.n = std::min(point.n, 10.0);
+    point.x = std::min(point.x, 4 * point.x / mean_site_weight(point));
+  }
+  return point;
+}
+
 Survey survey_of(const ChainPoint& point, Heartbeat& heartbeat) {
   constexpr StreamKey key = {0, 0};
   const ChainSettings settings = {tame(point), automatic};
   const double sites = point.sites();
   // A small torus is cheap, and has few returns in a sample.
-  const auto samples = static_cast<std::uint64_t>(
-      std::max({24.0, strand_pace(settings.point, {}).samples_to_forget / 4, 100'000 / sites}));
-  const std::unique_ptr<Chain> chain = make_strand_worm(settings);
+  const bool is_general = needs_general_engine(point);
+  const double burn_in = is_general ? general_burn_in(settings.point)
+                                    : strand_pace(settings.point, {}).samples_to_forget;
+  const auto samples = static_cast<std::uint64_t>(std::max({24.0, burn_in / 4, 100'000 / sites}));
+  const std::unique_ptr<Chain> chain =
+      is_general ? make_general_worm(settings) : make_strand_worm(settings);
   chain->warm_start(key, heartbeat);
   chain->run_bin(key, -1, samples, heartbeat);
   const Sums sums = chain->run_bin(key, 0, samples, heartbeat).sums;
@@ -71,8 +80,10 @@ Survey survey_of(const ChainPoint& point, Heartbeat& heartbeat) {
           .hits_per_return = sums.mean("hits"),
           .path_sites = sums["open.Lp"] / std::max(sums["open.measurements"], 1.0),
           .loop_size = sums.mean("L2"),
-          .bonds = (sums["Nb_origin"] + sums.mean("dNb")) / sites,
-          .loops = sums.mean("Nl") / sites};
+          .bonds = (sums.has("bonds") ? sums.mean("bonds") : sums["Nb_origin"] + sums.mean("dNb")) /
+                   sites,
+          .loops = sums.mean("Nl") / sites,
+          .runs_per_hit = is_general ? sums["runs"] / sums["hits"] : 0};
 }
 
 Survey quick_survey(const ChainPoint& point) {
@@ -80,7 +91,9 @@ Survey quick_survey(const ChainPoint& point) {
   rounded.n = with_bits(rounded.n, 6);
   const bool is_large = point.sites() > 1e5;
   const double middle_sites = is_large ? 16384 : 2048;
-  rounded.x = with_bits(rounded.x, is_large ? 10 : 9);
+  // Rounding must not reach x = 1, which unequal couplings cannot have.
+  rounded.x =
+      std::min(with_bits(rounded.x, is_large ? 10 : 9), has_unlike_bonds(point) ? 0.999 : 10);
   const ChainPoint middle = shrunk(rounded, middle_sites);
   Survey survey = remembered_survey(middle);
   const ChainPoint small = shrunk(rounded, middle_sites / 8);

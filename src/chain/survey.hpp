@@ -16,7 +16,13 @@ struct Survey {
   /// For each site.
   double bonds = 0;
   double loops = 0;
+  /// The general engine's runs of growth for each hit.
+  double runs_per_hit = 0;
 };
+
+/// The point that is surveyed in place of this one. Beyond its limits a single worm can take very
+/// long, and the sizes of loops no longer change much.
+ChainPoint tame(ChainPoint point);
 
 /// At the point's own size, in about half the time of a default burn-in. Walks take that of a small
 /// n.

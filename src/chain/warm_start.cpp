@@ -9,8 +9,6 @@
 namespace loopworm {
 namespace {
 
-constexpr double least_sites_for_tiles = 200'000;
-
 ChainPoint half_of(ChainPoint point) {
   const int step = point.lattice.step_of_L();
   point.L = (point.L / step + 1) / 2 * step;

@@ -9,6 +9,7 @@
 namespace loopworm {
 
 /// Smaller lattices start empty.
+inline constexpr double least_sites_for_tiles = 200'000;
 bool has_warm_start(const ChainPoint& point);
 
 /// Sets the loops of a chain at this point, if it `has_warm_start`. It takes about as long as a

@@ -5,6 +5,8 @@
 #include <cstdlib>
 #include <utility>
 
+#include "lattice/stride.hpp"
+
 namespace loopworm {
 
 Lattice::Lattice(UnitCell cell, int L)
@@ -35,7 +37,7 @@ Lattice::Lattice(UnitCell cell, int L)
     grid_[axis] = Divisor(block[axis] * extent_[axis]);
   }
   tabulate_steps();
-  stride_ = longest_stride();
+  stride_ = longest_stride(cell_, extent_);
 }
 
 void Lattice::tabulate_steps() {
@@ -66,28 +68,6 @@ void Lattice::tabulate_steps() {
       known = static_cast<std::uint8_t>(leg);
     }
   }
-}
-
-std::uint32_t Lattice::longest_stride() const {
-  constexpr std::uint32_t long_enough = 128;
-  // The furthest that so many steps lead from each kind. Routes can be reversed, so one direction
-  // of each axis tells all.
-  std::vector<Coordinates> furthest(kinds_);
-  for (std::uint32_t steps = 0; steps < long_enough; ++steps) {
-    std::vector<Coordinates> next = furthest;
-    for (unsigned kind = 0; kind < kinds_; ++kind) {
-      for (Leg leg = 0; leg < 3; ++leg) {
-        const Link& link = cell_.link(static_cast<int>(kind), leg);
-        for (int axis = 0; axis < 3; ++axis) {
-          const int cells = link.offset[axis] + furthest[link.site][axis];
-          if (2 * cells >= extent_[axis]) return steps;
-          next[kind][axis] = std::max(next[kind][axis], cells);
-        }
-      }
-    }
-    furthest = std::move(next);
-  }
-  return long_enough;
 }
 
 Site Lattice::wrapped_site_in(Coordinates cell, unsigned kind) const {

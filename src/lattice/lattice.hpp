@@ -166,7 +166,6 @@ class Lattice {
   }
   [[nodiscard]] Leg leg_across_face(Site from, Site to) const;
   void tabulate_steps();
-  [[nodiscard]] std::uint32_t longest_stride() const;
 
   UnitCell cell_;
   int dimension_;

@@ -14,6 +14,10 @@ namespace loopworm {
 inline constexpr auto control_names = std::to_array<std::string_view>(
     {"erasure", "erasure_path", "reconnection_loop", "reconnection"});
 
+/// Those of the general engine, which adds them up itself.
+inline constexpr auto general_control_names = std::to_array<std::string_view>(
+    {"erasure", "erasure_path", "growth", "growth_path", "reconnection", "reconnection_loop"});
+
 class Controls {
  public:
   /// A run of erasing from a path of `path` sites. Each of its passages may end it.

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 namespace loopworm {
 namespace {
@@ -29,6 +30,23 @@ double wrapped_share(const LoopCensus& loops, const Model& model, std::size_t /*
   int axes = 0;
   for (const int count : loops.winding_loops) axes += static_cast<int>(count > 0);
   return real(axes) / model.dimension;
+}
+
+double loops_in_octave(const LoopCensus& loops, const Model& model, std::size_t k) {
+  if (static_cast<int>(k) + 1 < model.octaves) return real(loops.by_octave[k]);
+  return std::accumulate(&loops.by_octave[k], loops.by_octave.end(), 0.0);
+}
+
+double energy_of(const LoopCensus& loops, const Model& model, std::size_t /*k*/) {
+  const Thermodynamics& terms = model.thermodynamics;
+  return terms.energy + terms.energy_per_bond * loops.conjugate() / model.sites;
+}
+
+/// The specific heat, but for the share of the variance.
+double heat_of_bonds(const LoopCensus& loops, const Model& model, std::size_t /*k*/) {
+  const Thermodynamics& terms = model.thermodynamics;
+  return terms.heat +
+         (terms.heat_per_bond * real(loops.bonds) + loops.excess.curvature) / model.sites;
 }
 
 double total_winding(const OpenCensus& open, const Model& /*model*/, std::size_t /*k*/) {
@@ -77,15 +95,29 @@ Dual variance_of_inverse(const Means& m, const Model& /*model*/) {
 }
 
 constexpr std::uint32_t open_loops = measures_open | measures_loops;
+constexpr std::uint32_t spin_loops = measures_energy | measures_loops;
 
 // clang-format off
 constexpr auto table = std::to_array<Declaration>({
   {.name = "Nb", .meaning = "Occupied bonds", .inputs = {"dNb", "dNb2", "Nb"},
-   .formula = [](const Means& m, const Model&) { return m[2]; }, .variance = variance_of},
+   .formula = [](const Means& m, const Model&) { return m[2]; }, .variance = variance_of, .not_with = "bonds"},
   // `cluster` keeps no last_Nb: it estimates Nb from spins, with another variance.
   {.name = "C", .meaning = "Variance of Nb, per site", .inputs = {"dNb", "dNb2"},
    .formula = [](const Means& m, const Model& model) { return variance_of(m, model) / model.sites; },
-   .only_with = "last_Nb"},
+   .only_with = "last_Nb", .not_with = "bonds"},
+  {.name = "Nb", .meaning = "Occupied bonds", .recorded_by = measures_unlike_bonds,
+   .of_loops = [](const LoopCensus& c, const Model&, std::size_t) { return real(c.bonds); }, .column = "bonds"},
+  {.name = "C", .meaning = "Variance of Nb, per site", .inputs = {"bonds", "bonds_sq"},
+   .formula = [](const Means& m, const Model& model) { return variance_of(m, model) / model.sites; }},
+
+  {"energy", "Energy of the spins per site, in units of the strongest coupling", none, spin_loops, energy_of},
+  {.name = "specific_heat", .meaning = "Specific heat of the spins per site, in units of k_B",
+   .recorded_by = spin_loops, .of_loops = heat_of_bonds, .column = "heat", .inputs = {"dNb", "dNb2", "heat"},
+   .formula = [](const Means& m, const Model& model) {
+     return m[2] + model.thermodynamics.heat_per_variance * variance_of(m, model) / model.sites; }},
+  {.name = "m2", .meaning = "Squared magnetisation of the spins per site: chi / sites", .scaling = order,
+   .inputs = {"chi"}, .formula = [](const Means& m, const Model& model) { return m[0] / model.sites; },
+   .only_with = "energy"},
 
   {"Nl", "Loops", none, measures_loops,
    [](const LoopCensus& c, const Model&, std::size_t) { return real(c.loops); }},
@@ -95,14 +127,18 @@ constexpr auto table = std::to_array<Declaration>({
    [](const LoopCensus& c, const Model& model, std::size_t) { return real(c.squared_lengths) / model.sites; }},
   {"W2", "Sum of the loops' squared winding numbers, per axis", dimensionless, measures_loops,
    [](const LoopCensus& c, const Model& model, std::size_t) { return real(c.squared_windings) / model.dimension; }},
+  {.name = "W2_axis", .meaning = "Sum of the loops' squared winding numbers along axis k",
+   .recorded_by = measures_loops,
+   .of_loops = [](const LoopCensus& c, const Model&, std::size_t k) { return real(c.squared_windings_by_axis[k]); },
+   .length = [](const Model& model) -> std::size_t { return model.dimension; }},
   {.name = "R", .meaning = "Share of the axes that some loop winds around", .scaling = dimensionless,
    .recorded_by = measures_loops, .of_loops = wrapped_share, .column = "W"},
   {.name = "Ql", .meaning = "<L1>^2 / <L1^2>", .scaling = dimensionless, .inputs = {"L1", "L1_sq"},
    .formula = [](const Means& m, const Model&) { return m[0] * m[0] / m[1]; }},
   {.name = "loops", .meaning = "Loops with a length from 2^k to 2^(k+1) - 1",
    .recorded_by = measures_loops | measures_distributions,
-   .of_loops = [](const LoopCensus& c, const Model&, std::size_t k) { return real(c.by_octave[k]); },
-   .length = [](const Model& model) -> std::size_t { return std::ilogb(model.sites) + 1; }},
+   .of_loops = loops_in_octave,
+   .length = [](const Model& model) -> std::size_t { return model.octaves; }},
 
   {.name = "Wopen", .meaning = "Root of the squared windings of the loops and the open path",
    .scaling = dimensionless, .recorded_by = measures_open, .of_open = total_winding},
@@ -128,7 +164,9 @@ constexpr auto table = std::to_array<Declaration>({
    .recorded_by = measures_walk_time, .column = "returns", .formula = inverse, .variance = variance_of_inverse},
   {.name = "Qb", .meaning = "<Nb>^2 / <Nb^2>", .scaling = dimensionless, .inputs = {"dNb", "dNb2", "Nb"},
    .formula = [](const Means& m, const Model& model) { return m[2] * m[2] / (m[2] * m[2] + variance_of(m, model)); },
-   .only_with = "rooted"},
+   .only_with = "rooted", .not_with = "bonds"},
+  {.name = "Qb", .meaning = "<Nb>^2 / <Nb^2>", .scaling = dimensionless, .inputs = {"bonds", "bonds_sq"},
+   .formula = [](const Means& m, const Model&) { return m[0] * m[0] / m[1]; }, .only_with = "rooted"},
 });
 // clang-format on
 
@@ -142,7 +180,7 @@ std::string Declaration::full_column() const {
 
 std::string_view scaling_name(Scaling scaling) {
   constexpr auto names = std::to_array<std::string_view>(
-      {"none", "dimensionless", "susceptibility", "loop_size", "fractal"});
+      {"none", "dimensionless", "susceptibility", "loop_size", "fractal", "order"});
   return names.at(static_cast<std::size_t>(scaling));
 }
 

@@ -25,10 +25,21 @@ enum Measures : std::uint32_t {
   measures_cubic_chi = 1U << 5U,    ///< chi_face, chi_corner
   measures_walk_time = 1U << 6U,    ///< T at n = 0
   measures_distributions = 1U << 7U,
+  measures_energy = 1U << 8U,  ///< The point is a spin system.
+  /// The columns of Nb hold the quantity conjugate to ln x, and the bonds are counted apart.
+  measures_unlike_bonds = 1U << 9U,
+  measures_general_controls = 1U << 10U,  ///< In place of the usual ones.
 };
 
 /// How an observable grows with L at a critical point. Any but `none` gets a slope, and controls.
-enum class Scaling : std::uint8_t { none, dimensionless, susceptibility, loop_size, fractal };
+enum class Scaling : std::uint8_t {
+  none,
+  dimensionless,
+  susceptibility,
+  loop_size,
+  fractal,
+  order,
+};
 std::string_view scaling_name(Scaling scaling);
 
 /// The means of a declaration's inputs, in its order.
@@ -61,6 +72,8 @@ struct Declaration {
   double linear_within = std::numeric_limits<double>::infinity();
   /// A column that shows the formula to be meant for this engine.
   std::string_view only_with = {};
+  /// A column that shows it not to be.
+  std::string_view not_with = {};
 
   /// With its ensemble's prefix.
   [[nodiscard]] std::string full_column() const;

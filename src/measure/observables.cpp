@@ -33,7 +33,8 @@ std::vector<std::string> columns_of_quantity(const Declaration& declaration, boo
   }
   names.push_back(column);
   if (declaration.formula == nullptr) names.push_back(column + "_sq");
-  if (declaration.scaling == Scaling::none || !knows_bonds) return names;
+  if (!knows_bonds || (declaration.scaling == Scaling::none && !enters_a_slope(column)))
+    return names;
   names.push_back(column + "_dNb");
   if (enters_a_slope(column + "_sq")) names.push_back(column + "_sq_dNb");
   if (declaration.of_loops != nullptr || declaration.of_open != nullptr) {
@@ -51,9 +52,12 @@ std::vector<std::string> columns_for(std::uint32_t measures, const Model& model)
   if (knows_bonds) names.emplace_back("last_Nb");
   if ((measures & measures_open) != 0) {
     unite_names(names, {"open.measurements", "open.Nb_origin", "open.dNb", "open.last_Nb"});
-    for (const std::string_view control : control_names) {
+    using Names = std::span<const std::string_view>;
+    const bool is_general = (measures & measures_general_controls) != 0;
+    for (const auto control : is_general ? Names(general_control_names) : Names(control_names)) {
       names.push_back(std::string(control_prefix).append(control));
     }
+    if (is_general) names.emplace_back("runs");
   }
   for (const Declaration& declaration : declarations()) {
     if (declaration.recorded_by == 0 || (declaration.recorded_by & ~measures) != 0) continue;
@@ -65,6 +69,7 @@ std::vector<std::string> columns_for(std::uint32_t measures, const Model& model)
 std::optional<Observable> Observable::bind(const Declaration& declaration, const Layout& layout,
                                            const std::string& element) {
   if (!declaration.only_with.empty() && !layout.find(declaration.only_with)) return std::nullopt;
+  if (!declaration.not_with.empty() && layout.find(declaration.not_with)) return std::nullopt;
   std::vector<std::string> inputs;
   for (const std::string_view input : declaration.inputs) {
     if (!input.empty()) inputs.emplace_back(input);

@@ -21,6 +21,15 @@ std::uint64_t usual_open_period(const Model& model, double n) {
   return n == 0 || n > 4 ? 2 * period : period;
 }
 
+void add_to(double* values, const Recorder::Quantity& columns, double value, double times,
+            double offset) {
+  const double sum = times * value;
+  values[columns.sum] += sum;
+  values[columns.square] += sum * value;
+  values[columns.product] += sum * offset;
+  values[columns.square_product] += sum * value * offset;
+}
+
 }  // namespace
 
 Recorder::Recorder(const Recording& recording)
@@ -35,6 +44,7 @@ Recorder::Recorder(const Recording& recording)
       cubes_(column_or_spare("dNb3")),
       rooted_(quantity("rooted")),
       returns_(quantity("returns")),
+      unlike_bonds_(quantity("bonds")),
       values_(layout_->size() + 1),
       open_period_(usual_open_period(model_, recording.n) | 1U) {
   list_measured(&Declaration::of_loops, of_loops_);
@@ -100,16 +110,12 @@ void Recorder::measure(const std::vector<Measured<Census>>& measured, const Cens
   const double offset = count_bonds(ensemble, bonds, times);
   // The last measurement is often no fair one: a bin of fixed work tends to end after a long worm,
   // and the last open state has its head near the tail. Then it is number 1, 2, 4, 8, ... instead.
-  const bool is_kept = (has_fixed_count_ && &ensemble == &closed_) ||
+  const bool is_kept = before == 0 || (has_fixed_count_ && &ensemble == &closed_) ||
                        (before ^ static_cast<std::uint64_t>(values[ensemble.count])) > before;
   if (is_kept) values[ensemble.last] = bonds;
   for (const auto& [of, element, columns] : measured) {
     const double value = of(census, model_, element);
-    const double sum = times * value;
-    values[columns.sum] += sum;
-    values[columns.square] += sum * value;
-    values[columns.product] += sum * offset;
-    values[columns.square_product] += sum * value * offset;
+    add_to(values, columns, value, times, offset);
     if (is_kept) values[columns.last] = value;
   }
 }
@@ -121,7 +127,8 @@ void Recorder::bonds(double count, double times) {
 
 void Recorder::measure_repeats() {
   if (repeats_ == 0) return;
-  measure(of_loops_, census_, closed_, latest_[0], static_cast<double>(std::exchange(repeats_, 0)));
+  measure(of_loops_, census_, closed_, census_.conjugate(),
+          static_cast<double>(std::exchange(repeats_, 0)));
 }
 
 void Recorder::loops(const LoopCensus& census) {
@@ -129,30 +136,35 @@ void Recorder::loops(const LoopCensus& census) {
   measure_repeats();
   census_ = census;
   repeats_ = 1;
-  bonds(static_cast<double>(census.bonds), 0);
+  bonds(census.conjugate(), 0);
+  latest_[0] = static_cast<double>(census.bonds);
   latest_[1] = static_cast<double>(census.squared_lengths) / model_.sites;
   latest_[2] = static_cast<double>(census.loops);
 }
 
-void Recorder::walk_length(double length, double times) {
-  bonds(length, times);
+void Recorder::walk_length(double length, double times, double excess) {
+  bonds(length + excess, times);
   values_[cubes_] += times * offset_ * offset_ * offset_;
+  add_to(values_.data(), unlike_bonds_, length, times, offset_);
   if (length != 0) return;
   value(rooted_, times);
   value(returns_, times);
 }
 
 void Recorder::open(const OpenCensus& census) {
-  const auto occupied = static_cast<double>(census.occupied);
-  measure(of_open_, census, open_, occupied, 1);
+  const double conjugate = static_cast<double>(census.occupied) + census.conjugate_excess;
+  if (census.weight > 0) measure(of_open_, census, open_, conjugate, census.weight);
   next_open_ += open_period_;
 }
 
 Bin Recorder::finish(std::uint64_t updates) {
+  return finish(updates, controls_.sums(control_chances_.first, control_chances_.second));
+}
+
+Bin Recorder::finish(std::uint64_t updates, std::span<const double> controls) {
   measure_repeats();
-  const auto sums = controls_.sums(control_chances_.first, control_chances_.second);
   const std::vector<Layout::Column>& columns = layout_->controls();
-  for (std::size_t i = 0; i < columns.size(); ++i) values_[columns[i]] = sums[i];
+  for (std::size_t i = 0; i < columns.size(); ++i) values_[columns[i]] = controls[i];
   values_[updates_] = static_cast<double>(updates);
   Bin bin{Sums(layout_), std::exchange(series_, {})};
   std::copy_n(values_.begin(), layout_->size(), bin.sums.values.begin());

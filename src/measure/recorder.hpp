@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -51,9 +52,13 @@ class Recorder {
     values_[quantity.product] += measured * offset_ + excess;
   }
 
-  void walk_length(double length, double times);
+  /// `excess` is that of `BondExcess::conjugate`.
+  void walk_length(double length, double times, double excess = 0);
   /// For chains that report their lengths out of order: the walk's length now.
-  void current_length(double length) { values_[closed_.last] = latest_[0] = length; }
+  void current_length(double length, double excess = 0) {
+    values_[unlike_bonds_.last] = latest_[0] = length;
+    values_[closed_.last] = length + excess;
+  }
 
   /// Of the next `states` open states of the chain, the position of the first that is to be
   /// measured, or `states` or more for none. `open` then names the next, and `skip_open` the end.
@@ -74,6 +79,8 @@ class Recorder {
   }
 
   Bin finish(std::uint64_t updates);
+  /// For an engine that adds up its own controls.
+  Bin finish(std::uint64_t updates, std::span<const double> controls);
 
  private:
   template <class Census>
@@ -111,6 +118,7 @@ class Recorder {
   Layout::Column cubes_;
   Quantity rooted_;
   Quantity returns_;
+  Quantity unlike_bonds_;
   std::vector<Measured<LoopCensus>> of_loops_;
   std::vector<Measured<OpenCensus>> of_open_;
 

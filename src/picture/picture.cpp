@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <utility>
 
 #include "chain/configuration.hpp"
+#include "chain/engines/general/general_pace.hpp"
+#include "chain/engines/general/saved_strands.hpp"
 #include "lattice/lattice.hpp"
 
 namespace loopworm {
@@ -14,25 +17,76 @@ Position minus(const Position& a, const Position& b) {
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 }
 
-Curve curve_along(const Lattice& lattice, const Trail& trail, bool is_closed) {
-  const std::vector<Position>& sites = lattice.cell().description().sites;
-  const Coordinates first_cell = lattice.cell_of(trail.front());
-  Curve curve;
-  Shift shift;
-  for (std::size_t i = 0; i < trail.size() + (is_closed ? 1 : 0); ++i) {
-    const Site site = trail[i % trail.size()];
-    if (i > 0) shift += lattice.shift_between(trail[i - 1], site);
-    Position& place = curve.places.emplace_back();
-    for (int axis = 0; axis < lattice.dimension(); ++axis) {
-      place[axis] = (first_cell[axis] + shift.cells[axis] + sites[lattice.kind_of(site)][axis]) /
-                    lattice.extent()[axis];
+/// Builds a curve from its first site, bond by bond.
+class CurveTracer {
+ public:
+  CurveTracer(const UnitCell& cell, int L, const Coordinates& first_cell, unsigned first_kind)
+      : cell_(cell), extent_(cell.extent(L)), first_cell_(first_cell) {
+    add({}, first_kind);
+  }
+
+  void add(const Shift& step, unsigned kind) {
+    shift_ += step;
+    Position& place = curve_.places.emplace_back();
+    for (int axis = 0; axis < cell_.dimension(); ++axis) {
+      place[axis] =
+          (first_cell_[axis] + shift_.cells[axis] + cell_.description().sites[kind][axis]) /
+          extent_[axis];
     }
   }
-  // A lattice file may place a site outside its own cell.
-  const Position image = image_of(curve.places.front());
-  for (Position& place : curve.places) place = minus(place, image);
-  if (is_closed) curve.winding = lattice.winding_of(shift);
-  return curve;
+
+  Curve finish(bool is_closed) {
+    // A lattice file may place a site outside its own cell.
+    const Position image = image_of(curve_.places.front());
+    for (Position& place : curve_.places) place = minus(place, image);
+    for (int axis = 0; is_closed && axis < 3; ++axis) {
+      curve_.winding[axis] = shift_.cells[axis] / extent_[axis];
+    }
+    return std::move(curve_);
+  }
+
+ private:
+  const UnitCell& cell_;
+  Coordinates extent_;
+  Coordinates first_cell_;
+  Shift shift_;
+  Curve curve_;
+};
+
+std::vector<Curve> curves_of_trails(const ChainPoint& point, std::span<const std::uint8_t> saved) {
+  const Lattice lattice(point.lattice, point.L);
+  std::vector<Curve> curves;
+  const auto add = [&](const Trail& trail) {
+    CurveTracer tracer(point.lattice, point.L, lattice.cell_of(trail.front()),
+                       lattice.kind_of(trail.front()));
+    for (std::size_t i = 1; i < trail.size() + (point.n > 0 ? 1 : 0); ++i) {
+      const Site site = trail[i % trail.size()];
+      tracer.add(lattice.shift_between(trail[i - 1], site), lattice.kind_of(site));
+    }
+    curves.push_back(tracer.finish(point.n > 0));
+  };
+  point.n > 0 ? for_each_saved_loop(lattice, saved, add) : add(decode_walk(lattice, saved).sites);
+  return curves;
+}
+
+std::vector<Curve> curves_of_passages(const ChainPoint& point,
+                                      std::span<const std::uint8_t> saved) {
+  const Torus torus(point.lattice, point.L);
+  std::vector<Curve> curves;
+  const auto add = [&](std::span<const general::Passage> strand) {
+    const Site first = strand.front().site();
+    CurveTracer tracer(point.lattice, point.L, torus.cell_of(first), torus.kind_of(first));
+    for (const general::Passage passage : strand) {
+      const Link& link = torus.link(passage.site(), passage.exit());
+      tracer.add({link.offset}, link.site);
+    }
+    curves.push_back(tracer.finish(point.n > 0));
+  };
+  general::for_each_saved_strand(torus, saved, point.n > 0 ? saved_strands : saved_path, add);
+  if (point.n == 0 && curves.empty()) {
+    curves.push_back(CurveTracer(point.lattice, point.L, {}, 0).finish(false));
+  }
+  return curves;
 }
 
 }  // namespace
@@ -47,19 +101,14 @@ Position Picture::cartesian(const Position& place) const {
 
 Picture picture_of(const Identity& identity, std::int64_t bins_done,
                    std::span<const std::uint8_t> saved) {
-  const Lattice lattice(identity.point.lattice, identity.point.L);
-  Picture picture{identity, bins_done, lattice.cell().description().vectors, {}};
-  for (int axis = 0; axis < lattice.dimension(); ++axis) {
-    for (double& component : picture.box[axis]) component *= lattice.extent()[axis];
+  const ChainPoint& point = identity.point;
+  Picture picture{identity, bins_done, point.lattice.description().vectors, {}};
+  for (int axis = 0; axis < point.lattice.dimension(); ++axis) {
+    for (double& component : picture.box[axis]) component *= point.lattice.extent(point.L)[axis];
   }
   saved = decode_counted(saved).bytes;
-  if (picture.is_walk()) {
-    picture.curves.push_back(curve_along(lattice, decode_walk(lattice, saved).sites, false));
-  } else {
-    for_each_saved_loop(lattice, saved, [&](const Trail& loop) {
-      picture.curves.push_back(curve_along(lattice, loop, true));
-    });
-  }
+  picture.curves =
+      (needs_general_engine(point) ? curves_of_passages : curves_of_trails)(point, saved);
   std::ranges::stable_sort(picture.curves, std::greater(), &Curve::length);
   return picture;
 }

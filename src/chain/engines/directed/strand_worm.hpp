@@ -9,9 +9,6 @@
 
 namespace loopworm {
 
-/// A return counts as so many hits, since a worm may have none.
-inline constexpr std::uint64_t hits_of_a_return = 4;
-
 inline std::uint64_t default_sample_hits(const ChainPoint& point) {
   return std::max<std::uint64_t>(static_cast<std::uint64_t>(point.sites()) * 2 / 5, 32);
 }

@@ -1,0 +1,201 @@
+// The steps from site to site, and how the head chooses among them. The two classes have one
+// interface: `EvenLegs` is the fast case, and `WeightedLegs` serves any lattice.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "chain/engines/general/rules.hpp"
+
+namespace loopworm::general {
+
+/// The sums of `BondExcess` in fixed point, so that they depend on the configuration alone.
+struct ExcessSums {
+  std::int64_t conjugate = 0;
+  std::int64_t curvature = 0;
+
+  void add(const ExcessSums& other, int sign) {
+    conjugate += sign * other.conjugate;
+    curvature += sign * other.curvature;
+  }
+};
+
+/// All sites have the same number of legs, and all edges the same weight.
+class EvenLegs {
+ public:
+  static constexpr bool are_even = true;
+  static bool serve(const UnitCell& cell) {
+    return cell.has_equal_couplings() && cell.mean_degree() == cell.largest_degree();
+  }
+
+  struct Step {
+    Site delta;
+    std::uint8_t leg;
+    std::uint8_t arrival;
+    /// The next site's choices, in a row.
+    const Step* onward;
+  };
+
+  EvenLegs(const ChainPoint& point, const Torus& torus);
+  EvenLegs(const EvenLegs&) = delete;
+  EvenLegs& operator=(const EvenLegs&) = delete;
+  ~EvenLegs() = default;
+
+  [[nodiscard]] const Rules& rules() const { return rules_; }
+  [[nodiscard]] unsigned degree(Site /*site*/) const { return degree_; }
+  [[nodiscard]] const Step* step(Site site, Leg leg) const {
+    return &steps_[2 * degree_ * (site & kind_mask_) + leg];
+  }
+  [[nodiscard]] double weight(Site /*site*/, Leg /*leg*/) const { return x_; }
+  /// Σ x_e.
+  [[nodiscard]] double site_weight(Site /*site*/) const { return degree_ * x_; }
+
+  /// Whether a run of growth needs a budget.
+  [[nodiscard]] bool growth_has_hazards() const { return growth_has_hazards_; }
+  [[nodiscard]] Hazard growth_hazard(const Step* /*came*/, RankBits bits) const {
+    return growth_[bits];
+  }
+  /// Not for the tail's passage.
+  [[nodiscard]] Hazard erasure_hazard(Passage /*passage*/, RankBits bits) const {
+    return erasure_[bits];
+  }
+
+  /// Any leg, in proportion to its weight.
+  const Step* any_step(Site site, Generator& random) const {
+    return step(site, static_cast<Leg>(random.below(degree_)));
+  }
+  /// The same from the site that a step has led to. In the loop model it never leads back.
+  template <bool IsSpin>
+  const Step* onward(const Step* came, Generator& random) const {
+    return came->onward + random.below(degree_ - (IsSpin ? 0 : 1));
+  }
+  /// For an erasing head that stops at a passage, but not the tail's, and in the loop model not at
+  /// a shared site. It takes another exit.
+  template <bool IsSpin>
+  const Step* new_exit(Passage passage, Generator& random) const {
+    if constexpr (IsSpin)
+      return step(passage.site(), passage.exit() + 1) + random.below(degree_ - 1);
+    auto leg = static_cast<Leg>(random.below(degree_ - 2));
+    leg += static_cast<Leg>(leg >= std::min(passage.entry(), passage.exit()));
+    leg += static_cast<Leg>(leg >= std::max(passage.entry(), passage.exit()));
+    return step(passage.site(), leg);
+  }
+
+  [[nodiscard]] static ExcessSums excess(const Step* /*step*/) { return {}; }
+  [[nodiscard]] static BondExcess value_of(const ExcessSums& /*sums*/) { return {}; }
+
+ private:
+  unsigned degree_;
+  Site kind_mask_;
+  double x_;
+  Rules rules_;
+  std::array<Hazard, 256> growth_{};
+  std::array<Hazard, 256> erasure_{};
+  bool growth_has_hazards_ = false;
+  /// Each kind's legs twice over, so that "all but one" is a row.
+  std::vector<Step> steps_;
+};
+
+class WeightedLegs {
+ public:
+  static constexpr bool are_even = false;
+
+  struct Step;
+  /// An entry of Walker's alias table.
+  struct Choice {
+    std::uint64_t threshold;
+    std::array<const Step*, 2> steps;
+  };
+  struct Choices {
+    const Choice* table;
+    /// A random word's highest bits pick the entry, and the others meet its threshold.
+    unsigned shift;
+
+    const Step* operator()(Generator& random) const {
+      const std::uint64_t word = random();
+      const Choice& choice = table[word >> shift];
+      return word < choice.threshold ? choice.steps[0] : choice.steps[1];
+    }
+  };
+  struct Step {
+    Site delta;
+    std::uint8_t leg;
+    std::uint8_t arrival;
+    Choices onward;
+    /// ln of the flow through an empty site: the next one, and this one if it is entered by `leg`.
+    Hazard onward_flow;
+    Hazard entry_flow;
+    ExcessSums excess;
+  };
+
+  WeightedLegs(const ChainPoint& point, const Torus& torus);
+  WeightedLegs(const WeightedLegs&) = delete;
+  WeightedLegs& operator=(const WeightedLegs&) = delete;
+  ~WeightedLegs() = default;
+
+  [[nodiscard]] const Rules& rules() const { return rules_; }
+  [[nodiscard]] unsigned degree(Site site) const { return kind(site).degree; }
+  [[nodiscard]] const Step* step(Site site, Leg leg) const {
+    return &steps_[kind(site).first_step + leg];
+  }
+  [[nodiscard]] double weight(Site site, Leg leg) const {
+    return weights_[kind(site).first_step + leg];
+  }
+  [[nodiscard]] double site_weight(Site site) const { return kind(site).weight; }
+
+  [[nodiscard]] static bool growth_has_hazards() { return true; }
+  [[nodiscard]] Hazard growth_hazard(const Step* came, RankBits bits) const {
+    return std::max<Hazard>(rules_.growth[bits] - came->onward_flow, 0);
+  }
+  [[nodiscard]] Hazard erasure_hazard(Passage passage, RankBits bits) const {
+    return std::max<Hazard>(
+        rules_.erasure[bits] + step(passage.site(), passage.entry())->entry_flow, 0);
+  }
+
+  const Step* any_step(Site site, Generator& random) const { return kind(site).choices(random); }
+  template <bool IsSpin>
+  const Step* onward(const Step* came, Generator& random) const {
+    while (true) {
+      const Step* const next = came->onward(random);
+      if (IsSpin || next->leg != came->arrival) return next;
+    }
+  }
+  /// It may take the same exit again.
+  template <bool IsSpin>
+  const Step* new_exit(Passage passage, Generator& random) const {
+    while (true) {
+      const Step* const next = any_step(passage.site(), random);
+      if (IsSpin || next->leg != passage.entry()) return next;
+    }
+  }
+
+  [[nodiscard]] static const ExcessSums& excess(const Step* step) { return step->excess; }
+  [[nodiscard]] BondExcess value_of(const ExcessSums& sums) const {
+    return {static_cast<double>(sums.conjugate) * units_.conjugate,
+            static_cast<double>(sums.curvature) * units_.curvature};
+  }
+
+ private:
+  struct Kind {
+    std::uint32_t first_step;
+    unsigned degree;
+    double weight;
+    Choices choices;
+  };
+
+  [[nodiscard]] const Kind& kind(Site site) const { return kinds_[site & kind_mask_]; }
+  void tabulate_choices();
+  void tabulate_excess(const ChainPoint& point);
+
+  Site kind_mask_;
+  std::vector<double> weights_;
+  std::vector<Kind> kinds_;
+  Rules rules_;
+  std::vector<Step> steps_;
+  std::vector<Choice> choices_;
+  BondExcess units_;
+};
+
+}  // namespace loopworm::general

@@ -1,0 +1,111 @@
+// Memory for the passages that are not on the tip, and the address of each.
+//
+// A page holds either one piece of a long strand, or short loops of one size class.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "chain/engines/general/passage_kernels.hpp"
+#include "chain/huge_pages.hpp"
+
+namespace loopworm::general {
+
+/// A page's number times `page_size`, plus a position in it. 0 stands for the tip.
+using Address = std::uint32_t;
+inline constexpr std::uint32_t page_size = 128;
+
+class Pages {
+ public:
+  Pages() : pages_(1) {}
+
+  [[nodiscard]] Passage* at(Address address) const {
+    return pages_[address / page_size].passages + address % page_size;
+  }
+  [[nodiscard]] bool holds_piece(Address address) const {
+    return pages_[address / page_size].capacity == 0;
+  }
+  /// The start of the block in which an address lies.
+  [[nodiscard]] Address block_of(Address address) const {
+    return address & -pages_[address / page_size].capacity;
+  }
+  /// One more than the highest address.
+  [[nodiscard]] std::size_t end() const { return pages_.size() * page_size; }
+
+  /// Room for a short loop. Recently freed blocks come first, and are still in the cache.
+  Address take_block(std::uint32_t length) {
+    Address& first = free_blocks_[size_class(length)];
+    if (first == 0) [[unlikely]] {
+      add_blocks(size_class(length));
+    }
+    const Address block = first;
+    first = at(block)->site();
+    return block;
+  }
+  void free_block(Address block, std::uint32_t length) {
+    Address& first = free_blocks_[size_class(length)];
+    *at(block) = {first, 0, 0, 0};
+    first = block;
+  }
+
+  /// The number of a page for a piece.
+  std::uint32_t take_page();
+  void free_page(std::uint32_t page) { free_pages_.push_back(page); }
+
+ private:
+  struct Page {
+    Passage* passages = nullptr;
+    std::uint32_t capacity = 0;  ///< Of its blocks.
+  };
+
+  /// Blocks hold 2, 4, 8, ... passages.
+  static unsigned size_class(std::uint32_t length) { return std::bit_width((length - 1) | 1U); }
+  std::uint32_t add_page(std::uint32_t capacity);
+  [[gnu::noinline]] void add_blocks(unsigned size_class);
+
+  std::vector<Page> pages_;
+  /// Each free block names the next in its first entry.
+  std::array<Address, std::bit_width(page_size)> free_blocks_{};
+  std::vector<std::uint32_t> free_pages_;
+  std::vector<HugeVector<Passage>> slabs_;
+  std::span<Passage> unused_;
+};
+
+/// For a short loop the passage's own address, and for a piece that of its page.
+class Addresses {
+ public:
+  /// The lowest `planes` ranks have an array over the sites. The others share a hash table.
+  Addresses(std::size_t slots, unsigned planes)
+      : slots_(slots), planes_(planes), direct_(slots * planes) {}
+
+  [[nodiscard]] Address operator[](Passage passage) const {
+    return passage.rank() < planes_ ? direct_[index_of(passage)] : rare_address(passage);
+  }
+  void set(Passage passage, Address address) {
+    if (passage.rank() >= planes_) [[unlikely]] {
+      return set_rare(passage, address);
+    }
+    direct_[index_of(passage)] = address;
+  }
+  void set(std::span<const Passage> passages, Address address) {
+    for (const Passage passage : passages) set(passage, address);
+  }
+
+ private:
+  [[nodiscard]] std::size_t index_of(Passage passage) const {
+    return passage.rank() * slots_ + passage.site();
+  }
+  [[nodiscard, gnu::noinline]] Address rare_address(Passage passage) const;
+  [[gnu::noinline]] void set_rare(Passage passage, Address address);
+
+  std::size_t slots_;
+  std::size_t planes_;
+  HugeVector<Address> direct_;
+  std::unordered_map<std::uint64_t, Address> rare_;
+};
+
+}  // namespace loopworm::general

@@ -1,0 +1,52 @@
+// The probabilities of the general worm that do not depend on the legs. docs/general.md derives
+// them.
+//
+// A head that enters a site with k other passages has the *flow* E = (w_{k+1} / w_k) Σ x_e, over
+// the legs by which it may leave. A growing head goes on with probability min(1, E), and an erasing
+// one with min(1, 1/E). A run draws one exponential variate, its *budget*, and pays each site's
+// hazard −ln(probability) from it; it ends at the site that it cannot pay for. Where the site's
+// byte does not tell E, the hazard is `ask`, and a toss of its own decides.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "chain/chain_point.hpp"
+#include "chain/engines/general/occupancy.hpp"
+#include "chain/weights.hpp"
+#include "random/exponential.hpp"
+
+namespace loopworm::general {
+
+/// Any hazard of this or more.
+inline constexpr Hazard ask = Hazard{1} << 59U;
+
+/// ln of a flow or of a factor in it. That of 0 is finite, and two such hazards stay below `ask`.
+Hazard logarithm(double value);
+
+struct Rules {
+  /// `largest_flow` is that through an empty site, by any leg.
+  Rules(const ChainPoint& point, double largest_flow);
+
+  [[nodiscard]] double weight(unsigned k) const {
+    return k < first_weights.size() ? first_weights[k] : passage_weight(n, intersection, k);
+  }
+
+  double n;
+  std::optional<double> intersection;
+  std::array<double, 16> first_weights{};
+  /// By the site's byte. The hazard is the positive part of this ∓ ln(flow through an empty site).
+  std::array<Hazard, 256> growth{};
+  std::array<Hazard, 256> erasure{};
+  /// w_{k+1} / w_k, by the site's byte.
+  std::array<double, crowded> weights{};
+
+  Chance cut;     ///< Meeting the path, the head cuts off a loop; otherwise it reverses that piece.
+  Chance absorb;  ///< Meeting a loop, it opens it; otherwise it turns back.
+  /// The same as numbers, for the controls.
+  double cut_chance;
+  double absorb_chance;
+  Exponential budget;
+};
+
+}  // namespace loopworm::general

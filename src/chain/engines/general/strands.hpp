@@ -1,0 +1,193 @@
+// A worm's configuration as arrays of passages.
+//
+//     tail [ trunk: a tree of pieces ] [ tip: one array ] → head        the open path
+//          [ block ]                                                    a short loop
+//          [ a tree of pieces ]                                         a long loop
+//
+// Growing and erasing touch only the tip and the sites' `Occupancy`. Every other passage has an
+// address, so the head knows at once what it has met. Near a critical point that is nearly always
+// the tip or a short loop, which are handled here; strands.cpp has the rest.
+//
+// A loop keeps the direction that the path had when it was cut off. That and the ranks belong to
+// the chain's state. Where a strand is divided into arrays does not.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "chain/chain.hpp"
+#include "chain/engines/general/loop_book.hpp"
+#include "chain/engines/general/occupancy.hpp"
+
+namespace loopworm::general {
+
+/// These change the speed alone. Tests lower them to reach every case on a small lattice.
+struct Limits {
+  /// A longer tip gives its older half to the trunk. Meetings no further from the head, and loops
+  /// no longer, are handled on the tip.
+  std::uint32_t tip = 1024;
+  /// The passages that an empty tip takes from the trunk.
+  std::uint32_t refill = 64;
+  /// The most passages in a short loop, and in a piece. Neither exceeds `page_size`.
+  std::uint32_t short_loop = page_size;
+  std::uint32_t piece = page_size;
+  /// As `Addresses` has them.
+  unsigned planes = 2;
+};
+
+/// The tip has room for so many passages after `limit_tip`.
+inline constexpr std::uint32_t longest_stretch = 256;
+
+class Strands {
+ public:
+  Strands(const Torus& torus, const Limits& limits);
+
+  /// These throw InvalidConfiguration if a rank is taken twice.
+  void add_loop(std::span<const Passage> loop);
+  void set_path(std::span<const Passage> path);
+  /// The loops, or else the path.
+  [[nodiscard]] Configuration save_loops() const;
+  [[nodiscard]] Configuration save_path() const;
+
+  Occupancy& occupancy() { return occupancy_; }
+  [[nodiscard]] const Occupancy& occupancy() const { return occupancy_; }
+  LoopBook& loops() { return loops_; }
+
+  [[nodiscard]] Passage* tip_begin() const { return tip_begin_; }
+  [[nodiscard]] Passage* tip_end() const { return tip_end_; }
+  void set_tip_end(Passage* end) { tip_end_ = end; }
+  [[nodiscard]] std::uint32_t tip_length() const {
+    return static_cast<std::uint32_t>(tip_end_ - tip_begin_);
+  }
+  [[nodiscard]] bool has_trunk() const { return trunk_ != 0; }
+  [[nodiscard]] std::uint32_t path_length() const { return trunk_length_ + tip_length(); }
+  /// The site of a path that is not empty.
+  Site tail() { return (trunk_ != 0 ? trees_.first(trunk_) : *tip_begin_).site(); }
+  /// In cells, from the tail's site to the one that the head is entering.
+  [[gnu::noinline]] Shift path_shift();
+
+  void limit_tip() {
+    if (tip_length() > limits_.tip) [[unlikely]] {
+      shorten_tip();
+    }
+  }
+  /// For an empty tip.
+  [[gnu::noinline]] void refill_tip() { extend_tip(std::min(limits_.refill, trunk_length_)); }
+
+  /// With its legs in either order.
+  [[nodiscard]] Passage passage_at(Site site, unsigned rank) const;
+
+  /// What the head has met. The functions below take the one that was found last.
+  struct Met {
+    Passage key;
+    Address address;
+    Tree root;  ///< 0 for the tip and for short loops.
+    bool is_on_path;
+  };
+  [[nodiscard]] Met meet(Site site, unsigned rank) const {
+    const Passage key(site, rank, 0, 0);
+    const Address address = addresses_[key];
+    if (address == 0 || !pages_.holds_piece(address)) return {key, address, 0, address == 0};
+    const Tree root = trees_.root_of(address / page_size);
+    return {key, address, root, root == trunk_};
+  }
+  [[nodiscard]] std::uint32_t loop_length(const Met& met) const {
+    return met.root != 0
+               ? trees_.length(met.root)
+               : static_cast<std::uint32_t>(loops_.short_loop(pages_.block_of(met.address)).size());
+  }
+
+  /// The head came by `leg`. Either the path from the passage on becomes a loop, or the rest after
+  /// it is reversed. Returns the length of that loop in both cases.
+  std::uint32_t reconnect_path(const Met& met, Leg leg, bool cuts) {
+    if (met.root != 0) [[unlikely]] {
+      return reconnect_trunk(met, leg, cuts);
+    }
+    return reconnect_tip(kernels_.find(tip_end_, met.key.key()), leg, cuts);
+  }
+
+  /// The path runs on from the passage once round its loop, with that loop's direction or against.
+  void absorb(const Met& met, Leg leg, bool is_backwards) {
+    if (met.root != 0) [[unlikely]] {
+      return absorb_long(met, leg, is_backwards);
+    }
+    const Address block = pages_.block_of(met.address);
+    const std::span<const Passage> loop = loops_.short_loop(block);
+    loops_.remove_short(block);
+    unroll_onto_tip(loop, met.address - block, leg, is_backwards);
+    pages_.free_block(block, static_cast<std::uint32_t>(loop.size()));
+  }
+
+ private:
+  std::uint32_t reconnect_tip(Passage* met, Leg leg, bool cuts) {
+    const auto length = static_cast<std::uint32_t>(tip_end_ - met);
+    if (cuts) {
+      *met = met->entered_by(leg);
+      tip_end_ = met;
+      store_loop({met, length});
+    } else {
+      *met = met->left_by(leg);
+      kernels_.reverse(met + 1, tip_end_);
+    }
+    return length;
+  }
+
+  void store_loop(std::span<const Passage> loop) {
+    const auto length = static_cast<std::uint32_t>(loop.size());
+    if (length > limits_.short_loop) [[unlikely]] {
+      return loops_.add_long(trees_.append(0, loop));
+    }
+    const Address block = pages_.take_block(length);
+    Passage* const target = pages_.at(block);
+    for (std::uint32_t i = 0; i < length; ++i) {
+      const Passage passage = loop[i];
+      target[i] = passage;
+      addresses_.set(passage, block + i);
+    }
+    loops_.add_short(block, length);
+  }
+
+  void unroll_onto_tip(std::span<const Passage> loop, std::size_t position, Leg leg,
+                       bool is_backwards) {
+    const std::size_t length = loop.size();
+    const std::uint64_t backwards = -static_cast<std::uint64_t>(is_backwards);
+    const std::size_t advance = is_backwards ? length - 1 : 1;
+    Passage* const joint = tip_end_;
+    for (std::size_t i = 0; i < length; ++i) {
+      const Passage passage = loop[position];
+      joint[i] = passage.reversed_if(backwards);
+      addresses_.set(passage, 0);
+      position = std::min(position + advance, position + advance - length);
+    }
+    *joint = joint->entered_by(leg);
+    tip_end_ = joint + length;
+  }
+
+  [[gnu::noinline]] std::uint32_t reconnect_trunk(const Met& met, Leg leg, bool cuts);
+  [[gnu::noinline]] void absorb_long(const Met& met, Leg leg, bool is_backwards);
+  [[gnu::noinline]] void shorten_tip();
+  /// Moves the trunk's last passages to the front of the tip.
+  void extend_tip(std::uint32_t count);
+  /// Returns the whole path as a tree.
+  Tree empty_tip();
+  void set_trunk(Tree trunk);
+  void claim(std::span<const Passage> passages);
+
+  const Torus& torus_;
+  Limits limits_;
+  PassageKernels kernels_ = passage_kernels();
+  Occupancy occupancy_;
+  Pages pages_;
+  Addresses addresses_;
+  PieceTrees trees_;
+  LoopBook loops_;
+  Tree trunk_ = 0;
+  std::uint32_t trunk_length_ = 0;
+  HugeVector<Passage> tip_;
+  Passage* tip_begin_;
+  Passage* tip_end_;
+};
+
+}  // namespace loopworm::general

@@ -134,7 +134,7 @@ def test_launches_at_one_instant_share_neither_cores_nor_scratch(start, tmp_path
     ("keys", "error", "cause"),
     [
         ({"launcher": "mpirun --host localhost:1 -n 2"}, RuntimeError, "not enough slots"),
-        ({"ranks": 2, "L": 7}, lw.InputError, r"\A--L 7: [^\n]*\Z"),
+        ({"ranks": 2, "L": 7}, lw.InputError, r"(?s)\A--L 7: (?!.*terminated)"),
         ({"ranks": 0}, lw.InputError, "1 or more ranks"),
         ({"ranks": "many"}, lw.InputError, 'ranks="all"'),
         ({"launcher": "mpirun 'a"}, lw.InputError, "cannot read the launcher"),

@@ -12,7 +12,7 @@ from loopworm._errors import InputError
 from loopworm._launch import environment
 
 #: The time and the level with which the program begins a line of its log.
-_LOG_PREFIX = re.compile(r"^(\[[^\]]*\] *)+")
+_LOG_PREFIX = re.compile(r"^(\[[^\]]*\] +)+")
 #: Open MPI puts each of its messages between two rules, with the cause first.
 _FRAMED = re.compile(r"^-{40,}\n(.*?)^-{40,}$\n?", re.MULTILINE | re.DOTALL)
 

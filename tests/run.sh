@@ -3,13 +3,13 @@
 #
 #   tests/run.sh [SUITE...]
 #
-# By default: unit cli analysis manual install slurm. `all` adds calibration and manual-long.
+# By default: unit cli analysis manual install slurm. `all` adds calibration and long.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
 source "$(dirname "$(readlink -f "$0")")/../jobs/setup.sh"
 
 quick=(unit cli analysis manual install slurm)
-all=("${quick[@]}" calibration manual-long)
+all=("${quick[@]}" calibration long)
 (($#)) || set -- "${quick[@]}"
 [[ $* != all ]] || set -- "${all[@]}"
 for suite; do
@@ -26,7 +26,7 @@ logs=$build/test-logs
 # SciPy and Matplotlib at each of its many starts.
 unset LOOPWORM PYTHONDONTWRITEBYTECODE
 
-# gtests FILTER. CTest keeps its logs in the folder that it is given, so two need two folders.
+# gtests FILTER FOLDER. CTest keeps its logs in the folder, so two at once need two folders.
 gtests() {
   GTEST_FILTER=$1 ctest --test-dir "$2" --parallel "$cores" --output-on-failure --no-tests=error
 }
@@ -38,16 +38,19 @@ run_suite() {
   case $1 in
     unit) gtests "-$calibrations" "$build" ;;
     cli) pytests "${spread[@]}" worksteal tests/cli ;;
-    analysis) pytests "${spread[@]}" worksteal -m 'not calibration' analysis/tests ;;
+    analysis) pytests "${spread[@]}" worksteal -m 'not calibration and not long' analysis/tests ;;
     manual) pytests -m 'not long' tests/manual ;;
-    install) pytests tests/install ;;
+    install) pytests -m 'not long' tests/install ;;
     slurm) pytests tests/slurm ;;
     calibration)
       gtests "$calibrations" "$build/tests" || status=1
       # By file, since the refits that a file's tests share take a minute.
       pytests "${spread[@]}" loadfile -m calibration analysis/tests && return "$status"
       ;;
-    manual-long) pytests -m long tests/manual ;;
+    long)
+      pytests "${spread[@]}" loadfile -m long tests/manual tests/install || status=1
+      pytests -m long analysis/tests && return "$status"
+      ;;
   esac
 }
 

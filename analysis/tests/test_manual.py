@@ -25,8 +25,10 @@ def agree(*texts):
     return abs(a - b) < 4 * (a_error**2 + b_error**2) ** 0.5
 
 
+@pytest.mark.long
 def test_the_tutorial_runs_on_a_small_budget(program, tmp_path_factory, monkeypatch):
-    monkeypatch.setenv("PATH", f"{Path(os.environ['LOOPWORM']).parent}:{os.environ['PATH']}")
+    monkeypatch.setenv("PATH", str(Path(os.environ["LOOPWORM"]).parent), prepend=":")  # As it says.
+    monkeypatch.delenv("LOOPWORM")
     folder = tmp_path_factory.mktemp("nb")  # The path of a socket must be short.
     page, figures = page_of(executed(NOTEBOOK, folder, budget="25s"), "tutorial")
     assert re.search(r"shortest ring +8\n", page)

@@ -1,7 +1,9 @@
-"""Every way to obtain loopworm, each used after its sources and its build tree are deleted.
+"""Every way to obtain loopworm.
 
-One unoptimised compilation serves all: the stand-alone build takes the place of FetchContent's,
-path for path, and so finds the library's objects in ccache.
+Each test runs on what the checkout's build installs. In the suite `long` it runs again on a build
+of its own, after that build's sources and tree are deleted. One unoptimised compilation serves all:
+the stand-alone build takes the place of FetchContent's, path for path, and so finds the library's
+objects in ccache.
 """
 
 import csv
@@ -15,7 +17,7 @@ from pathlib import Path
 
 import pytest
 
-from launcher import REPOSITORY, Job, Launcher
+from launcher import PROGRAM, REPOSITORY, Job, Launcher
 
 CONSUMER = Path(__file__).parent / "consumer"
 SOURCES = ("analysis/src", "apps", "cmake", "docs", "include", "jobs", "src")
@@ -62,11 +64,27 @@ def commit_working_tree(directory):
 @dataclass
 class Delivered:
     directory: Path
-    commit: str
+    version: str
+
+
+@pytest.fixture(scope="module", params=["checkout", pytest.param("anew", marks=pytest.mark.long)])
+def delivered(request, tmp_path_factory):
+    if request.param == "anew":
+        return request.getfixturevalue("built_anew")
+    scratch, kept = tmp_path_factory.mktemp("scratch"), tmp_path_factory.mktemp("delivered")
+    deliver(PROGRAM.parent, scratch, kept)
+    return Delivered(kept, run(PROGRAM, "--version"))
+
+
+def deliver(tree, scratch, kept):
+    run("cmake", "--install", tree, "--prefix", scratch / "prefix")
+    shutil.move(scratch / "prefix", kept / "moved prefix")
+    run("cpack", "-B", kept, cwd=tree)
+    shutil.rmtree(kept / "_CPack_Packages")
 
 
 @pytest.fixture(scope="module")
-def delivered(tmp_path_factory):
+def built_anew(tmp_path_factory):
     scratch, kept = tmp_path_factory.mktemp("scratch"), tmp_path_factory.mktemp("delivered")
     commit = commit_working_tree(scratch / "origin")
     env = {"CCACHE_DIR": scratch / "ccache", "CCACHE_BASEDIR": None}
@@ -85,10 +103,7 @@ def delivered(tmp_path_factory):
     run("tar", "-xf", "a.tar", cwd=scratch)
     hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("GTest", "benchmark")]
     build(source, tree, "-DBUILD_TESTING=OFF", *hidden, env=env)
-    run("cmake", "--install", tree, "--prefix", scratch / "prefix")
-    shutil.move(scratch / "prefix", kept / "moved prefix")
-    run("cpack", "-B", kept, cwd=tree)
-    shutil.rmtree(kept / "_CPack_Packages")
+    deliver(tree, scratch, kept)
     shutil.rmtree(scratch)
     return Delivered(kept, commit)
 
@@ -126,7 +141,7 @@ def test_installed_program_runs_a_campaign(delivered, expected, tmp_path, way):
     jobs = prefix / "share" / "loopworm" / "jobs"
     with Launcher(tmp_path, prefix / "bin" / "loopworm") as loopworm:
         assert run_and_merge(loopworm, ranks=2) == expected
-        assert delivered.commit in loopworm("--version").stdout
+        assert delivered.version in loopworm("--version").stdout
         for example in (REPOSITORY / "jobs").glob("*.toml"):
             assert (jobs / example.name).read_bytes() == example.read_bytes()
         assert "replicas" in loopworm("run", jobs / "quickstart.toml", "--dry-run").stdout
@@ -193,12 +208,17 @@ def test_deb_depends_on_its_libraries_and_on_mpirun(delivered):
     assert "python3-numpy" in depends and "python3-scipy" in depends
 
 
-@pytest.mark.parametrize("way", ["find_package", "FetchContent"])
-def test_program_built_on_the_library_gives_the_same_numbers(delivered, expected, tmp_path, way):
-    consumer = delivered.directory / "fetched-consumer"
-    if way == "find_package":
-        build(CONSUMER, tmp_path, f"-DCMAKE_PREFIX_PATH={delivered.directory}/moved prefix")
-        consumer = tmp_path / "consumer"
+def test_a_program_that_finds_the_library_gives_the_same_numbers(delivered, expected, tmp_path):
+    build(CONSUMER, tmp_path, f"-DCMAKE_PREFIX_PATH={delivered.directory}/moved prefix")
+    require_the_same_numbers(tmp_path / "consumer", expected, tmp_path)
+
+
+@pytest.mark.long
+def test_a_program_that_fetches_the_library_gives_the_same_numbers(built_anew, expected, tmp_path):
+    require_the_same_numbers(built_anew.directory / "fetched-consumer", expected, tmp_path)
+
+
+def require_the_same_numbers(consumer, expected, tmp_path):
     with Launcher(tmp_path) as loopworm:
         run_and_merge(loopworm)
     lines = [line.split() for line in run(consumer, "a.toml", "a.store", cwd=tmp_path).splitlines()]

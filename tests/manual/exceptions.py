@@ -15,7 +15,7 @@ EXEMPT = {
 #: Its Python is a notebook's, which analysis/tests/test_manual.py runs and compares with the page.
 NOTEBOOK_PAGES = {"docs/tutorial.md"}
 
-#: Commands that download, compile or refit, and so run only in the suite `manual-long`.
+#: Commands that download, compile or refit, and so run only in the suite `long`.
 LONG = (
     r"pip install jupyter|cmake |cpack|tar -xf loopworm|venvs/|jobs/remake-|-m calibration|bench/"
     r"|analysis/data/"

@@ -43,6 +43,9 @@ inline std::vector<ChainPoint> point_variants() {
   for_each_point_field([&](const PointField& /*field*/, auto of) {
     for (const auto& value : other_values(of(base))) of(points.emplace_back(base)) = value;
   });
+  // Most engines serve only such a lattice.
+  for (const std::string algorithm : {"directed", "worm"})
+    points.emplace_back("honeycomb", algorithm, 1, 0.25, 4);
   return points;
 }
 

@@ -6,12 +6,13 @@
 #include <fstream>
 #include <future>
 
-#include "loopworm/loopworm.hpp"
-#include "run/launch.hpp"
-#include "point_variants.hpp"
-#include "store/history/status.hpp"
-#include "picture/finding.hpp"
 #include "campaign/point_filter.hpp"
+#include "chain/engines.hpp"
+#include "loopworm/loopworm.hpp"
+#include "picture/finding.hpp"
+#include "point_variants.hpp"
+#include "run/launch.hpp"
+#include "store/history/status.hpp"
 
 namespace loopworm {
 namespace {
@@ -82,22 +83,26 @@ TEST_F(Api, AStoreMergesToTheSameResultsAndTheyReadBack) {
   EXPECT_EQ(read_results(scratch_ / "merged.h5"), merged.results);
 }
 
-// At high T, chi = 1 + z K / n + z (z - 1) (K / n)^2 + ... on `cubic`, where 150 walks have three steps.
+// At high T, chi = 1 + z K / n + z (z - 1) (K / n)^2 + ... on `cubic`, where 150 walks have three
+// steps.
 TEST_F(Api, RunsSpinsAtATemperature) {
-  const auto replicas = read_text("model = 'heisenberg'\nlattice = 'cubic'\ntemperature = 50\nL = 8\nsamples = 2e4");
+  const auto replicas =
+      read_text("model = 'heisenberg'\nlattice = 'cubic'\ntemperature = 50\nL = 8\nsamples = 2e4");
   EXPECT_EQ(replicas[0].point().model, ModelKind::spin);
   const auto results = run_replica(replicas[0]);
   const auto chi = std::ranges::find(results, "chi", &Result::observable);
   ASSERT_NE(chi, results.end());
   EXPECT_EQ(chi->temperature, 50);
   const double x = 1.0 / 150;
-  EXPECT_NEAR(chi->mean.value(), 1 + 6 * x + 30 * x * x + 150 * x * x * x, 5 * chi->error.value() + 2e-5);
+  EXPECT_NEAR(chi->mean.value(), 1 + 6 * x + 30 * x * x + 150 * x * x * x,
+              5 * chi->error.value() + 2e-5);
   EXPECT_LT(chi->error.value(), 0.002);
 }
 
 TEST_F(Api, PointsThatDifferInAnyFieldStayApartFromTheStoreToTheMergedFile) {
   Campaign campaign;
   for (const ChainPoint& point : point_variants()) {
+    if (point.algorithm != Point().algorithm && range_problem(point)) continue;
     Identity identity;
     identity.point = point;
     identity.samples_per_bin = 10;
@@ -117,8 +122,17 @@ TEST_F(Api, PointsThatDifferInAnyFieldStayApartFromTheStoreToTheMergedFile) {
   for (const Replica& replica : campaign.replicas) {
     const ChainPoint& point = replica.identity.point;
     SCOPED_TRACE(describe(point));
-    EXPECT_EQ(std::ranges::count_if(status.points, [&](const auto& entry) { return entry.first == point && entry.second.bins_done == 2; }), 1);
-    EXPECT_EQ(std::ranges::count_if(results, [&](const Result& row) { return row.point == point.named() && row.observable == "Nb" && row.samples == 20; }), 1);
+    EXPECT_EQ(std::ranges::count_if(status.points,
+                                    [&](const auto& entry) {
+                                      return entry.first == point && entry.second.bins_done == 2;
+                                    }),
+              1);
+    EXPECT_EQ(std::ranges::count_if(results,
+                                    [&](const Result& row) {
+                                      return row.point == point.named() && row.observable == "Nb" &&
+                                             row.samples == 20;
+                                    }),
+              1);
 
     WantedChain wanted;
     for (const Key* key : point_keys()) {

@@ -100,7 +100,9 @@ def test_temperatures_come_back_as_typed_and_give_the_right_x(models):
 
 def test_every_format_has_the_same_points(models):
     models("merge", "models.store", "-o", "merged.h5")
-    text = list(csv.DictReader(models("merge", "models.store", "--format", "csv").stdout.splitlines()))
+    text = list(
+        csv.DictReader(models("merge", "models.store", "--format", "csv").stdout.splitlines())
+    )
     records = json.loads(models("merge", "models.store", "--format", "json").stdout)
     with h5py.File(models.directory / "merged.h5") as file:
         assert file.attrs["format_version"] == 3
@@ -140,7 +142,9 @@ def test_plain_points_show_a_temperature_only_if_they_were_run_at_one(loopworm):
     flags = ["--n", 1, "--L", 4, "--samples", 100, "--replicas", 1]
     for store, weight in {"x": ["--x", 0.518], "T": ["--T", 1.75]}.items():
         said = loopworm("run", *flags, *weight, "-o", store).stderr
-        said += loopworm("merge", store, "-o", f"{store}.h5").stdout + loopworm("status", store).stdout
+        said += (
+            loopworm("merge", store, "-o", f"{store}.h5").stdout + loopworm("status", store).stdout
+        )
         assert (" T=" in said, "Ising spins" in said) == (store == "T",) * 2
         for path in (*parts(loopworm.directory / store), loopworm.directory / f"{store}.h5"):
             with h5py.File(path) as file:
@@ -169,7 +173,9 @@ def test_selections_and_shards_add_up_to_the_whole(models, loopworm):
         ("spin", "3"),
     }
     loopworm("run", "models.toml", "--only-intersection", 0, 1, "--save-campaign", "crossing")
-    crossing = merged(loopworm, models.directory / "models.store", "--campaign", "crossing/campaign.toml")
+    crossing = merged(
+        loopworm, models.directory / "models.store", "--campaign", "crossing/campaign.toml"
+    )
     assert list(rows_of(crossing, "Nb")) == [point for point in POINTS if point[3]]
     for shard in ("0/2", "1/2"):
         loopworm("run", "models.toml", "--only-intersection", "unset", "--shard", shard)
@@ -178,14 +184,18 @@ def test_selections_and_shards_add_up_to_the_whole(models, loopworm):
 
 def test_a_selection_that_is_no_product_is_saved_exactly(loopworm):
     flags = ["--model", "spin", "--n", "1,2", "--T", "2.0,4.0", "--L", 4, "--only-x", 0.25]
-    selected = loopworm("run", *flags, "--dry-run", "--format", "json", "--save-campaign", "c").stdout
+    selected = loopworm(
+        "run", *flags, "--dry-run", "--format", "json", "--save-campaign", "c"
+    ).stdout
     points = json.loads(selected)["points"]
     assert [(point["n"], point["temperature"]) for point in points] == [(1, 4), (2, 2)]
     assert loopworm("run", "c/campaign.toml", "--dry-run", "--format", "json").stdout == selected
 
 
 def test_a_flag_or_a_scan_may_put_a_temperature_in_place_of_x(loopworm):
-    (loopworm.directory / "c.toml").write_text("n = 1\nL = 4\nx = 0.5\nscan = [{ L = 6 }, { temperature = 2 }]")
+    (loopworm.directory / "c.toml").write_text(
+        "n = 1\nL = 4\nx = 0.5\nscan = [{ L = 6 }, { temperature = 2 }]"
+    )
 
     def weights(*flags):
         plan = loopworm("run", "c.toml", *flags, "--dry-run", "--format", "json").stdout
@@ -198,7 +208,9 @@ def test_a_flag_or_a_scan_may_put_a_temperature_in_place_of_x(loopworm):
 
 def test_an_intersection_is_no_part_of_a_point_without_four_legs(loopworm):
     flags = ["--n", 1, "--T", 1.5, "--L", 4, "--lattice", "honeycomb", "--samples", 100]
-    assert "ignored on honeycomb" in loopworm("run", *flags, "--intersection", 0, 2, "-o", "s").stderr
+    assert (
+        "ignored on honeycomb" in loopworm("run", *flags, "--intersection", 0, 2, "-o", "s").stderr
+    )
     assert merged(loopworm, "s") == unbroken(loopworm, flags)
 
 
@@ -237,7 +249,9 @@ def test_a_model_that_cannot_run_is_refused_before_anything_is_written(loopworm,
     write_inputs(loopworm.directory)
     (loopworm.directory / "c.toml").write_text('lattice = "square"\nL = 4\n')
     before = set(loopworm.directory.iterdir())
-    assert cause in loopworm("run", "c.toml", *flags.split(), "--save-campaign", "d", expect=2).stderr
+    assert (
+        cause in loopworm("run", "c.toml", *flags.split(), "--save-campaign", "d", expect=2).stderr
+    )
     assert set(loopworm.directory.iterdir()) == before
 
 

@@ -7,8 +7,8 @@
 
 namespace loopworm {
 
-/// On edges whose J is 0, and on a few that are much longer than the others of their J, as a
-/// mistyped offset makes them. `cell` is what the listing gave.
+/// On edges whose J is 0, on a few that are much longer than the others of their J, as a mistyped
+/// offset makes them, and on a few that a shell lacks. `cell` is what the listing gave.
 std::vector<LatticeMistake> remarks_on_edges(const CellListing& listing, const UnitCell& cell);
 
 }  // namespace loopworm

@@ -59,7 +59,8 @@ std::vector<SystreEntry> systre_entries(std::string_view text) {
         if (!banner) banner = no_net_begins(lines);
         continue;
       }
-      entries.push_back({{lines.start(), 0}, lines.number(), lines.opens_symmetric_net()});
+      entries.push_back(
+          {{lines.start(), lines.end()}, lines.number(), lines.opens_symmetric_net()});
     }
     SystreEntry& entry = entries.back();
     entry.text = {entry.text.data(), static_cast<std::size_t>(lines.end() - entry.text.data())};

@@ -180,7 +180,7 @@ TEST(Signs, OneWrongSignInALargeCellIsFound) {
   const std::size_t wrong = 40'000;
   description.edges[wrong].coupling = -1;
   try {
-    UnitCell{description};
+    const UnitCell cell(description);
     FAIL();
   } catch (const InvalidCell& error) {
     EXPECT_EQ(error.edge, wrong);

@@ -106,8 +106,11 @@ TEST(LatticeFile, AMistypedOffsetAndAZeroCouplingGetRemarks) {
   }
   std::string text = lattice_toml(built_in_lattice("square-octagon"));
   text.replace(text.find("[1, 2, [0, 0]]"), 14, "[1, 2, [0, 1]]");
-  EXPECT_THAT(remarks_on(text), testing::ElementsAre(testing::ContainsRegex(
-                                    "^f:6: .* site 1 to site 2 at .0, 1. is 1.85 times as long")));
+  EXPECT_THAT(
+      remarks_on(text),
+      testing::ElementsAre(
+          testing::ContainsRegex("^f:6: .* site 1 to site 2 at .0, 1. is 1.85 times as long"),
+          testing::HasSubstr("Add the edge from site 1 to site 2 at (0, 0),")));
   // Without positions no length is odd, and a second shell is told by its J.
   EXPECT_THAT(remarks_on(text.substr(0, text.find("vectors"))), testing::IsEmpty());
   const auto with_diagonal = [](const std::string& coupling) {
@@ -117,6 +120,17 @@ TEST(LatticeFile, AMistypedOffsetAndAZeroCouplingGetRemarks) {
   EXPECT_THAT(remarks_on(with_diagonal("0.5")), testing::IsEmpty());
   EXPECT_THAT(remarks_on(with_diagonal("0")),
               testing::ElementsAre(testing::StartsWith("f:4: an edge has J = 0")));
+}
+
+TEST(LatticeFile, AForgottenBondGetsARemarkUnlessItsJIsGivenAsZero) {
+  CellDescription bcc = built_in_lattice("bcc").description();
+  bcc.edges.pop_back();
+  std::string text = lattice_toml(UnitCell(bcc));
+  EXPECT_THAT(remarks_on(text), testing::ElementsAre(testing::HasSubstr(
+                                    "8 pairs of sites lie 1 apart, but only 7 have an edge. Add "
+                                    "the edge from site 0 to site 1 at (0, 0, 0),")));
+  text.insert(text.find("  [0, 1,"), "[1, 0, [0, 0, 0], 0],");
+  EXPECT_THAT(remarks_on(text), testing::ElementsAre(testing::HasSubstr("has J = 0")));
 }
 
 struct WrongFile {

@@ -57,6 +57,10 @@ class Model:
         return ratio, chi, loops + self.background
 
     def truth(self, parameter):
+        if parameter in ("K_c", "T_c"):  # Of the Ising model.
+            return np.arctanh(self.x_c) ** (1 if parameter == "K_c" else -1)
+        if parameter == "mu":
+            return 1 / self.x_c
         return self.level if parameter in ("R0", "Q0") else getattr(self, parameter)
 
 
@@ -136,6 +140,7 @@ def write_hdf5(path, records, series=()):
         file["jackknife"] = np.array([record["jackknife"] for record in records])
         for index, one in enumerate(series):
             group = file.create_group(f"series/{index}")
-            group.attrs.update({key: value for key, value in vars(one).items() if key != "values"})
+            attributes = vars(one) | {"values": None}
+            group.attrs.update({key: cell for key, cell in attributes.items() if cell is not None})
             group.update(one.values)
     return path

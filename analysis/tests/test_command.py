@@ -42,10 +42,11 @@ def test_a_full_report(tmp_path, command):
     report = tmp_path / "report"
     assert code == 0
     assert ",".join(table(report / "fits.csv")[0]) == (
-        "lattice,algorithm,n,observable,parameter,value,stat_error,sys_error,chi2_dof,L_min"
+        "lattice,algorithm,n,observable,parameter,value,stat_error,sys_error,chi2_dof,L_min,"
+        "model,intersection"
     )
     assert [key[1:] for key in fits] == [
-        *(("joint", name) for name in ("x_c", "y_t", "y_h", "y_l", "R0")),
+        *(("joint", name) for name in ("x_c", "y_t", "y_h", "y_l", "R0", "K_c", "T_c")),
         ("R", "x_c"), ("R", "y_t"), ("R", "R0"), ("chi", "y_h"), ("L2", "y_l"),
     ]  # fmt: skip
     latex = (report / "fits.tex").read_text()

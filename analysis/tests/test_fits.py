@@ -1,11 +1,11 @@
 """What the fits of single observables do with good, thin and bad data."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 
 from loopworm._fitting.ansatz import TERMS, Ansatz, Evaluator, Power
+from loopworm._input.descriptions import Lattice
+from loopworm._point import Group
 from loopworm._published import references
 from made_up import Model, analyses_of, estimates_of, only, rows, single_estimates, write_csv
 
@@ -64,12 +64,12 @@ def test_the_honeycomb_takes_its_dimension_and_corrections_from_the_table():
 )
 def test_the_exact_values_are_those_of_walks_and_of_the_ising_model(n, expected):
     for name, value in expected.items():
-        (reference,) = references("honeycomb", 2, "directed", n, "R", name)
+        (reference,) = references(Group("honeycomb", "directed", n), Lattice(2), "R", name)
         assert reference.value == pytest.approx(value)
 
 
 def test_the_star_lattice_has_the_known_critical_point_of_its_ising_model():
-    (reference,) = references("star", 2, "directed", 1, "joint", "x_c")
+    (reference,) = references(Group("star", "directed", 1), Lattice(2), "joint", "x_c")
     assert reference.value == pytest.approx(0.670697664, abs=1e-9)
 
 
@@ -214,7 +214,9 @@ def test_one_x_for_each_size_says_that_y_h_rests_on_a_bound():
 
 
 def test_one_winding_sector_is_compared_with_the_paper_on_x_c_but_not_on_r0():
-    known = partial(references, "hydrogen-peroxide", 3)
+    def known(algorithm, n, *what):
+        return references(Group("hydrogen-peroxide", algorithm, n), Lattice(3), *what)
+
     assert [one.text for one in known("plaquette", 2, "R", "R0")] == ["0.3990(4)"]
     assert known("plaquette-local", 2, "R", "R0") == []
     assert known("plaquette-local", 2, "R", "x_c") == known("plaquette", 2, "R", "x_c")

@@ -52,9 +52,10 @@ FORMS = {
 
 def assert_holds_the_records(columns):
     frame = pd.DataFrame(columns)
-    assert ",".join(frame.columns) == HEADER
-    for name in frame.columns:
+    assert ",".join(frame.columns) == f"{HEADER},model,intersection,temperature"
+    for name in HEADER.split(","):
         np.testing.assert_equal(frame[name].tolist(), [record[name] for record in RECORDS])
+    assert set(frame["model"]) == {"loop"}
     assert frame["L"].dtype == np.int64
 
 
@@ -111,7 +112,7 @@ def test_a_bad_file_is_refused_by_name(tmp_path, content, message):
 def test_other_hdf5_files_are_refused(tmp_path):
     path = write_hdf5(tmp_path / "merged.h5", RECORDS)
     whole = path.read_bytes()
-    for key, value, message in (("format_version", 3, "newer"), ("format", "x", "no merged file")):
+    for key, value, message in (("format_version", 4, "newer"), ("format", "x", "no merged file")):
         with h5py.File(path, "r+") as file:
             file.attrs[key] = value
         with pytest.raises(loopworm.InputError, match=message):

@@ -1,17 +1,18 @@
-"""`Analysis`: all that was found for one lattice, algorithm and n."""
+"""`Analysis`: all that was found for one model on one lattice, by one algorithm."""
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 import numpy as np
 
+from loopworm import _derived
 from loopworm._dynamics.relaxation import Relaxation
 from loopworm._errors import NoResult
 from loopworm._estimate import Estimate
 from loopworm._fitting.least_squares import Fit
-from loopworm._fitting.measurements import Group
 from loopworm._fitting.scan import FitScan
 from loopworm._input.descriptions import Lattice
 from loopworm._input.results import Results
@@ -20,6 +21,7 @@ from loopworm._joint.bracket import Bracket
 from loopworm._joint.fit import JointFit
 from loopworm._joint.solver import Solution
 from loopworm._planning.forecast import Forecast
+from loopworm._point import Group
 from loopworm._published import Reference, references
 from loopworm._text import printable, with_errors
 from loopworm._warnings import Rank, Remark
@@ -76,7 +78,7 @@ class FittedParameter:
 
 @dataclass(repr=False, eq=False)
 class Analysis:
-    """The fits of one lattice, algorithm and n.
+    """The fits of one model on one lattice, by one algorithm.
 
     >>> analysis.get("x_c").value, analysis.get("x_c").error
     >>> analysis.get("y_t", "R")       # from R alone; None if there is no such result
@@ -88,7 +90,7 @@ class Analysis:
     results: Results
     #: None if neither the results nor the options give the dimension.
     lattice: Lattice | None
-    #: Whether the results say that this is the loop model, which published values describe.
+    #: Whether the results say that this is one of our models, which published values describe.
     comparable: bool
     #: The observables whose curves should cross at x_c, the preferred one first.
     dimensionless: list[str] = field(default_factory=list)
@@ -137,6 +139,9 @@ class Analysis:
                 level = level_name(scan.observable)
                 named = {level if key == "a0" else key: one for key, one in scan.estimates.items()}
                 found += self._rows(scan.observable, named, scan.fit, scan.fit.data.sizes[0])
+        if x_c := next((row for row in found if row.parameter == "x_c"), None):
+            end = sum(1 for _ in takewhile(lambda row: row.observable == x_c.observable, found))
+            found[end:end] = self._derived_from(x_c)
         return found
 
     def _rows(
@@ -148,8 +153,28 @@ class Analysis:
             yield FittedParameter(observable, name, estimate, *quality, L_min, published)
 
     def published(self, parameter: str, observable: str = JOINT) -> list[Reference]:
-        dimension = self.lattice.dimension if self.lattice and self.comparable else None
-        return references(self.group.lattice, dimension, *self.group[1:], observable, parameter)
+        known = self.lattice if self.comparable else None
+        return references(self.group, known, observable, parameter)
+
+    @property
+    def _temperature_scale(self) -> float | None:
+        return _derived.temperature_scale(self.group.physics, self.results, self.comparable)
+
+    def _derived_from(self, x_c: FittedParameter) -> list[FittedParameter]:
+        found: dict[str, Estimate] = {}
+        if scale := self._temperature_scale:
+            found = _derived.critical_temperature(self.group.physics, x_c.estimate, scale)
+        elif self.n == 0 and self.comparable:
+            found = _derived.connective_constant(x_c.estimate)
+        return [replace(x_c, parameter=k, estimate=one, published={}) for k, one in found.items()]
+
+    @property
+    def convention(self) -> str:
+        """The Hamiltonian, the units and the bonds behind T_c. Empty without a T_c."""
+        scale, cell = self._temperature_scale, self.lattice.cell if self.lattice else None
+        if not (scale and self.get("T_c")):
+            return ""
+        return _derived.convention(self.group.physics, cell, scale)
 
     @property
     def headline(self) -> list[FittedParameter]:
@@ -160,7 +185,7 @@ class Analysis:
         return list(first.values())
 
     def get(self, parameter: str, observable: str | None = None) -> FittedParameter | None:
-        """x_c, y_t, y_h, y_l, z or a universal value such as R0; by default the headline's."""
+        """x_c, y_t, y_h, y_l, z, K_c, T_c, mu, or a limit such as R0; by default the headline's."""
         rows = (row for row in self.parameters if observable in (None, row.observable))
         return next((row for row in rows if row.parameter == parameter), None)
 

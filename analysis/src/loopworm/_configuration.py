@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from loopworm._errors import InputError
 from loopworm._input.columns import Floats
+from loopworm._model import LOOP, Model
 from loopworm._program import output_of
 from loopworm._text import printable
 
@@ -29,12 +30,16 @@ def configuration(
     lattice: str | None = None,
     algorithm: str | None = None,
     replica: int | None = None,
+    model: str | None = None,
+    intersection: float | str | None = None,
+    temperature: float | None = None,
+    aspect: Sequence[int] | None = None,
 ) -> "Configuration":
     """The loops with which a chain of the store stopped.
 
     Give as much of the point as it takes to tell it from the store's others; the `InputError` names
-    the choices. The replica is by default the first that is burnt in. It is for looking at: a bin
-    tends to end after a long worm, so take averages from `read`.
+    the choices. `intersection` may be "unset". The replica is by default the first that is burnt
+    in. It is for looking at: a bin tends to end after a long worm, so take averages from `read`.
 
     >>> loops = lw.configuration("ising.store", x=0.518, L=32)
     >>> loops.lengths, loops.windings
@@ -44,7 +49,9 @@ def configuration(
     if not isinstance(store, str | os.PathLike):
         raise InputError('configuration takes the path of a store, such as "ising.store"')
     point = {"n": n, "x": x, "L": L, "lattice": lattice, "algorithm": algorithm, "replica": replica}
-    flags = [f"--{key}={value}" for key, value in point.items() if value is not None]
+    point |= {"model": model, "intersection": intersection, "temperature": temperature}
+    wanted = point | {"aspect": None if aspect is None else np.ravel(aspect).tolist()}
+    flags = [f"--{key}={value}" for key, value in wanted.items() if value is not None]
     try:
         text = output_of("configuration", str(Path(store).absolute()), "--format=json", *flags)
     except InputError as error:
@@ -89,6 +96,10 @@ class Configuration(Sequence[Floats]):
     lengths: NDArray[np.int64]
     #: [loop, axis]: how often it passes around the torus. The sign follows the positions.
     windings: NDArray[np.int64]
+    model: str = LOOP
+    intersection: float | None = None
+    #: Of a spin system.
+    temperature: float | None = None
 
     def __len__(self) -> int:
         return len(self.loops)
@@ -137,7 +148,8 @@ class Configuration(Sequence[Floats]):
         return ax
 
     def __repr__(self) -> str:
-        point = f"{printable(self.lattice)}, n = {self.n:.12g}, x = {self.x:.12g}, L = {self.L}"
+        model = Model(self.n, self.model, self.intersection)
+        point = f"{printable(self.lattice)}, {model}, x = {self.x:.12g}, L = {self.L}"
         if self.n == 0:
             return f"{point}: a walk of {self.lengths.sum()} bonds"
         return (

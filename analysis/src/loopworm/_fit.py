@@ -37,7 +37,7 @@ def fit(
     dimensionless: str | Iterable[str] = (),
     joint_only: bool = False,
 ) -> "Fits":
-    """Fits x_c, y_t, y_h and y_l for each lattice, algorithm and n in the results.
+    """Fits x_c, y_t, y_h and y_l for each lattice, algorithm and model in the results.
 
     `results` is what `read` or `run` returns. A dict of columns or a DataFrame serves too, but has
     no covariances. The options are those of `loopworm-analyze`, and `joint_only` skips the slower
@@ -76,7 +76,7 @@ def fit(
 
 
 class Fits(Sequence[Analysis]):
-    """One `Analysis` for each lattice, algorithm and n. It prints, and displays, as a table."""
+    """One `Analysis` for each lattice, algorithm and model. It prints, and displays, as a table."""
 
     def __init__(self, analyses: Iterable[Analysis]) -> None:
         self._analyses = list(analyses)
@@ -92,26 +92,36 @@ class Fits(Sequence[Analysis]):
         return Fits(self._analyses[index]) if isinstance(index, slice) else self._analyses[index]
 
     def at(
-        self, n: float | None = None, lattice: str | None = None, algorithm: str | None = None
+        self,
+        n: float | None = None,
+        lattice: str | None = None,
+        algorithm: str | None = None,
+        *,
+        model: str | None = None,
+        intersection: float | str | None = None,
+        aspect: Sequence[int] | None = None,
     ) -> Analysis:
-        """The one analysis that matches. What is left out must not matter."""
-        wanted = (lattice, algorithm, n if n is None else float(f"{n:.12g}"))
-        found = [
-            analysis
-            for analysis in self
-            if all(want in (None, own) for want, own in zip(wanted, analysis.group, strict=True))
-        ]
+        """The one analysis that matches. What is left out must not matter.
+
+        `intersection="unset"` chooses the model without a weight of its own.
+        """
+        wanted = {"n": n, "lattice": lattice, "algorithm": algorithm, "model": model}
+        found = self._matching(wanted | {"intersection": intersection, "aspect": aspect})
         if len(found) != 1:
             groups = "; ".join(str(analysis.group) for analysis in found or self)
             raise InputError(f"{len(found)} analyses match; choose one of: {groups}")
         return found[0]
 
-    def table(self) -> list[dict[str, str | float]]:
+    def _matching(self, wanted: Mapping[str, Any]) -> list[Analysis]:
+        given = {name: value for name, value in wanted.items() if value is not None}
+        return [one for one in self if len(one.results.select(**given)["L"])]
+
+    def table(self) -> list[dict[str, Any]]:
         """The rows of fits.csv, for `pandas.DataFrame(fits.table())`."""
         return tables.fit_records(self._analyses)
 
-    def figure(self, kind: str, n: float | None = None, **group: str) -> "Figure":
-        """A figure of the report. n, `lattice` and `algorithm` choose as in `at`.
+    def figure(self, kind: str, n: float | None = None, **group: Any) -> "Figure":
+        """A figure of the report. n, `lattice`, `model` and the others choose as in `at`.
 
         The kinds are crossings, slopes, observables, collapse, power-laws, dynamics, residuals and
         stability, and over all n, against-n, differences and corrections.
@@ -121,8 +131,7 @@ class Fits(Sequence[Analysis]):
         from loopworm._figures import gallery
 
         if kind in gallery.OVER_N:
-            chosen = [one for one in self if group.get("lattice") in (None, one.group.lattice)]
-            return gallery.figure_over_n(kind, chosen)
+            return gallery.figure_over_n(kind, self._matching(group))
         return gallery.figure_of(kind, self.at(n, **group))
 
     def write(

@@ -1,44 +1,62 @@
-"""Runs every fit for every lattice, algorithm and n. A failure costs only its own result."""
+"""Runs every fit for every group of points. A failure costs only its own result."""
+
+import numpy as np
 
 from loopworm._analysis import Analysis
+from loopworm._crossing import cross_in_the_plane, with_slow_correction
 from loopworm._dynamics.stage import fit_dynamics
-from loopworm._fitting.measurements import Group, Measurements, measurements_of
+from loopworm._fitting.measurements import Measurements, measurements_of
 from loopworm._fitting.options import Options
 from loopworm._input.descriptions import Lattice
 from loopworm._input.results import Results
 from loopworm._joint.stage import joint_observables, run_joint_fit, scaling_observables
+from loopworm._model import SPIN, no_planar_transition
+from loopworm._point import Group, points_in, sort_key
 from loopworm._scaling.stage import fit_power_laws, fit_ratios
 from loopworm._warnings import Rank
 
 
 def analyze(results: Results, options: Options) -> list[Analysis]:
-    names = zip(results["lattice"], results["algorithm"], map(float, results["n"]), strict=True)
-    analyses = [_begin(Group(*key), results, options) for key in sorted(set(names))]
-    known = [analysis for analysis in analyses if analysis.lattice]
-    for_single_fits = [_fit_jointly(analysis, options) for analysis in known]
+    analyses = [_begin(group, rows, options) for group, rows in _groups(results)]
+    known = [(one, _options_for(one, options)) for one in analyses if one.lattice]
+    for_single_fits = [_fit_jointly(analysis, own) for analysis, own in known]
     if options.joint_only:
         return analyses
 
     def same_model(analysis: Analysis) -> list[Analysis]:
-        return [other for other in known if other.group[::2] == analysis.group[::2]]
+        """By any algorithm."""
+        wanted = analysis.group.lattice, analysis.group.physics
+        return [one for one, _ in known if (one.group.lattice, one.group.physics) == wanted]
 
-    for analysis, usable in zip(known, for_single_fits, strict=True):
-        fit_ratios(analysis, usable, options)
-    for analysis, usable in zip(known, for_single_fits, strict=True):
-        fit_power_laws(analysis, same_model(analysis), usable, options)
+    for (analysis, own), usable in zip(known, for_single_fits, strict=True):
+        fit_ratios(analysis, usable, own)
+    for (analysis, own), usable in zip(known, for_single_fits, strict=True):
+        fit_power_laws(analysis, same_model(analysis), usable, own)
     series = results.series()
-    for analysis in known:
-        fit_dynamics(analysis, same_model(analysis), series, options)
+    for analysis, own in known:
+        fit_dynamics(analysis, same_model(analysis), series, own)
         if not (analysis.joint or analysis.scans or analysis.remarks):
             message = "there is no observable that scales; name any with --dimensionless"
             analysis.warn("no result", Rank.NO_RESULT, message)
     return analyses
 
 
+def _groups(results: Results) -> list[tuple[Group, Results]]:
+    points = points_in(results)
+    group_of = {point: Group.of(point) for point in set(points)}
+    groups = sorted(
+        set(group_of.values()),
+        key=lambda one: sort_key((one.lattice, one.algorithm, one.model, one.n, one.intersection)),
+    )
+    index = {point: groups.index(group) for point, group in group_of.items()}
+    owner = np.array([index[point] for point in points])
+    return [(group, results.select(owner == k)) for k, group in enumerate(groups)]
+
+
 def _begin(group: Group, results: Results, options: Options) -> Analysis:
     lattice = results.descriptions.lattices.get(group.lattice)
     # Without the time series, an analysis is cheap to hand to a process that draws it.
-    own = Results(results.select(group.rows(results)), results.descriptions, results.correlations)
+    own = Results(results, results.descriptions, results.correlations)
     analysis = Analysis(group, own, lattice, lattice is not None)
     if lattice is None and options.dimension:
         analysis.lattice = Lattice(options.dimension)
@@ -46,6 +64,24 @@ def _begin(group: Group, results: Results, options: Options) -> Analysis:
         message = "the input does not describe this lattice; pass --dimension 2 or --dimension 3"
         analysis.warn("no result", Rank.NO_RESULT, message)
     return analysis
+
+
+def _options_for(analysis: Analysis, options: Options) -> Options:
+    """With the corrections to scaling that the model has on its lattice."""
+    model, lattice = analysis.group.physics, analysis.lattice
+    assert lattice
+    if lattice.dimension == 2 and model.model == SPIN and model.n >= 2:
+        analysis.warn("model", Rank.DOUBT, no_planar_transition(model.n))
+    if cross_in_the_plane(model, lattice):
+        return with_slow_correction(options, model.n)
+    is_open = lattice.dimension == 2 and not (analysis.comparable or options.correction_exponents)
+    if is_open and "Wopen" in analysis.results["observable"]:
+        message = (
+            "the input does not describe it, so its loops are taken not to cross. If they can, the "
+            "errors are too small; give the merged HDF5 file"
+        )
+        analysis.warn("lattice", Rank.DOUBT, message)
+    return options
 
 
 def _fit_jointly(analysis: Analysis, options: Options) -> dict[str, Measurements]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from loopworm._errors import InputError
 from loopworm._input.results import Results, results_of_table
+from loopworm._point import Group, points_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,8 +22,9 @@ def plot(
 ) -> "Axes":
     """Draws an observable with its errors against "x", "L" or "n", and returns the Axes.
 
-    By default that is x, or L where each size has one x. The arrays of `distributions` are drawn
-    along their own axis: "loops" against the length, and "Gx", "Gy" and "Gz" against the distance.
+    By default that is x, or L where each size has one x. "temperature" and "intersection" serve
+    where the rows have them. The arrays of `distributions` are drawn along their own axis:
+    "loops" against the length, and "Gx", "Gy" and "Gz" against the distance.
     Further keywords select rows, as in `Results.select`. Flagged results have open symbols.
 
     >>> lw.plot(results, "C")
@@ -37,17 +39,23 @@ def plot(
     rows = known.select(observable=observable)
     if observable not in rows["observable"]:
         against = "k"
-    elif against not in (None, "x", "L", "n"):
-        raise InputError(f'against is {against!r}, but must be "x", "L" or "n"')
+    elif against not in (None, "x", "L", "n", "temperature", "intersection"):
+        raise InputError(
+            f'against is {against!r}, but must be "x", "L", "n", "temperature" or "intersection"'
+        )
     if not len(stems):
         raise InputError(f"no row has {', '.join(f'{k} = {v}' for k, v in wanted.items())}")
     if not len(rows["L"]):
         names = ", ".join(dict.fromkeys(stems))
         hint = ", or run with distributions=True" * (observable in ("loops", "Gx", "Gy", "Gz"))
         raise InputError(f"there is no observable {observable!r}; choose from {names}{hint}")
+    if against in ("temperature", "intersection"):
+        rows = rows.select(np.isfinite(rows[against]))
+        if not len(rows["L"]):
+            raise InputError(f'no row of {observable!r} has a value of {against}; try against="x"')
     if against is None:
-        curves = set(zip(rows["n"], rows["L"], strict=True))
-        points = set(zip(rows["n"], rows["L"], rows["x"], strict=True))
+        points = set(points_in(rows))
+        curves = {(Group.of(point), point.L) for point in points}
         against = "L" if len(points) == len(curves) and len(set(rows["L"])) > 1 else "x"
 
     from loopworm._figures.observables import draw_observable

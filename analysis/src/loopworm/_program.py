@@ -67,7 +67,11 @@ def merge(store: Path, output: Path) -> list[str]:
 
 
 def output_of(*arguments: str) -> str:
-    """The standard output of a brief command. Ctrl-C at the terminal does not reach it."""
+    return answer_of(*arguments)[0]
+
+
+def answer_of(*arguments: str) -> tuple[str, list[str]]:
+    """The standard output of a brief command, and its log. Ctrl-C does not reach it."""
     done = subprocess.run(
         [find_program(), *arguments],
         stdin=subprocess.DEVNULL,
@@ -80,4 +84,4 @@ def output_of(*arguments: str) -> str:
     )
     if done.returncode:
         raise failure(done.returncode, done.stderr)
-    return done.stdout
+    return done.stdout, [_LOG_PREFIX.sub("", line) for line in done.stderr.splitlines()]

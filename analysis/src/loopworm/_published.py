@@ -5,6 +5,11 @@ from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
+from loopworm._crossing import coulomb_gas_coupling, cross_in_the_plane
+from loopworm._input.descriptions import Lattice
+from loopworm._model import LOOP, split_aspect
+from loopworm._point import Group
+
 
 @dataclass(frozen=True)
 class Reference:
@@ -85,9 +90,16 @@ def _printed(source: str, text: str, note: str = "") -> list[Reference]:
 
 
 def references(
-    lattice: str, dimension: int | None, algorithm: str, n: float, observable: str, parameter: str
+    group: Group, known: Lattice | None, observable: str, parameter: str
 ) -> list[Reference]:
-    """The one to print first is in front. `dimension` is None unless this is the loop model."""
+    """The one to print first is in front. `known` is None unless this is our model."""
+    dimension, algorithm, n = known and known.dimension, group.algorithm, group.n
+    # What is known of a lattice by its name holds for loops, with equal couplings.
+    is_plain = group.model == LOOP and not (
+        known and known.cell and not known.cell.has_equal_couplings
+    )
+    lattice = split_aspect(group.lattice)[0] if parameter == "x_c" else group.lattice
+    lattice = lattice if is_plain else ""
     found = []
     if lattice == "hydrogen-peroxide":
         note = _Q0_OF_WALKS if (n, parameter) == (0, "Q0") else ""
@@ -101,7 +113,8 @@ def references(
             found += _printed("cubic", text, f"at n = {at}" * (at != n))
     if (lattice, parameter) == ("square-octagon", "x_c") and n in _SQUARE_OCTAGON_X_C:
         found += _printed(*_SQUARE_OCTAGON_X_C[int(n)])
-    if dimension == 2 and n <= 2 and (value := _nienhuis(lattice, n).get(parameter)) is not None:
+    is_solved = n < 2 or (n == 2 and not (known and cross_in_the_plane(group.physics, known)))
+    if dimension == 2 and is_solved and (value := _nienhuis(lattice, n).get(parameter)) is not None:
         found.append(Reference("exact", value, 0.0, f"{value:.7f}"))
     return found
 
@@ -121,7 +134,7 @@ def _paper_text(algorithm: str, n: float, observable: str, parameter: str) -> st
 
 def _nienhuis(lattice: str, n: float) -> dict[str, float]:
     """The exact results in the plane, in terms of the Coulomb-gas coupling g."""
-    g = 2 - math.acos(-n / 2) / math.pi
+    g = coulomb_gas_coupling(n)
     exact = {"y_t": 4 - 4 / g, "y_h": 1 + 3 * g / 8 + 1 / (2 * g), "y_l": 1 + 1 / (2 * g)}
     honeycomb = 1 / math.sqrt(2 + math.sqrt(2 - n))
     if lattice == "honeycomb":

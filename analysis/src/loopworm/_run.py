@@ -37,7 +37,7 @@ def run(
 ) -> Results:
     """Runs a campaign into a store, and returns all results that the store then holds.
 
-    Give a campaign file, its keys (n, x, L, samples, lattice, seed, …) or both; any other flag of
+    Give a campaign file, its keys (n, x, L, samples, lattice, model, …) or both; any other flag of
     `loopworm run` is a keyword too. Only the work that the store lacks is done, so the same call
     continues after an interrupt, and returns at once when all is there. `ranks` above 1 starts
     `mpirun`, and "all" uses every CPU of this machine or SLURM job. `launcher` is a command of your
@@ -87,7 +87,8 @@ def _flag(key: str, value: Any) -> str:
     elif isinstance(value, dict):
         text = "{" + ", ".join(f"{name}={number}" for name, number in value.items()) + "}"
     elif isinstance(value, Iterable) and not isinstance(value, str):
-        text = f"[{', '.join(map(str, value))}]"
+        words = ("unset" if one is None else str(one) for one in value)
+        text = f"[{', '.join(words)}]"
     else:
         text = str(value)
     return f"--{key.replace('_', '-')}={text}"

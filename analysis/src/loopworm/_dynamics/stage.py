@@ -8,6 +8,7 @@ from loopworm._dynamics import relaxation
 from loopworm._fitting.options import Options
 from loopworm._fitting.scan import FitScan
 from loopworm._input.results import Series
+from loopworm._point import Group
 from loopworm._published import COMPARED
 from loopworm._scaling.stage import attempt
 from loopworm._warnings import Rank
@@ -17,7 +18,7 @@ def fit_dynamics(
     analysis: Analysis, same_model: list[Analysis], series: Sequence[Series], options: Options
 ) -> None:
     assert analysis.lattice
-    own = [one for one in series if (one.lattice, one.algorithm, one.n) == analysis.group]
+    own = [one for one in series if Group.of(one) == analysis.group]
     analysis.relaxations = relaxation.relaxations(
         own, partial(analysis.warn, "dynamics", Rank.NOTE)
     )

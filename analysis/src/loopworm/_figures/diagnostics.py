@@ -18,7 +18,7 @@ def residuals(analysis: Analysis) -> Plot | None:
     pulls = (points.mean - fit.ansatz.model(fit.parameters, points.x, points.L)[0]) / points.error
     limit = max(3.5, 1.1 * float(np.nanmax(np.abs(pulls))))
     kinds = ("values", "slopes")[: 1 + int(points.present[:, 1::2].any())]
-    figure, axes = panels(len(kinds), str(analysis.group) + " (refused)" * (not analysis.joint))
+    figure, axes = panels(len(kinds), analysis.group.title + " (refused)" * (not analysis.joint))
     for row, (panel, kind) in enumerate(zip(axes, kinds, strict=True)):
         for index, name in enumerate(points.observables):
             L = points.L * 1.025 ** (index - len(points.observables) / 2)
@@ -36,7 +36,7 @@ def stability(analysis: Analysis) -> Plot | None:
         return None
     names = [name for name in ("x_c", "y_t", "y_h", "y_l") if name in joint.estimates]
     choices = list(dict.fromkeys((one.terms, one.loose) for one in joint.variants))
-    figure, axes = panels(len(names), str(analysis.group))
+    figure, axes = panels(len(names), analysis.group.title)
     for panel, name in zip(axes, names, strict=True):
         for index, (terms, loose) in enumerate(choices):
             own = [one for one in joint.variants if (one.terms, one.loose) == (terms, loose)]

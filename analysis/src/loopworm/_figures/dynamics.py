@@ -24,7 +24,7 @@ def dynamics(analysis: Analysis) -> Plot | None:
         return None
     names = list(dict.fromkeys(one.observable for one in found))
     sizes = sorted({one.L for one in found})
-    figure, (*decays, growth) = panels(len(names) + 1, str(analysis.group))
+    figure, (*decays, growth) = panels(len(names) + 1, analysis.group.title)
     for index, (panel, name) in enumerate(zip(decays, names, strict=True)):
         chains = [one for one in found if one.observable == name]
         for one in chains:

@@ -100,8 +100,10 @@ def draw_all(analyses: list[Analysis], directory: Path, processes: int) -> list[
         for kind, overall in {"crossings": overview.crossings, **OVER_N}.items():
             jobs.append(_Job(partial(overall, same), kind, directory / f"{stem}_{kind}.png", None))
     for index, analysis in enumerate(analyses):
-        lattice, algorithm, n = analysis.group
-        stem = unused(f"{file_stem(lattice)}_{file_stem(algorithm)}_n{n:.12g}")
+        group = analysis.group
+        stem = unused(
+            f"{file_stem(group.lattice)}_{file_stem(group.algorithm)}_{group.physics.stem}"
+        )
         for kind, draw in OF_ONE.items():
             jobs.append(
                 _Job(partial(draw, analysis), kind, directory / f"{stem}_{kind}.png", index)

@@ -14,11 +14,12 @@ from loopworm._figures.canvas import (
     size_style,
     symbol,
 )
-from loopworm._input.columns import POINT
 from loopworm._input.results import Results
+from loopworm._point import POINT, points_in, sort_key
 
 #: A logarithmic axis serves positive values that differ by this factor.
 _WIDE = 30
+_LETTERS = {"temperature": "T", "intersection": "u"}
 
 
 def draw_observable(
@@ -39,23 +40,27 @@ def draw_observable(
         place = 2**place if is_by_octave else place
     else:
         place = rows[against]
-    apart = [key for key in POINT if key != against and (key == "L" or len(set(rows[key])) > 1)]
+    points = points_in(rows)
+    fields = {key: [getattr(point, key) for point in points] for key in POINT}
+    along = "x" if against == "temperature" else against
+    apart = [key for key in POINT if key != along and (key == "L" or len(set(fields[key])) > 1)]
     # Where x only follows the size or n, as along the critical line, it makes no new curves.
-    others = [rows[key] for key in (*apart, against) if key not in ("x", "k")]
+    others = [fields[key] for key in (*apart, along) if key not in ("x", "k")]
     if "x" in apart and against != "k" and len(set(zip(*others, strict=True))) == len(place):
         apart.remove("x")
-    keys = list(zip(*(rows[key] for key in apart), strict=True)) or [()] * len(place)
+    keys = list(zip(*(fields[key] for key in apart), strict=True)) or [()] * len(place)
     sizes = sizes or sorted(set(rows["L"]))
 
-    for index, key in enumerate(sorted(set(keys))):
+    for index, key in enumerate(sorted(set(keys), key=sort_key)):
         own = np.flatnonzero([one == key for one in keys])
         own = own[np.argsort(place[own])]
         style: dict[str, Any] = (
             size_style(key[0], sizes) if apart == ["L"] and len(sizes) > 1 else series_style(index)
         )
         words = [
-            plain(v) if isinstance(v, str) else f"${k}$ = {v:.12g}"
+            plain(v) if isinstance(v, str) else f"${_LETTERS.get(k, k)}$ = {v:.12g}"
             for k, v in zip(apart, key, strict=True)
+            if v is not None
         ]
         x, mean, error = place[own], rows["mean"][own], np.nan_to_num(rows["error"][own])
         if joined:
@@ -64,7 +69,7 @@ def draw_observable(
         if (flagged := rows["flags"][own] != "").any():
             axes.plot(x[flagged], mean[flagged], markerfacecolor="white", zorder=3, **style)
 
-    axes.set(xlabel=f"${against}$", ylabel=symbol(name))
+    axes.set(xlabel=f"${_LETTERS.get(against, against)}$", ylabel=symbol(name))
     if is_by_octave:
         axes.set(xscale="log", xlabel="length $l$", ylabel="loops with $l$ to $2l - 1$ bonds")
     elif against == "k" and name in ("Gx", "Gy", "Gz"):

@@ -22,11 +22,10 @@ def crossings(analyses: list[Analysis]) -> Plot | None:
     if not shown:
         return None
     sizes = sorted({L for analysis in shown for L in analysis.results["L"]})
-    named = len({analysis.group.algorithm for analysis in shown}) > 1
     figure, axes = panels(len(shown), analyses[0].group.lattice)
     for panel, analysis in zip(axes, shown, strict=True):
         draw_crossing(panel, analysis, analysis.dimensionless[0], sizes)
-        label = f"$n$ = {analysis.n:.12g}" + f", {plain(analysis.group.algorithm, 15)}" * named
+        label = _label(analysis, shown).replace(", ", "\n")
         panel.text(0.05, 0.95, label, transform=panel.transAxes, va="top")
     shared_legend(figure)
     caption = (
@@ -36,17 +35,30 @@ def crossings(analyses: list[Analysis]) -> Plot | None:
     return Plot(caption, figure)
 
 
+def _variant(analysis: Analysis, among: list[Analysis]) -> list[str]:
+    """What tells it from the others, apart from n."""
+    group, words = analysis.group, []
+    if len({one.group.algorithm for one in among}) > 1:
+        words.append(plain(group.algorithm))
+    if len({one.group.model for one in among}) > 1:
+        words.append(group.model)
+    return words + [f"$u$ = {u:.12g}" for u in [group.intersection] if u is not None]
+
+
+def _label(analysis: Analysis, among: list[Analysis]) -> str:
+    return ", ".join([f"$n$ = {analysis.n:.12g}", *_variant(analysis, among)])
+
+
 def _curves(analyses: list[Analysis]) -> dict[str, dict[str, _Curve]]:
-    """Parameter -> legend entry of the algorithm -> results, for those known at several n."""
-    algorithms = sorted({analysis.group.algorithm for analysis in analyses})
+    """Parameter -> legend entry of the algorithm and model -> results, if known at several n."""
+    entries: dict[str, list[Analysis]] = {}
+    for one in analyses:
+        variant = ", ".join(_variant(one, analyses))
+        entries.setdefault(f"ours: {variant}" if variant else "ours", []).append(one)
     return {
         name: {
-            "ours" + f": {plain(algorithm)}" * (len(algorithms) > 1): [
-                (one.n, row)
-                for one in analyses
-                if one.group.algorithm == algorithm and (row := one.get(name))
-            ]
-            for algorithm in algorithms
+            entry: [(one.n, row) for one in own if (row := one.get(name))]
+            for entry, own in entries.items()
         }
         for name in ("x_c", "y_t", "y_h", "y_l")
         if len({analysis.n for analysis in analyses if analysis.get(name)}) > 1
@@ -126,7 +138,7 @@ def corrections(analyses: list[Analysis]) -> Plot | None:
         name, x_c = joint.observables[0], joint.solution.values["x_c"]
         limit = joint.estimates[level_name(name)].value
         L, mean, error = joint.at_critical_point(name)
-        panel.errorbar(1 / L, mean - limit, error, label=f"$n$ = {analysis.n:.12g}", **style)
+        panel.errorbar(1 / L, mean - limit, error, label=_label(analysis, analyses), **style)
         span = np.geomspace(joint.sizes[0], 2 * joint.sizes[-1], 60)
         panel.plot(1 / span, joint.curve(name, x_c, span) - limit, color=style["color"])
     for panel in axes:

@@ -83,7 +83,7 @@ def crossings(analysis: Analysis) -> Plot | None:
         return None
     close_ups = names[:2] if analysis.joint else []
     wide = names[:1] if analysis.joint else names
-    figure, axes = panels(len(wide) + len(close_ups), str(analysis.group))
+    figure, axes = panels(len(wide) + len(close_ups), analysis.group.title)
     for panel, name in zip(axes, wide, strict=False):
         draw_against_x(panel, analysis, name)
     for panel, name in zip(axes[len(wide) :], close_ups, strict=True):
@@ -106,7 +106,7 @@ def observables(analysis: Analysis) -> Plot | None:
     ]
     if not names:
         return None
-    figure, axes = panels(len(names), str(analysis.group))
+    figure, axes = panels(len(names), analysis.group.title)
     for panel, name in zip(axes, names, strict=True):
         draw_against_x(panel, analysis, name)
     shared_legend(figure)
@@ -123,7 +123,7 @@ def slopes(analysis: Analysis) -> Plot | None:
     points = joint.average.data.points if joint else None
     if not (joint and points and points.present[:, 1::2].any()):
         return _measured_slopes(analysis)
-    figure, (growth, ratio) = panels(2, str(analysis.group))
+    figure, (growth, ratio) = panels(2, analysis.group.title)
     x_c, span = joint.solution.values["x_c"], _span(joint)
     for index, name in enumerate(np.array(points.observables)[points.present[:, 1::2].any(axis=0)]):
         slope, style = slope_name(name), series_style(index)
@@ -161,7 +161,7 @@ def _measured_slopes(analysis: Analysis) -> Plot | None:
     ]
     if not names:
         return None
-    figure, axes = panels(len(names[:3]), str(analysis.group))
+    figure, axes = panels(len(names[:3]), analysis.group.title)
     for panel, name in zip(axes, names, strict=False):
         rows = results.select(observable=name)
         panel.errorbar(rows["L"], rows["mean"], np.nan_to_num(rows["error"]), **series_style(0))
@@ -175,7 +175,7 @@ def collapse(analysis: Analysis) -> Plot | None:
     if joint is None:
         return None
     names = [name for name in analysis.dimensionless if name in joint.observables][:2]
-    figure, axes = panels(len(names), str(analysis.group))
+    figure, axes = panels(len(names), analysis.group.title)
     sizes, points = sorted(set(analysis.results["L"])), joint.solution.data.points
     x_c, y_t = joint.solution.values["x_c"], joint.solution.values["y_t"]
     for panel, name in zip(axes, names, strict=True):
@@ -224,7 +224,7 @@ def power_laws(analysis: Analysis) -> Plot | None:
             curves.append((scan.observable, next(iter(scan.estimates)), data, span, line))
     if not curves:
         return None
-    figure, axes = panels(len(curves), str(analysis.group))
+    figure, axes = panels(len(curves), analysis.group.title)
     for panel, (name, exponent, data, span, line) in zip(axes, curves, strict=True):
         panel.errorbar(*data, **series_style(0))
         panel.plot(span, line, color="0.3", zorder=0)

@@ -4,33 +4,18 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from loopworm._input.columns import Columns, Floats, Mask, slope_name
+from loopworm._input.columns import Floats, Mask, slope_name
 from loopworm._input.results import Results
 from loopworm._text import listed
 
 Warn = Callable[[str], None]
 
 _SINGULAR_CORRELATION = 0.9999
-
-
-class Group(NamedTuple):
-    """What one set of fits is about."""
-
-    lattice: str
-    algorithm: str
-    n: float
-
-    def __str__(self) -> str:
-        return f"{self.lattice}, {self.algorithm}, n = {self.n:.12g}"
-
-    def rows(self, columns: Columns) -> Mask:
-        same_names = (columns["lattice"] == self.lattice) & (columns["algorithm"] == self.algorithm)
-        return np.asarray(same_names & (columns["n"] == self.n))
 
 
 @dataclass(frozen=True)

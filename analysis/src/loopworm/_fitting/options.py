@@ -56,7 +56,7 @@ class Options:
         if dimension == 3:  # The paper's.
             usual, step = (-0.815, -1.963, -3.375) if n == 1 else (-0.85, -1.8, -3.0), 0.08
         else:
-            # Loops cannot cross in the plane, which leaves the lattice's own L^-2 as the leading
+            # Planar loops that cannot cross leave the lattice's own L^-2 as the leading
             # correction. The length of a walk, of order L^(4/3), is also shifted by a constant.
             usual, step = (-4 / 3, -2.0, -3.0) if n == 0 else (-2.0, -3.0, -4.0), 0.4
         given = self.correction_exponents

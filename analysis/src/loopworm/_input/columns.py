@@ -1,6 +1,6 @@
 """The columns of merged output, and the checks that hold whichever file they came from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,15 +8,17 @@ from numpy.typing import NDArray
 
 from loopworm._errors import InputError
 from loopworm._input.descriptions import FROZEN
+from loopworm._model import LOOP, SPIN
+from loopworm._point import OPTIONAL, POINT, points_in
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Columns = dict[str, NDArray[Any]]
 
-POINT = ("lattice", "algorithm", "n", "x", "L")
-REQUIRED = (*POINT, "observable", "mean", "error")
-COLUMNS = (*REQUIRED, "tau_int", "samples", "replicas", "cpu_seconds", "flags", "slope_covariance")
-TEXT = ("lattice", "algorithm", "observable", "flags")
+REQUIRED = (*(name for name in POINT if name not in OPTIONAL), "observable", "mean", "error")
+_STATISTICS = ("tau_int", "samples", "replicas", "cpu_seconds", "flags", "slope_covariance")
+COLUMNS = (*REQUIRED, *_STATISTICS, *OPTIONAL, "temperature")
+TEXT = ("lattice", "algorithm", "observable", "flags", "model")
 COUNTS = ("L", "samples", "replicas")
 
 
@@ -28,6 +30,12 @@ _SPELLING = {
     "lattice": {name: name for name in FROZEN.lattices},
     "observable": {name.lower(): name for one in FROZEN.scaling for name in (one, slope_name(one))},
 }
+
+
+def foreign_columns(models: Iterable[Any]) -> set[str]:
+    """A table of the user's may have these for a purpose of its own, as its models then show."""
+    is_ours = any(str(cell).strip().lower() in (LOOP, SPIN) for cell in models)
+    return set() if is_ours else {"model", "temperature"}
 
 
 def tidy(raw: dict[str, Any], places: Sequence[str], respell: bool = True) -> Columns:
@@ -46,6 +54,7 @@ def tidy(raw: dict[str, Any], places: Sequence[str], respell: bool = True) -> Co
             columns[name] = np.array(words, dtype=object)
         else:
             columns[name] = np.array(raw.get(name, [np.nan] * len(places)), dtype=float)
+    columns["model"][columns["model"] == ""] = LOOP
     _check_values(columns, places)
     for name in COUNTS:
         if np.all(np.abs(columns[name]) < 2.0**63):
@@ -58,12 +67,14 @@ def _respelled(word: str, column: str) -> str:
 
 
 def _check_values(columns: Columns, places: Sequence[str]) -> None:
-    n, x, L = columns["n"], columns["x"], columns["L"]
+    n, x, L, u = (columns[name] for name in ("n", "x", "L", "intersection"))
     rules = (
         *((name, columns[name] != "", "a name") for name in ("lattice", "algorithm", "observable")),
         ("n", np.isfinite(n) & (n >= 0), "a number, 0 or more"),
         ("x", np.isfinite(x) & (x > 0), "a positive number"),
         ("L", (L >= 1) & (L < 2**31) & (np.rint(L) == L), "a positive whole number"),
+        ("model", np.isin(columns["model"], (LOOP, SPIN)), f"{LOOP} or {SPIN}"),
+        ("intersection", ~((u < 0) | np.isinf(u)), "empty, or 0 or more"),
         ("error", ~(columns["error"] < 0), "empty or positive"),
     )
     for name, valid, expected in rules:
@@ -76,15 +87,16 @@ def _check_values(columns: Columns, places: Sequence[str]) -> None:
 def distinct_rows(columns: Columns, places: Sequence[str]) -> list[int]:
     """The rows to keep: a repeated row counts once, and two different results are refused."""
     first: dict[tuple[Any, ...], int] = {}
-    keys = zip(*(columns[name] for name in REQUIRED[:6]), strict=True)
-    for row, key in enumerate(keys):
-        earlier = first.setdefault(key, row)
+    for row, (point, name) in enumerate(
+        zip(points_in(columns), columns["observable"], strict=True)
+    ):
+        earlier = first.setdefault((point, name), row)
         if earlier != row and any(
-            str(columns[name][row]) != str(columns[name][earlier]) for name in ("mean", "error")
+            str(columns[key][row]) != str(columns[key][earlier]) for key in ("mean", "error")
         ):
             raise InputError(
-                f"{places[earlier]} and {places[row]} give different results for {key[5]!r} at "
-                f"n = {key[2]:g}, x = {key[3]:.12g}, L = {key[4]}. If a spreadsheet rounded x, "
+                f"{places[earlier]} and {places[row]} give different results for {name!r} at "
+                f"n = {point.n:g}, x = {point.x:.12g}, L = {point.L}. If a spreadsheet rounded x, "
                 "save it with every digit; to pool two runs, give both stores to `loopworm merge`"
             )
     return list(first.values())

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from loopworm._input.columns import POINT, Columns, Floats
+from loopworm._input.columns import Columns, Floats
+from loopworm._point import POINT, Point, points_in
 
 _MIN_JACKKNIFE_BLOCKS = 16
 
@@ -22,16 +23,16 @@ class Correlations:
         self._table, self._dof = table, dof
 
     @cached_property
-    def _rows(self) -> dict[tuple[Any, ...], list[int]]:
-        rows: dict[tuple[Any, ...], list[int]] = {}
-        for row, point in enumerate(zip(*(self._columns[name] for name in POINT), strict=True)):
+    def _rows(self) -> dict[Point, list[int]]:
+        rows: dict[Point, list[int]] = {}
+        for row, point in enumerate(points_in(self._columns)):
             rows.setdefault(point, []).append(row)
         return rows
 
     def between(self, point: tuple[Any, ...], names: Sequence[str]) -> tuple[Floats, float]:
         """The correlation matrix, with NaN for what is unknown, and its degrees of freedom."""
         matrix = np.full((len(names), len(names)), np.nan)
-        own = self._rows.get(point, [])
+        own = self._rows.get(Point(*point), [])
         rank = {name: k for k, name in enumerate(self._columns["observable"][own])}
         present = [index for index, name in enumerate(names) if name in rank]
         if not present:

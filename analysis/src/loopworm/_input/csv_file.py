@@ -10,7 +10,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from loopworm._errors import InputError
-from loopworm._input.columns import COLUMNS, COUNTS, REQUIRED, TEXT, distinct_rows, tidy
+from loopworm._input.columns import (
+    COLUMNS,
+    COUNTS,
+    REQUIRED,
+    TEXT,
+    distinct_rows,
+    foreign_columns,
+    tidy,
+)
 from loopworm._input.results import Results
 
 _MARKED_ENCODINGS = (
@@ -28,16 +36,14 @@ def parse_csv(content: bytes) -> Results:
     lines = io.StringIO(_decode(content), newline=None).readlines()
     header_line, delimiter = _find_header(lines)
     rows = _rows(lines, header_line, delimiter)
-    header = [_column_of(cell) for cell in next(rows)[1]]
-    for name in COLUMNS:
-        if header.count(name) > 1:
-            raise InputError(f"line {header_line + 1}: two columns are named {name}; delete one")
-    needed = 1 + max(index for index, name in enumerate(header) if name and name != "flags")
+    header = _header(*next(rows))
 
     records, places = [], []
     for line, cells in rows:
-        if [_column_of(cell) for cell in cells] == header:
-            continue  # Two files were joined.
+        if "observable" in map(str.lower, cells) and set(REQUIRED) <= set(map(_column_of, cells)):
+            header = _header(line, cells)  # Two files were joined, perhaps with other columns.
+            continue
+        needed = 1 + max(index for index, name in enumerate(header) if name and name != "flags")
         if any(cells[len(header) :]):
             raise InputError(
                 f"line {line} has more cells than the header's {len(header)}; a cell that holds "
@@ -55,14 +61,24 @@ def parse_csv(content: bytes) -> Results:
 
     decimal = "," if any("," in record["x"] for record in records) else _decimal_of_means(records)
     raw: dict[str, Any] = {}
-    for name in filter(None, header):
+    present = set().union(*records) - foreign_columns(one.get("model") for one in records)
+    for name in filter(present.__contains__, COLUMNS):
+        cells = [record.get(name, "") for record in records]
         raw[name] = [
-            _text(record[name]) if name in TEXT else _number(record[name], decimal, name, place)
-            for record, place in zip(records, places, strict=True)
+            _text(cell) if name in TEXT else _number(cell, decimal, name, place)
+            for cell, place in zip(cells, places, strict=True)
         ]
     columns = tidy(raw, places)
     kept = distinct_rows(columns, places)
     return Results({name: values[kept] for name, values in columns.items()})
+
+
+def _header(line: int, cells: list[str]) -> list[str]:
+    header = [_column_of(cell) for cell in cells]
+    for name in COLUMNS:
+        if header.count(name) > 1:
+            raise InputError(f"line {line}: two columns are named {name}; delete one")
+    return header
 
 
 def _decode(content: bytes) -> str:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from loopworm._input.cell import Cell
+
 DIMENSIONLESS = "dimensionless"
 
 
@@ -16,6 +18,7 @@ class Lattice:
     largest_L: int = 1024
     #: Its lattice file, where the results carry one.
     toml: str = ""
+    cell: Cell | None = field(default=None, compare=False, repr=False)
 
     def nearest_L(self, L: float) -> int:
         """The closest size that can be run."""

@@ -1,4 +1,4 @@
-"""The merged HDF5 file, formats 1 and 2."""
+"""The merged HDF5 file, formats 1 to 3."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,13 +10,15 @@ import h5py
 import numpy as np
 
 from loopworm._errors import InputError
+from loopworm._input.cell import Cell
 from loopworm._input.columns import COLUMNS, REQUIRED, TEXT, Columns, distinct_rows, tidy
 from loopworm._input.correlations import Correlations
 from loopworm._input.descriptions import FROZEN, Descriptions, Lattice
 from loopworm._input.results import Results, Series
+from loopworm._point import POINT, plain_value
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_FORMAT_VERSION = 2
+_FORMAT_VERSION = 3
 _DAMAGE = (OSError, LookupError, TypeError, ValueError, RuntimeError, AttributeError, OverflowError)
 
 
@@ -96,7 +98,19 @@ def _lattice(group: Any) -> Lattice:
     if min(numbers.values()) < 1:
         raise ValueError("a lattice has no size")
     built_in, toml = bool(_attribute(group, "built_in")), str(_attribute(group, "toml"))
-    return Lattice(built_in=built_in, toml=toml, **numbers)
+    return Lattice(built_in=built_in, toml=toml, cell=_cell(group), **numbers)
+
+
+def _cell(group: Any) -> Cell | None:
+    if "edges" not in group:
+        return None
+    edges, axes = np.asarray(group["edges"], dtype=np.int64), int(_attribute(group, "dimension"))
+    vectors, sites = (
+        np.asarray(group[name], dtype=float)[:, :axes] for name in ("vectors", "sites")
+    )
+    couplings = np.asarray(group.get("couplings", np.ones(len(edges))), dtype=float)
+    unit = str(_attribute(group, "unit")) if "unit" in group.attrs else ""
+    return Cell(edges[:, : 2 + axes], couplings, vectors, sites, unit)
 
 
 def _correlations(file: Any, columns: Columns) -> Correlations | None:
@@ -123,11 +137,7 @@ def _read_series(path: Path) -> list[Series]:
 
 def _series(group: Any) -> Series:
     return Series(
-        lattice=str(_attribute(group, "lattice")),
-        algorithm=str(_attribute(group, "algorithm")),
-        n=float(_attribute(group, "n")),
-        x=float(_attribute(group, "x")),
-        L=int(_attribute(group, "L")),
+        **{name: plain_value(_attribute(group, name)) for name in POINT if name in group.attrs},
         spacing=int(_attribute(group, "spacing")),
         recolor_every=int(_attribute(group, "recolor_every")),
         update_unit=str(_attribute(group, "update_unit")),

@@ -5,9 +5,10 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from loopworm._fitting.measurements import Group, Measurements
+from loopworm._fitting.measurements import Measurements
 from loopworm._input.columns import Floats, Mask, slope_name
 from loopworm._input.results import Results
+from loopworm._point import Group
 
 #: No combination of a point's results counts as more precise than this: the eigenvalues of its
 #: correlation matrix are raised to it.
@@ -89,7 +90,7 @@ def points_of(results: Results, group: Group, usable: Mapping[str, Measurements]
     )
     if results.correlations:
         for k, (size, weight) in enumerate(places):
-            key = (*group, weight, size)
+            key = group.at(float(weight), int(size))
             points.correlation[k], dof = results.correlations.between(key, points.rows)
             points.dof[k] = dof or np.inf
     for k, data in enumerate(usable.values()):

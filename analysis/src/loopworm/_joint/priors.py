@@ -19,7 +19,7 @@ def correction_priors(dimension: int, n: float, options: Options) -> dict[str, P
         # of a length (1.7 to 1.9) and of χ (1.96), which no data can tell apart.
         usual = [_omega_in_space(n), (1.9, 0.1), (3.3, 0.4)]
     else:
-        # Loops cannot cross in the plane, which leaves the lattice's own L^-2. The second stands
+        # Planar loops that cannot cross leave the lattice's own L^-2. The second stands
         # for the constant backgrounds of a length (4/3 to 3/2) and of χ (1.8).
         usual = [(2.0, 0.01), (1.5, 0.2), (3.3, 0.4)]
     for k, exponent in enumerate(options.correction_exponents):

@@ -32,7 +32,7 @@ _NEGLIGIBLE_PULL = 0.03
 
 @dataclass(frozen=True)
 class Problem:
-    """What stays the same in all fits of one lattice, algorithm and n."""
+    """What stays the same in all fits of one group."""
 
     scaling: Mapping[str, str]
     dimension: int

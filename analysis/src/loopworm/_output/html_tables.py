@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 
 from loopworm._analysis import Analysis, FittedParameter
+from loopworm._derived import DERIVED
 from loopworm._fitting.scan import FitScan
 from loopworm._joint.fit import JointFit
 from loopworm._output.summary import published_notes
+from loopworm._point import GROUP, OPTIONAL
 from loopworm._published import COMPARED
 from loopworm._text import core_time, html_table, html_text, with_errors
 from loopworm._warnings import Rank, Remark
@@ -17,7 +19,9 @@ _FAR = 3.0
 
 
 def symbol(parameter: str) -> str:
-    if parameter in _MAIN:
+    if parameter == "mu":
+        return "μ"
+    if parameter in (*_MAIN, *DERIVED):
         return f"<i>{parameter[0]}</i>" + f"<sub>{parameter[2:]}</sub>" * (len(parameter) > 1)
     return f"<i>{html_text(re.sub('_?0$', '', parameter))}</i><sup>(0)</sup>"
 
@@ -26,15 +30,35 @@ def _quality(chi2: float, dof: float, p_value: float) -> list[str]:
     return [f"{chi2:.1f}/{dof:.1f}", f"{p_value:.2g}"]
 
 
+def _default(key: str) -> set[object]:
+    return {OPTIONAL[key]} if key in OPTIONAL else set()
+
+
+def _field(value: str | float | None) -> str:
+    if isinstance(value, str):
+        return html_text(value)
+    return "–" if value is None else f"{value:.12g}"
+
+
+def conventions(analyses: Sequence[Analysis]) -> str:
+    texts = dict.fromkeys(analysis.convention for analysis in analyses)
+    return "".join(f"<p>{html_text(text)}.</p>" for text in texts if text)
+
+
 def overview(analyses: Sequence[Analysis], linked: bool) -> str:
     """One line for each analysis."""
     names = [name for name in _MAIN if any(analysis.get(name) for analysis in analyses)]
-    apart = [k for k in (0, 1) if len({analysis.group[k] for analysis in analyses}) > 1]
-    header = [*(("Lattice", "Algorithm")[k] for k in apart), "<i>n</i>", *map(symbol, names)]
+    names += [name for name in DERIVED if any(analysis.get(name) for analysis in analyses)]
+    apart = [
+        key
+        for key in GROUP
+        if key != "n" and len({getattr(one.group, key) for one in analyses} | _default(key)) > 1
+    ]
+    header = [*map(str.title, apart), "<i>n</i>", *map(symbol, names)]
     rows = []
     for index, analysis in enumerate(analyses):
         n = f"{analysis.n:.12g}"
-        cells = [html_text(str(analysis.group[k])) for k in apart]
+        cells = [_field(getattr(analysis.group, key)) for key in apart]
         cells.append(f'<a href="#fit-{index}"><i>n</i> = {n}</a>' if linked else n)
         cells += [str(analysis.get(name) or "–") for name in names]
         sizes = analysis.joint.sizes if analysis.joint else sorted(set(analysis.results["L"]))
@@ -89,10 +113,10 @@ def notebook_html(analyses: Sequence[Analysis]) -> str:
         if remark.rank < Rank.DETAIL
     )
     if len(analyses) != 1:
-        return overview(analyses, linked=False) + said
+        return overview(analyses, linked=False) + conventions(analyses) + said
     (only,) = analyses
     title = f"<p><b>{html_text(str(only.group))}</b></p>"
-    return title + parameters(only.headline) + footnotes(only) + said
+    return title + parameters(only.headline) + footnotes(only) + conventions(analyses) + said
 
 
 def joint_variants(joint: JointFit) -> str:

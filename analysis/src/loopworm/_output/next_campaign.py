@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from loopworm._analysis import Analysis
+from loopworm._model import aspect_line, split_aspect
 from loopworm._planning.design import Scan, design
 from loopworm._text import file_stem, printable
 
@@ -56,7 +57,7 @@ def next_campaign(analyses: list[Analysis], directory: Path, store: Path | None)
 
 def _lattice(analysis: Analysis, files: dict[str, str]) -> tuple[str, str]:
     """The value of the key `lattice`, and what the user must do about it. Adds to `files`."""
-    lattice, name = analysis.lattice, analysis.group.lattice
+    lattice, name = analysis.lattice, split_aspect(analysis.group.lattice)[0]
     assert lattice
     if lattice.toml and not lattice.built_in:
         known = {text: file for file, text in files.items()}
@@ -73,11 +74,13 @@ def _scan_table(analysis: Analysis, lattice: str, scan: Scan) -> str:
     step = max(float(np.diff(scan.x).min()) if len(scan.x) > 1 else 0, 1e-10)
     decimals = max(2 - math.floor(math.log10(step)), 1)
     per_bin = max(10, min(round(float(f"{scan.samples / (_REPLICAS * _BINS):.2g}")), 10**10))
+    model = "".join(f"{setting}\n" for setting in analysis.group.physics.settings)
     return (
         "\n[[scan]]\n"
         f'lattice = "{lattice}"\n'
+        f"{aspect_line(split_aspect(analysis.group.lattice)[1])}"
         f'algorithm = "{file_stem(analysis.group.algorithm)}"\n'
-        f"n = {analysis.n:.12g}\n"
+        f"{model}"
         f"L = {scan.L}\n"
         f"x = [{', '.join(str(round(float(x), decimals)) for x in scan.x)}]\n"
         f"samples = {per_bin * _BINS}\n"

@@ -51,6 +51,7 @@ def report_html(analyses: list[Analysis], pictures: list[Picture], command: str)
         f"<title>loopworm report</title><style>{style}</style></head><body>",
         f'<h1 id="summary">Finite-size scaling: {html_text(", ".join(lattices))}</h1>',
         html_tables.overview(analyses, linked=True),
+        html_tables.conventions(analyses),
         html_tables.remarks(grave),
         _figures(common, ("crossings", *KINDS_OVER_N)),
     ]
@@ -64,8 +65,8 @@ def report_html(analyses: list[Analysis], pictures: list[Picture], command: str)
 
 
 def _name(analysis: Analysis, analyses: list[Analysis]) -> str:
-    one_model = len({other.group[:2] for other in analyses}) == 1
-    return f"n = {analysis.n:.12g}" if one_model else html_text(str(analysis.group))
+    alike = len({(other.group.lattice, other.group.algorithm) for other in analyses}) == 1
+    return html_text(str(analysis.group.physics if alike else analysis.group))
 
 
 def _section(analysis: Analysis, pictures: list[Picture], several: bool) -> list[str]:
@@ -78,6 +79,7 @@ def _section(analysis: Analysis, pictures: list[Picture], several: bool) -> list
         ),
         html_tables.parameters(headline),
         html_tables.footnotes(analysis),
+        html_tables.conventions([analysis] * several),
         _ansatz(analysis, analysis.joint) if analysis.joint else "",
         _figures(pictures, KINDS if several else KINDS[1:]),
         _details(

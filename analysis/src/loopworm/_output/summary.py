@@ -37,6 +37,7 @@ def _block(analysis: Analysis, columns: int | None) -> str:
         fits = dict.fromkeys(tuple(line[-4:]) for line in table[1:])
         below = ["{}: L_min = {}, chi2/dof = {}, p = {}".format(*fit) for fit in fits]
         table = [line[: -3 if len(fits) > 1 else -4] for line in table]
+    below += [analysis.convention] * bool(analysis.convention)
     below += [f"note: {note}" for note in published_notes(analysis)]
     below += [f"note: {one}" for one in analysis.remarks if one.rank == Rank.NOTE]
     if details := sum(one.rank == Rank.DETAIL for one in analysis.remarks):

@@ -1,11 +1,12 @@
 """The next campaign of one group: where its time helps most, or where to look for x_c."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from loopworm._analysis import Analysis
 from loopworm._input.descriptions import Lattice
+from loopworm._model import LOOP
 from loopworm._planning.allocation import Allocator
 from loopworm._planning.forecast import Forecast
 from loopworm._text import core_time
@@ -31,8 +32,13 @@ def design(analysis: Analysis) -> tuple[list[Scan], str]:
     """The scans, and a sentence on what they are for."""
     assert analysis.lattice
     if forecast := analysis.forecast():
-        return _refine(analysis, analysis.lattice, forecast)
-    return _search(analysis, analysis.lattice)
+        scans, note = _refine(analysis, analysis.lattice, forecast)
+    else:
+        scans, note = _search(analysis, analysis.lattice)
+    cell = analysis.lattice.cell
+    if analysis.group.model == LOOP and cell and not cell.has_equal_couplings:  # They need x < 1.
+        scans = [replace(scan, x=tuple(x for x in scan.x if x < 0.9995)) for scan in scans]
+    return [scan for scan in scans if scan.x], note
 
 
 def _refine(analysis: Analysis, lattice: Lattice, forecast: Forecast) -> tuple[list[Scan], str]:

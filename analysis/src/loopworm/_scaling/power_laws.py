@@ -15,8 +15,9 @@ from loopworm._fitting.least_squares import Constraints, Fit, fit
 from loopworm._fitting.measurements import Measurements, Warn
 from loopworm._fitting.options import Exponents, Options
 from loopworm._fitting.scan import FitScan, conclude, require_sizes, run_scan
-from loopworm._input.columns import POINT, Floats
+from loopworm._input.columns import Floats
 from loopworm._input.results import Results
+from loopworm._point import POINT, plain_value
 from loopworm._scaling.ratios import (
     critical_constraint,
     critical_covariances,
@@ -137,7 +138,7 @@ def _correlations(first: Measurements, second: Measurements, results: Results) -
     same_point = np.equal.outer(first.x, second.x) & np.equal.outer(first.L, second.L)
     for i, j in np.argwhere(same_point):
         rows = [first.row[i], second.row[j]]
-        point = tuple(results[name][rows[0]] for name in POINT)
+        point = tuple(plain_value(results[name][rows[0]]) for name in POINT)
         matrix[i, j] = results.correlations.between(point, list(results["observable"][rows]))[0][
             0, 1
         ]

@@ -36,7 +36,8 @@ _SMALL_SIZE = 8.0
 _PILOT_PASSES = 3
 #: A pilot fit with a larger error of y_t is no better than the starting values.
 _PILOT_ERROR = 0.15
-_DEFAULT_BOUNDS = (0.5, 3.0)
+#: The bounds shrink in proportion to an x_c below this.
+_DEFAULT_BOUNDS, _SMALL_X_C = (0.5, 3.0), 0.5
 
 
 def steepness(values: Mapping[str, float]) -> float:
@@ -58,7 +59,8 @@ def distance_bound(values: Mapping[str, float], options: Options) -> float:
     if options.max_distance is not None:
         return options.max_distance
     low, high = _DEFAULT_BOUNDS
-    return round(min(max(1 / steepness(values), low), high), 1)
+    unit = min(abs(values["x_c"]) / _SMALL_X_C, 1)
+    return unit * round(min(max(1 / steepness(values) / unit, low), high), 1)
 
 
 def _distances(data: Measurements, values: Mapping[str, float]) -> Floats:
@@ -66,7 +68,7 @@ def _distances(data: Measurements, values: Mapping[str, float]) -> Floats:
 
 
 def _too_far(bound: float) -> str:
-    return f"too far from x_c, at |x - x_c|·L^y_t > {bound:g}"
+    return f"too far from x_c, at |x - x_c|·L^y_t > {bound:.3g}"
 
 
 def keep_near(

@@ -10,8 +10,10 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from loopworm._launch.launcher import Launcher
+from loopworm._model import LOOP
 from loopworm._study import directory as files
 from loopworm._study import request
+from loopworm._study.goals import goals_of
 from loopworm._study.opening import described, opened
 from loopworm._study.rounds import Rounds, Stopped, cpu_seconds
 from loopworm._study.summary import Study, record_of
@@ -23,13 +25,17 @@ _REPORT_SECONDS = {True: 9.0, False: 1.0}
 
 
 def study(
-    n: float | str | Iterable[float],
+    n: float | str | Iterable[float] | None = None,
     *,
     directory: str | os.PathLike[str],
     lattice: str | os.PathLike[str] = DEFAULT_LATTICE,
+    model: str = LOOP,
+    intersection: float | str | Iterable[float | None] | None = None,
+    aspect: str | Sequence[int] | None = None,
     target: float | None = None,
     budget: str | float = request.DEFAULT_BUDGET,
-    x_range: str | Sequence[float] = request.DEFAULT_X_RANGE,
+    x_range: str | Sequence[float] | None = None,
+    temperature_range: str | Sequence[float] | None = None,
     max_L: int | None = None,
     launcher: str | Sequence[str] | None = None,
     time_limit: str | float | None = None,
@@ -44,17 +50,31 @@ def study(
     by default it uses the SLURM job's CPUs, or this machine's. The same call continues after an
     interrupt or a kill, and a smaller target or a larger budget extends the same chains.
 
+    `model`, `intersection` and `aspect` are those of `run`; each intersection is studied at each n.
+    A spin system's record has T_c and K_c too, and `temperature_range` may replace its `x_range`.
+
     Raises `InputError` for bad input. After `time_limit` it warns, and returns what is known.
 
     >>> lw.study(n=7, budget="5m", directory="n7")
+    >>> lw.study(model="heisenberg", lattice="bcc", budget="1m", directory="bcc")[0]["T_c"]
     >>> lw.study(n=[0, 1], lattice="my-net.cgd", target=1e-5, directory="my-net")[0]["x_c"]
     """
+    asked = request.request_of(
+        n=n,
+        model=model,
+        intersection=intersection,
+        aspect=aspect,
+        budget=budget,
+        target=target,
+        x_range=x_range,
+        temperature_range=temperature_range,
+        max_L=max_L,
+        seed=seed,
+    )
     found = conduct(
-        request.loop_weights(n),
-        request.goal_of(budget, target, x_range, max_L),
+        asked,
         Path(directory),
         os.fspath(lattice),
-        request.seed_of(seed),
         launcher,
         deadline(request.wall_seconds(time_limit)),
         figures,
@@ -72,36 +92,40 @@ def deadline(limit: float) -> Callable[[], bool]:
 
 
 def conduct(
-    weights: Sequence[float],
-    goal: request.Goal,
+    wanted: request.Request,
     directory: Path,
     lattice: str,
-    seed: int | None,
     launcher: str | Sequence[str] | None,
     must_stop: Callable[[], bool],
     figures: bool,
     say: Callable[[str], None],
     command: str = "",
 ) -> Study:
-    """The records of these n. Those that are unfinished have no status."""
+    """The records of the models asked for. Those that are unfinished have no status."""
     # A command pays for its own start, and a call does not for what went before it.
     booked = 0.0 if command else sum(cpu_seconds())
-    description = described(lattice)
+    lattice = f"./{lattice}" if lattice.startswith("-") else lattice
+    description = described(lattice, wanted.aspect)
+    goals, budget = goals_of(wanted, description, lattice), wanted.goal.budget
+    for warning in description["warnings"]:  # The rounds run a copy, and write only to the log.
+        say(warning)
+    if not set(wanted.models) <= set(goals):
+        say(f"The intersection is ignored on {description['name']}, where no site has four edges")
     ranks = Launcher(launcher)
     say(ranks.explanation())
-    figures = figures and goal.budget >= 3 * _REPORT_SECONDS[True]
+    figures = figures and budget >= 3 * _REPORT_SECONDS[True]
     with files.locked(directory), threadpool_limits(1):  # For the planner, as in `fit`.
-        folder = opened(directory, description, seed, say)
+        folder = opened(directory, description, wanted, say)
         state = folder.state
-        reserve = min(_REPORT_SECONDS[figures], goal.budget / 3)
-        rounds = Rounds(folder, goal, ranks, reserve, must_stop, say, booked)
-        asked = [state.of(n) for n in weights]
+        reserve = min(_REPORT_SECONDS[figures], budget / 3)
+        rounds = Rounds(folder, ranks, reserve, must_stop, say, booked)
+        asked = [state.of(one) for one in goals]
         for one in asked:
-            one.status = one.status if one.goal == goal else None
+            one.status = one.status if one.goal == goals[one.physics] else None
         finished = False
         with suppress(Stopped):
             for one in asked:
-                rounds.study(one)
+                rounds.study(one, goals[one.physics])
             rounds.report(asked, figures, command)
             finished = True
         return Study((record_of(state, one) for one in asked), directory, finished)

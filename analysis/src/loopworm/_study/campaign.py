@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from loopworm._model import Model, aspect_line
+from loopworm._point import sort_key
+
 #: Merge's controls reach their full gain with this many bins at a point.
 _FULL_BINS = 200
 #: Fewer give neither controls nor a sound error.
@@ -33,8 +36,7 @@ class Scan:
         return self.replicas * self.bins * self.samples_per_bin
 
 
-#: By n.
-Scans = Mapping[float, Sequence[Scan]]
+Scans = Mapping[Model, Sequence[Scan]]
 
 
 def joined(scans: Iterable[Scan], newer: Iterable[Scan]) -> list[Scan]:
@@ -74,17 +76,18 @@ def grown(
     return Scan(x, L, length, replicas, bins)
 
 
-def campaign_text(remark: str, lattice: str, seed: int, scans: Scans) -> str:
+def campaign_text(remark: str, lattice: str, aspect: Sequence[int], seed: int, scans: Scans) -> str:
     """`lattice` is a built-in name or one of the study's own paths, and needs no escapes."""
     # TOML's integers end at 2^63 - 1.
     lines = [f"# {remark}", f'lattice = "{lattice}"', f"seed = {seed}"]
     if seed >= 2**63:
         lines[-1] = f'seed = "{seed}"'
-    lines.append("scan = [")
-    for n, own in sorted(scans.items()):
+    lines.append(f"{aspect_line(aspect)}scan = [")
+    for model in sorted(scans, key=sort_key):
         lines += [
-            f"{{ n = {n:.12g}, L = {scan.L}, x = {scan.x:.12g}, replicas = {scan.replicas}, "
-            f"bins = {scan.bins}, samples = {scan.bins * scan.samples_per_bin} }},"
-            for scan in sorted(own, key=lambda scan: (scan.L, scan.chains))
+            f"{{ {', '.join(model.settings)}, L = {scan.L}, x = {scan.x:.12g}, "
+            f"replicas = {scan.replicas}, bins = {scan.bins}, "
+            f"samples = {scan.bins * scan.samples_per_bin} }},"
+            for scan in sorted(scans[model], key=lambda scan: (scan.L, scan.chains))
         ]
     return "\n".join([*lines, "]\n"])

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from loopworm._cli import columns_of, version
 from loopworm._errors import InputError
+from loopworm._model import LOOP
 from loopworm._study import directory as files
 from loopworm._study import request
 from loopworm._study.api import DEFAULT_LATTICE, conduct, deadline
@@ -21,11 +22,12 @@ _PROGRAM, _STOPPED = "loopworm-study", 75
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGALRM")
 _DESCRIPTION = """\
 Finds the critical point x_c and the exponents y_t, y_h and y_l of a lattice,
-from no hint. The same command continues after a stop or a kill. A smaller
-target or a larger budget extends the same chains."""
+and T_c of spins, from no hint. The same command continues after a stop or a
+kill. A smaller target or a larger budget extends the same chains."""
 _EXAMPLES = """\
 examples:
   loopworm-study --n 1 --budget 1m -o ising
+  loopworm-study --model heisenberg --lattice bcc --budget 1m -o bcc
   loopworm-study --lattice net.cgd --n 1,2.5 --target 1e-6 --budget 2h -o net
   loopworm-study --n 7 --budget 500h --launcher "mpirun -n 64" -o n7"""
 
@@ -38,7 +40,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("--n", required=True, nargs="+", metavar="A,B", help="weights of a loop")
+    add("--n", nargs="+", metavar="A,B", help="weights of a loop, or components of a spin")
     add("-o", "--output", required=True, metavar="DIR", help="the study's directory")
     add(
         "--lattice",
@@ -46,6 +48,19 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME|FILE",
         help="see `loopworm lattices` (default: %(default)s)",
     )
+    add(
+        "--model",
+        default=LOOP,
+        metavar="NAME",
+        help="loop or spin; or ising, xy or heisenberg, which need no --n (default: %(default)s)",
+    )
+    add(
+        "--intersection",
+        nargs="+",
+        metavar="A,B",
+        help="weights of each further passage of loops through a site (default: the spins')",
+    )
+    add("--aspect", nargs="+", metavar="A,B,C", help="the torus's length along each axis, over L")
     add("--target", metavar="ERROR", help="stop at this total error of x_c (default: none)")
     add(
         "--budget",
@@ -55,10 +70,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     add(
         "--x-range",
-        default="{:g},{:g}".format(*request.DEFAULT_X_RANGE),
         metavar="A,B",
-        help="where to search (default: %(default)s)",
+        help="where to search (default: from below the lattice's bound on x_c, up to 3)",
     )
+    add("--temperature-range", metavar="A,B", help="in place of --x-range, for a spin system")
+    add("--m", dest="max_L", help=argparse.SUPPRESS)  # Short for --max-L, despite --model.
     add("--max-L", metavar="L", help="the largest size (default: what fits in memory)")
     add(
         "--launcher",
@@ -87,14 +103,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
             signal.signal(number, lambda caught, _: signals.append(caught))
     directory, command = Path(given.output), shlex.join([_PROGRAM, *arguments])
+    lists = {"n": given.n, "intersection": given.intersection, "aspect": given.aspect}
     try:
         is_late = deadline(request.wall_seconds(given.time_limit))
+        wanted = request.request_of(
+            **{key: words and " ".join(words) for key, words in lists.items()},
+            model=given.model,
+            budget=given.budget,
+            target=given.target,
+            x_range=given.x_range,
+            temperature_range=given.temperature_range,
+            max_L=given.max_L,
+            seed=given.seed,
+        )
         found = conduct(
-            request.loop_weights(" ".join(given.n)),
-            request.goal_of(given.budget, given.target, given.x_range, given.max_L),
+            wanted,
             directory,
             given.lattice,
-            request.seed_of(given.seed),
             given.launcher,
             lambda: bool(signals) or is_late(),
             not given.no_figures,

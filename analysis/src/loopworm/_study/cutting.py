@@ -25,12 +25,16 @@ class Cutter:
     #: What the store holds already.
     before: Sequence[Scan]
     ranks: int
+    #: No point can run at this x, or above.
+    x_limit: float = math.inf
 
     def seconds(self, scans: Sequence[Scan]) -> float:
         return self.costs.seconds(scans, self.before)
 
     def least_seconds(self, x: float, L: int, share: float, round_seconds: float) -> float:
         """For a new point that is to take this share of a round."""
+        if not 0 < x < self.x_limit:
+            return math.inf
         replicas = max(self._pieces(share, round_seconds), self.costs.least_replicas(x, L))
         samples = max(
             replicas * self.costs.burn_in(L) * (1 + _BURN_INS),

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from loopworm._errors import InputError
+from loopworm._model import LOOP, Model
 from loopworm._study.campaign import Scan, Scans
 from loopworm._study.request import Goal
 
@@ -46,7 +47,7 @@ class Search:
 
 @dataclass
 class Progress:
-    """The study of one n."""
+    """The study of one model."""
 
     n: float
     #: What is finished, and the round that is not.
@@ -69,6 +70,14 @@ class Progress:
     remarks: list[str] = field(default_factory=list)
     #: What `status` refers to.
     goal: Goal | None = None
+    model: str = LOOP
+    intersection: float | None = None
+    #: What T_c is the temperature of.
+    convention: str = ""
+
+    @property
+    def physics(self) -> Model:
+        return Model(self.n, self.model, self.intersection)
 
     @property
     def spent(self) -> float:
@@ -85,16 +94,19 @@ class State:
     reported: str = ""
     #: Those files, with their sizes in bytes.
     outputs: dict[str, int] = field(default_factory=dict)
+    model: str = LOOP
+    #: Empty if all are 1. The lattice's id and name are without it.
+    aspect: list[int] = field(default_factory=list)
 
     @property
     def scans(self) -> Scans:
         """All that are finished."""
-        return {one.n: one.scans for one in self.progress if one.scans}
+        return {one.physics: one.scans for one in self.progress if one.scans}
 
-    def of(self, n: float) -> Progress:
-        if all(one.n != n for one in self.progress):
-            self.progress.append(Progress(n))
-        return next(one for one in self.progress if one.n == n)
+    def of(self, model: Model) -> Progress:
+        if all(one.physics != model for one in self.progress):
+            self.progress.append(Progress(**model._asdict()))
+        return next(one for one in self.progress if one.physics == model)
 
 
 @contextlib.contextmanager

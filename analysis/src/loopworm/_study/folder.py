@@ -11,6 +11,7 @@ from typing import Any
 from loopworm._fit import fit
 from loopworm._input.reading import read
 from loopworm._output.directory import write_directory
+from loopworm._point import sort_key
 from loopworm._program import output_of
 from loopworm._study import directory as files
 from loopworm._study.campaign import Scans, campaign_text
@@ -37,13 +38,14 @@ class Folder:
 
     def write_campaign(self, name: Path, remark: str, scans: Scans) -> Path:
         lattice = self.lattice_key(Path(*[".."] * (len(name.parts) - 1)))
-        files.write(self.path / name, campaign_text(remark, lattice, self.state.seed, scans))
+        text = campaign_text(remark, lattice, self.state.aspect, self.state.seed, scans)
+        files.write(self.path / name, text)
         return self.path / name
 
     def write_records(self) -> None:
         """study.json and campaign.toml."""
-        records = [record_of(self.state, one) for one in self.state.progress]
-        records.sort(key=lambda record: record["n"])
+        progress = sorted(self.state.progress, key=lambda one: sort_key(one.physics))
+        records = [record_of(self.state, one) for one in progress]
         files.write(self.path / files.SUMMARY, json.dumps(records, indent=2) + "\n")
         if scans := self.state.scans:
             remark = "Repeats this study's data: loopworm run campaign.toml -o again.store"

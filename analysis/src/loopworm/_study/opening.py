@@ -5,38 +5,44 @@ import json
 import os
 import shlex
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from loopworm._errors import InputError
-from loopworm._program import output_of
+from loopworm._program import answer_of, output_of
 from loopworm._study import directory as files
 from loopworm._study.directory import State
 from loopworm._study.folder import Folder
+from loopworm._study.request import Request
 
 _DEFAULT_SEED = 2012
 
 
-def described(lattice: str) -> dict[str, Any]:
-    """What `loopworm lattices` says of a name or a file, with its lattice file as "toml"."""
-    lattice = f"./{lattice}" if lattice.startswith("-") else lattice
-    found: dict[str, Any] = json.loads(output_of("lattices", lattice, "--format=json"))
+def described(lattice: str, aspect: Sequence[int] = ()) -> dict[str, Any]:
+    """What `loopworm lattices` says of a name or a file, with its "toml" and its "warnings"."""
+    text, warnings = answer_of("lattices", lattice, "--format=json")
+    found: dict[str, Any] = json.loads(text) | {"warnings": warnings}
+    if aspect:  # It lowers the largest L. All else is of the lattice without it.
+        flags = [f"--aspect={list(aspect)}", "--format=json"]
+        found["largest_L"] = json.loads(output_of("lattices", lattice, *flags))["largest_L"]
     return found | {"toml": output_of("lattices", lattice, "--format=toml")}
 
 
 def opened(
-    directory: Path, lattice: Mapping[str, Any], seed: int | None, say: Callable[[str], None]
+    directory: Path, lattice: Mapping[str, Any], request: Request, say: Callable[[str], None]
 ) -> Folder:
     """The locked directory, with the study that it holds or a new one."""
     state = files.load(directory)
-    objection = state and _objection(state, lattice, seed)
+    objection = state and _objection(state, lattice, request)
     if state and objection and (state.scans or files.has_parts(directory)):
         raise InputError(f"{directory} holds a study {objection}, or another directory")
     if state is None or objection:
         _set_aside(directory, files.OF_ONE_STUDY, "left by an earlier study", say)
-        state = State(lattice["id"], lattice["name"], _DEFAULT_SEED if seed is None else seed)
+        seed = _DEFAULT_SEED if request.seed is None else request.seed
+        model, aspect = request.models[0].model, list(request.aspect)
+        state = State(lattice["id"], lattice["name"], seed, model=model, aspect=aspect)
         files.save(directory, state)
     for scratch in directory.glob(f"{files.SCRATCH}*"):
         shutil.rmtree(scratch, ignore_errors=True)
@@ -51,10 +57,18 @@ def opened(
     return folder
 
 
-def _objection(state: State, lattice: Mapping[str, Any], seed: int | None) -> str:
+def _objection(state: State, lattice: Mapping[str, Any], request: Request) -> str:
     if state.lattice_id != lattice["id"]:
-        return f"of another lattice, named {state.lattice_name}; give that lattice"
-    if seed not in (None, state.seed):
+        return (
+            f"of another lattice, named {state.lattice_name}, whose edges, couplings or unit "
+            "differ; give that lattice"
+        )
+    if state.model != request.models[0].model:
+        return f"of the model {state.model}; give that model"
+    if tuple(state.aspect) != request.aspect:
+        aspect = ",".join(map(str, state.aspect or [1] * lattice["dimension"]))
+        return f"with the aspect {aspect}; give that aspect"
+    if request.seed not in (None, state.seed):
         return f"with the seed {state.seed}; give that seed"
     return ""
 
@@ -66,12 +80,12 @@ def _own_lattice(
     path = directory.absolute() / files.LATTICE
     if path.exists():
         with suppress(InputError):
-            if (copy := described(str(path)))["id"] == state.lattice_id:
+            if (copy := described(str(path), state.aspect))["id"] == state.lattice_id:
                 return copy | {"built_in": False}
         _set_aside(directory, (files.LATTICE,), "it does not hold this study's lattice", say)
     if asked["name"] != state.lattice_name:  # One graph may go by several names.
         with suppress(InputError):
-            if (first := described(state.lattice_name))["id"] == state.lattice_id:
+            if (first := described(state.lattice_name, state.aspect))["id"] == state.lattice_id:
                 asked = first
     if asked["built_in"]:
         return asked

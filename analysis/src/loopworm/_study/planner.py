@@ -55,7 +55,7 @@ class Planner:
         if len(self.sizes) < MIN_SIZES:
             return Decision(status="floor", remarks=[self._too_few_sizes()])
         searcher = Searcher(self.sizes, self.dimension, self.goal)
-        self.progress.estimates = {}
+        self.progress.estimates, self.progress.convention = {}, ""
         if analysis and analysis.joint and self._is_in_range(analysis):
             y_t = analysis.joint.estimates["y_t"]
             if y_t.value + 2 * y_t.total < LEAST_Y_T + 0.1:
@@ -87,6 +87,7 @@ class Planner:
         progress, joint, target = self.progress, analysis.joint, self.goal.target
         assert joint
         progress.estimates = {row.parameter: [row.value, row.error] for row in analysis.headline}
+        progress.convention = analysis.convention
         x_c = joint.estimates["x_c"]
         progress.centre = [x_c.value, joint.half_width(joint.sizes[-1])]
         is_met = target is not None and x_c.total <= target

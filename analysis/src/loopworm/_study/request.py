@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from loopworm._errors import InputError
+from loopworm._model import Model, aspect_of, intersection_of, named_model
 
 DEFAULT_BUDGET = "10m"
-DEFAULT_X_RANGE = (0.3, 3.0)
+#: Where a search ends by default.
+HIGHEST_X = 3.0
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 _DURATION = re.compile(
     r"([\d.]+(?:e[+-]?\d+)?) *(s|secs?|seconds?|m|mins?|minutes?|h|hours?|d|days?)"
@@ -25,31 +27,95 @@ class Goal:
 
     budget: float
     target: float | None = None
-    x_min: float = DEFAULT_X_RANGE[0]
-    x_max: float = DEFAULT_X_RANGE[1]
     max_L: int | None = None
+    #: These defaults are those of loops on lattices with three equal bonds a site.
+    x_min: float = 0.3
+    x_max: float = HIGHEST_X
+    #: No transition lies lower. The search's grid starts here, and costs are predicted here.
+    lowest_x_c: float = 0.5
+    #: Whether to look for a second transition, into a nearly full lattice of short loops.
+    may_reenter: bool = True
 
 
-def goal_of(budget: str | float, target: Any, x_range: Any, max_L: Any) -> Goal:
+@dataclass(frozen=True)
+class Request:
+    models: list[Model]
+    aspect: tuple[int, ...]
+    #: Without its range, which depends on the lattice and the model.
+    goal: Goal
+    x_range: tuple[float, ...]
+    temperature_range: tuple[float, ...]
+    seed: int | None
+
+
+def request_of(
+    *,
+    n: Any,
+    model: Any,
+    intersection: Any,
+    aspect: Any,
+    budget: str | float,
+    target: Any,
+    x_range: Any,
+    temperature_range: Any,
+    max_L: Any,
+    seed: Any,
+) -> Request:
+    if x_range is not None and temperature_range is not None:
+        raise InputError("give a range of x or one of temperatures, not both")
+    return Request(
+        _models(n, model, intersection),
+        () if aspect is None else aspect_of(aspect),
+        _goal(budget, target, max_L),
+        _range(x_range, "x", "from 1e-6 to 1e6, as in 0.3,3", 1e-6, _LARGEST),
+        _range(temperature_range, "temperatures", "above 0, as in 4,5", 1e-300, math.inf),
+        seed_of(seed),
+    )
+
+
+def _models(n: Any, name: Any, intersection: Any) -> list[Model]:
+    model, own_n = named_model(name)
+    if n is None and own_n is None:
+        raise InputError("give n, or a model that fixes it: ising, xy or heisenberg")
+    weights = loop_weights(own_n if n is None else n)
+    if own_n is not None and weights != [own_n]:
+        raise InputError(
+            f"the model {name} has n = {own_n:g}; leave n out, or choose the model {model}, which "
+            "takes any n"
+        )
+    _refuse_decimal_comma(intersection, "intersection")
+    intersections = list(dict.fromkeys(map(intersection_of, _items(intersection) or [""])))
+    return [Model(one, model, u) for one in weights for u in intersections]
+
+
+def _goal(budget: str | float, target: Any, max_L: Any) -> Goal:
     if target is not None and not 0 < (target := _number(target, "the target")) < 1:
         raise InputError(f"the target is {target:g}; give the error of x_c wanted, such as 1e-5")
-    ends = _numbers(x_range, "the range of x")
-    if len(ends) != 2 or not 1e-3 <= ends[0] < ends[1] <= _LARGEST:
-        raise InputError(
-            f"the range of x is {x_range!r}; give two rising numbers from 0.001 to 1e6, as in 0.3,3"
-        )
     if max_L is not None and ((max_L := _number(max_L, "the largest L")) % 1 or max_L < 1):
         raise InputError(f"the largest L is {max_L:g}; give a positive whole number")
-    return Goal(core_seconds(budget), target, ends[0], ends[1], max_L and int(max_L))
+    return Goal(core_seconds(budget), target, max_L and int(max_L))
+
+
+def _range(given: Any, of: str, advice: str, least: float, most: float) -> tuple[float, ...]:
+    if given is None:
+        return ()
+    ends = _numbers(given, f"the range of {of}")
+    if len(ends) != 2 or not least <= ends[0] < ends[1] <= most:
+        raise InputError(f"the range of {of} is {given!r}; give two rising numbers {advice}")
+    return tuple(ends)
+
+
+def _refuse_decimal_comma(given: Any, name: str) -> None:
+    if isinstance(given, str) and re.fullmatch(r"0,\d+|\d+,(5|25|75)", given.strip()):
+        raise InputError(
+            f"{name} = {given} may be a decimal with a comma. Write {given.replace(',', '.')} for "
+            f"one value, or {given.replace(',', ' ')} for two"
+        )
 
 
 def loop_weights(n: Any) -> list[float]:
     """Rounded to 12 digits, as the program does, and without repeats."""
-    if isinstance(n, str) and re.fullmatch(r"0,\d+|\d+,(5|25|75)", n.strip()):
-        raise InputError(
-            f"n = {n} may be a decimal with a comma. Write {n.replace(',', '.')} for one value, "
-            f"or {n.replace(',', ' ')} for two"
-        )
+    _refuse_decimal_comma(n, "n")
     values = _numbers(n, "n")
     if not values or not all(value == 0 or 1e-30 <= value <= _LARGEST for value in values):
         raise InputError(f"n is {n!r}; give one or more weights of a loop, from 0 to 1e6")
@@ -99,10 +165,14 @@ def seed_of(seed: Any) -> int | None:
     return int(seed)
 
 
-def _numbers(given: Any, what: str) -> list[float]:
+def _items(given: Any) -> list[Any]:
     if isinstance(given, str):
-        given = re.findall(r"[^\s,;\[\]()]+", given)
-    return [_number(one, what) for one in (given if isinstance(given, Iterable) else [given])]
+        return re.findall(r"[^\s,;\[\]()]+", given)
+    return list(given) if isinstance(given, Iterable) else [given]
+
+
+def _numbers(given: Any, what: str) -> list[float]:
+    return [_number(one, what) for one in _items(given)]
 
 
 def _number(given: Any, what: str) -> float:

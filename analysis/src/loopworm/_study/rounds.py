@@ -7,7 +7,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +17,18 @@ from loopworm._fitting.scan import MIN_SIZES
 from loopworm._input.reading import read
 from loopworm._input.results import Results
 from loopworm._launch.launcher import Launcher
+from loopworm._model import SPIN, Model, no_planar_transition
 from loopworm._program import failure, output_of
 from loopworm._study import directory as files
 from loopworm._study.campaign import Scans, joined
 from loopworm._study.cutting import Cutter
 from loopworm._study.directory import Progress
 from loopworm._study.folder import Folder
+from loopworm._study.goals import x_limit
 from loopworm._study.launcher import busy_ranks, run_round
 from loopworm._study.planner import Decision, Planner
 from loopworm._study.request import Goal
-from loopworm._study.sizes import LOWEST_X_C, Costs, Size, ladder, predicted
+from loopworm._study.sizes import Costs, Size, ladder, predicted
 from loopworm._text import brief_duration, core_time, with_errors
 
 _STOPPED = 75
@@ -54,7 +56,6 @@ def cpu_seconds() -> tuple[float, float]:
 @dataclass
 class Rounds:
     folder: Folder
-    goal: Goal
     launcher: Launcher
     #: Core-seconds to keep back from each budget, for the report.
     reserve: float
@@ -62,15 +63,23 @@ class Rounds:
     say: Callable[[str], None]
     #: The CPU time of this process and its children that is booked already.
     booked: float
+    #: Of the model that is being studied.
+    goal: Goal = field(init=False)
 
-    def study(self, progress: Progress) -> None:
+    def study(self, progress: Progress, goal: Goal) -> None:
         """Until there is a status. Raises `Stopped`."""
-        if progress.status and progress.goal == self.goal:
+        self.goal, lattice, aspect = goal, self.folder.lattice, self.folder.state.aspect
+        if progress.status and progress.goal == goal:
             return
         progress.status, progress.too_large, progress.remarks = None, None, []
+        if lattice["dimension"] == 2 and progress.model == SPIN and progress.n > 2:
+            progress.status, progress.goal = "no_transition", goal
+            progress.remarks = [no_planar_transition(progress.n)]
+            self.save(progress)
+            return
         self.folder.state.reported = ""
-        sizes = ladder(self.folder.lattice)
-        model = predicted(self.folder.lattice_key(self.folder.path), progress.n, LOWEST_X_C, sizes)
+        key, sizes = self.folder.lattice_key(self.folder.path), ladder(lattice)
+        model = predicted(key, aspect, progress.physics, goal.lowest_x_c, sizes)
         expected = math.inf
         while not progress.status:
             if progress.pending:
@@ -96,7 +105,7 @@ class Rounds:
             self.say(self._standing(progress, decision, expected))
 
     def save(self, progress: Progress) -> None:
-        """Books the CPU time since the last call on this n."""
+        """Books the CPU time since the last call on this model."""
         now = sum(cpu_seconds())
         progress.overhead += now - self.booked
         self.booked = now
@@ -105,9 +114,9 @@ class Rounds:
 
     def _run(self, progress: Progress, expected: float) -> None:
         """Runs the pending round, and leaves it pending if the budget cuts it short."""
-        name = Path(files.ROUNDS, f"n{progress.n:.12g}-{progress.rounds:03}.toml")
+        name = Path(files.ROUNDS, f"{progress.physics.stem}-{progress.rounds:03}.toml")
         path = self.folder.write_campaign(
-            name, "One round of a study.", {progress.n: progress.pending}
+            name, "One round of a study.", {progress.physics: progress.pending}
         )
         arguments = [str(path), "-o", str(self.folder.store)]
         began, least, failures = time.monotonic(), 3.0, 0
@@ -187,7 +196,7 @@ class Rounds:
         if not files.has_parts(self.folder.path):
             return []
         points = json.loads(output_of("status", str(self.folder.store), "--format=json"))["points"]
-        own = [point for point in points if point["n"] == progress.n]
+        own = [point for point in points if Model.of(point) == progress.physics]
         progress.simulated = 3600 * sum(point["core_hours_spent"] for point in own)
         return own
 
@@ -198,7 +207,7 @@ class Rounds:
     def _merged(self, progress: Progress) -> Results | None:
         if not progress.scans:
             return None
-        with self._merging({progress.n: progress.scans}) as (_, results):
+        with self._merging({progress.physics: progress.scans}) as (_, results):
             return results
 
     @contextmanager
@@ -250,12 +259,14 @@ class Rounds:
         memory = _MEMORY_SHARE * self.launcher.memory_of_a_rank()
         largest = min(self.goal.max_L or math.inf, (progress.too_large or math.inf) - 1)
         sizes = [L for L, size in sorted(model.items()) if size.memory_bytes <= memory]
+        costs = Costs(model, progress.scans, results)
+        limit = x_limit(progress.physics, self.folder.lattice)
         return Planner(
             self.goal,
             progress,
             self.folder.lattice["dimension"],
             [L for L in sizes if largest >= L],
-            Cutter(Costs(model, progress.scans, results), progress.scans, self.launcher.ranks),
+            Cutter(costs, progress.scans, self.launcher.ranks, limit),
             left,
         )
 
@@ -265,10 +276,10 @@ class Rounds:
     def _standing(self, progress: Progress, decision: Decision, expected: float) -> str:
         found = [
             f"{name} = {with_errors(*progress.estimates[name])}"
-            for name in ("x_c", "y_t")
+            for name in ("x_c", "y_t", "T_c")
             if name in progress.estimates
         ]
-        start = f"n = {progress.n:.12g}: " + "".join(f"{one}, " for one in found)
+        start = f"{progress.physics}: " + "".join(f"{one}, " for one in found)
         start += f"{core_time(progress.spent)} spent"
         if progress.status:
             return f"{start}: {progress.status}"
@@ -283,7 +294,7 @@ class Rounds:
         return f"{start}; {self._cost_of_target(progress, decision.needed)}{beyond}"
 
     def report(self, asked: Sequence[Progress], figures: bool, command: str) -> None:
-        """The merged files and the report, of all n. Those asked for share the cost."""
+        """The merged files and the report, of all models. Those asked for share the cost."""
         if not (scans := self.folder.state.scans):
             return
         with self._merging(scans) as (merged, _):

@@ -21,10 +21,9 @@ import numpy as np
 from loopworm._input.results import Results
 from loopworm._planning.allocation import rounded
 from loopworm._study.directory import Search
-from loopworm._study.request import DEFAULT_X_RANGE, Goal
-from loopworm._study.sizes import LOWEST_X_C
+from loopworm._study.request import HIGHEST_X, Goal
 
-_GRID_STEP, _GRID_PIECE, _FIRST_SAMPLES, _SIGNIFICANT = 1.15, 5, 1280, 3.5
+_GRID_STEP, _FIRST_SAMPLES, _SIGNIFICANT = 1.15, 1280, 3.5
 #: With this budget, a study looks for a second transition at the end of its range, and beyond
 #: the default range at these x.
 _LOOKOUTS, _LOOKOUT_BUDGET = (9.0, 27.0, 81.0), 30
@@ -139,20 +138,22 @@ class Searcher:
         untried = [x for x in self._grid() if x not in tried and (not above or x < above.x)]
         if untried:
             first = replace(search, rung=self._gap, samples=_FIRST_SAMPLES, width=None)
-            return Step(first, self._pairs(untried[:_GRID_PIECE], first))
+            piece = 5 if self._goal.lowest_x_c >= 0.5 else 3  # More edges make it slower yet.
+            return Step(first, self._pairs(untried[:piece], first))
         assert results
         if above is None:
             return self._hunt(search, sides, spent)
         if above is sides[0]:
+            lower = min(above.x, self._goal.lowest_x_c) / 2
             return Step(
                 search,
                 no_transition=f"x = {above.x:g} is above the transition already; "
-                f"search lower, as with --x-range {min(above.x, LOWEST_X_C) / 2:g},{above.x:g}",
+                f"search lower, as with --x-range {lower:g},{above.x:g}",
             )
-        beyond = _LOOKOUTS if self._goal.x_max == DEFAULT_X_RANGE[1] else ()
+        beyond = _LOOKOUTS if self._goal.x_max == HIGHEST_X else ()
         lookouts = [x for x in (self._grid()[-1], *beyond) if x not in tried]
         may_glance = results["n"][0] > 0 and self._goal.budget >= _LOOKOUT_BUDGET
-        if lookouts and may_glance and not search.has_glanced:
+        if lookouts and may_glance and self._goal.may_reenter and not search.has_glanced:
             first, search = replace(search, rung=self._gap), replace(search, has_glanced=True)
             return Step(search, self._pairs(lookouts, first), samples=_FIRST_SAMPLES)
         return self._close_in(search, results, sides, below or sides[0], above)
@@ -160,7 +161,7 @@ class Searcher:
     def _grid(self) -> list[float]:
         low, high = self._goal.x_min, self._goal.x_max
         # Above x = 1 the weight of a bond matters ever less, so the steps grow.
-        grid = [LOWEST_X_C]
+        grid = [self._goal.lowest_x_c]
         while grid[-1] < high:
             grid.append(float(f"{grid[-1] * _GRID_STEP ** min(max(grid[-1], 1), 5):.3g}"))
         return [

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from loopworm._input.results import Results
+from loopworm._model import Model
 from loopworm._program import output_of
 from loopworm._study.campaign import Scan
 
 #: By dimension: a smaller torus is mostly corrections to scaling.
 _FEWEST_SITES = {2: 128, 3: 250}
-#: No transition lies lower, since a walk has at most two ways to go on. Costs are predicted here.
-LOWEST_X_C = 0.5
 #: Merge needs bins of several autocorrelation times. Until one is measured, it is taken as this.
 _TAU_GUESS, _TAUS_IN_A_BIN = 8.0, 4
 _COLUMNS = ("x", "L", "cpu_seconds", "tau_int", "flags")
@@ -45,11 +44,22 @@ class Size:
     memory_bytes: float
 
 
-def predicted(lattice: str, n: float, x: float, sizes: Sequence[int]) -> dict[int, Size]:
-    flags = [f"--lattice={lattice}", f"--n={n:.12g}", f"--x={x:.12g}", f"--L={list(sizes)}"]
+def dry_run(
+    lattice: str, aspect: Sequence[int], model: Model, sizes: Sequence[int], weights: str
+) -> list[dict[str, Any]]:
+    """The program's predictions for each point. `weights` is the flag that gives x."""
+    flags = [f"--lattice={lattice}", weights, f"--L={list(sizes)}"]
+    flags += model.flags
+    flags += [f"--aspect={list(aspect)}"] * bool(aspect)
     flags += ["--replicas=1", "--samples=1000", "--dry-run", "--format=json"]
+    return list(json.loads(output_of("run", *flags))["points"])
+
+
+def predicted(
+    lattice: str, aspect: Sequence[int], model: Model, x: float, sizes: Sequence[int]
+) -> dict[int, Size]:
     found = {}
-    for point in json.loads(output_of("run", *flags))["points"]:
+    for point in dry_run(lattice, aspect, model, sizes, f"--x={x:.12g}") if sizes else ():
         seconds = 3600 * point["core_hours"] / (point["samples"] + point["burn_in"])
         found[point["L"]] = Size(point["burn_in"], seconds, point["memory_bytes"])
     return found

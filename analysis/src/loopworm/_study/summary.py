@@ -1,9 +1,12 @@
 """A study's results, for study.json and for people."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from loopworm._derived import DERIVED
+from loopworm._model import UNSET, Model
+from loopworm._point import OPTIONAL
 from loopworm._study.directory import Progress, State
 from loopworm._text import (
     brief_duration,
@@ -19,22 +22,32 @@ PARAMETERS = ("x_c", "y_t", "y_h", "y_l")
 
 
 def record_of(state: State, progress: Progress) -> dict[str, Any]:
+    shape = "x".join(map(str, state.aspect))
     record: dict[str, Any] = {
-        "lattice": state.lattice_name,
+        "lattice": state.lattice_name + f":{shape}" * bool(shape),
         "n": progress.n,
         "status": progress.status,
         "core_seconds": round(progress.spent, 3),
     }
-    for name in PARAMETERS:
-        record[name], record[f"{name}_error"] = progress.estimates.get(name, (None, None))
-    return record | {
-        "largest_L": max((scan.L for scan in progress.scans), default=None),
-        "remarks": progress.remarks,
-    }
+    record |= _with_errors(progress, PARAMETERS)
+    record["largest_L"] = max((scan.L for scan in progress.scans), default=None)
+    record |= {"remarks": progress.remarks} | {name: getattr(progress, name) for name in OPTIONAL}
+    return record | _with_errors(progress, DERIVED) | {"convention": progress.convention or None}
+
+
+def _with_errors(progress: Progress, names: Iterable[str]) -> dict[str, float | None]:
+    found: dict[str, float | None] = {}
+    for name in names:
+        found[name], found[f"{name}_error"] = progress.estimates.get(name, (None, None))
+    return found
+
+
+def _number(record: Mapping[str, Any], name: str) -> str:
+    return "" if record[name] is None else with_errors(record[name], record[f"{name}_error"])
 
 
 class Study(list[dict[str, Any]]):
-    """The records of study.json, one for each n. It prints, and displays, as a table.
+    """The records of study.json, one for each model. It prints, and displays, as a table.
 
     >>> found[0]["x_c"], found[0]["x_c_error"], found[0]["status"]
     >>> lw.fit(lw.read(found.directory / "merged.h5"))
@@ -47,21 +60,23 @@ class Study(list[dict[str, Any]]):
         self.finished = finished
 
     def _table(self) -> tuple[list[str], list[list[str]], list[str]]:
+        weights = ["n"] + ["intersection"] * any(one["intersection"] is not None for one in self)
         rows = [
             [
-                f"{one['n']:.12g}",
+                *(UNSET if one[name] is None else f"{one[name]:.12g}" for name in weights),
                 one["status"] or "unfinished",
-                *(
-                    "" if one[name] is None else with_errors(one[name], one[f"{name}_error"])
-                    for name in PARAMETERS
-                ),
+                *(_number(one, name) for name in PARAMETERS),
                 str(one["largest_L"] or ""),
                 f"{one['core_seconds']:.0f}",
             ]
             for one in self
         ]
-        remarks = [f"n = {one['n']:.12g}: {remark}." for one in self for remark in one["remarks"]]
-        return ["n", "status", *PARAMETERS, "largest L", "core-seconds"], rows, remarks
+        remarks = []
+        for one in self:
+            derived = [f"{name} = {text}" for name in DERIVED if (text := _number(one, name))]
+            said = filter(None, [", ".join(derived), one["convention"], *one["remarks"]])
+            remarks += [f"{Model.of(one)}: {remark}." for remark in said]
+        return [*weights, "status", *PARAMETERS, "largest L", "core-seconds"], rows, remarks
 
     def summary(self, columns: int | None = None) -> str:
         """What `loopworm-study` prints: into a pipe, or on a terminal of that width."""

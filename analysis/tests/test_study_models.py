@@ -1,0 +1,120 @@
+"""Blind studies of other models and lattices than loops with three bonds a site."""
+
+import json
+import math
+
+import pytest
+
+import loopworm as lw
+
+BRIEF = {"launcher": "", "progress": False}
+pytestmark = pytest.mark.usefixtures("program")
+
+
+def two_couplings(folder, second=-0.4, unit="meV"):
+    path = folder / "rectangle.toml"
+    path.write_text(f'edges = [[0, 0, [1, 0], 1.0], [0, 0, [0, 1], {second}]]\nunit = "{unit}"\n')
+    return path
+
+
+def test_onsagers_temperature_in_kelvin(program, tmp_path):
+    keys = {"model": "ising", "lattice": two_couplings(tmp_path), "aspect": (2, 1), "budget": 6}
+    directory = tmp_path / "study"
+    found = lw.study(directory=directory, **keys, **BRIEF)
+    (record,) = found
+    assert json.loads((directory / "study.json").read_text()) == [record]
+    assert (record["lattice"], record["model"], record["n"]) == ("rectangle:2x1", "loop", 1)
+
+    def onsager(T):
+        return math.sinh(2 * 11.604518 / T) * math.sinh(2 * 0.4 * 11.604518 / T)
+
+    T_c, error = record["T_c"], record["T_c_error"]
+    assert onsager(T_c - 4 * error) > 1 > onsager(T_c + 4 * error)
+    assert error < 0.01 * T_c
+    for words in ("T_c = ", "unit length", "in kelvin", "Neel", "1 of length 1 with J = -0.4 meV"):
+        assert words in found.summary()
+    for campaign in ("campaign.toml", "report/next.toml"):
+        points = json.loads(program("run", directory / campaign, "--dry-run", "--format=json"))
+        assert {point["lattice"] for point in points["points"]} == {"rectangle:2x1"}
+
+    for other, objection in (
+        ({"aspect": None}, "with the aspect 2,1"),
+        ({"model": "spin", "n": 1}, "of the model loop"),
+    ):
+        with pytest.raises(lw.InputError, match=objection):
+            lw.study(directory=directory, **keys | other, **BRIEF)
+    for change in ({"second": -0.5}, {"unit": "K"}):
+        two_couplings(tmp_path, **change)
+        with pytest.raises(lw.InputError, match="couplings or unit differ"):
+            lw.study(directory=directory, **keys, **BRIEF)
+
+
+def test_heisenberg_spins_in_a_range_of_temperatures(tmp_path):
+    keys = {"model": "heisenberg", "lattice": "cubic", "temperature_range": (1.3, 1.6)}
+    (record,) = lw.study(budget=8, directory=tmp_path, **keys, **BRIEF)
+    assert abs(record["K_c"] - 0.693003) < 4 * record["K_c_error"] < 0.01  # arXiv:2112.03783
+    temperatures = lw.read(tmp_path / "merged.h5")["temperature"]
+    assert temperatures.max() == pytest.approx(1.6)
+    assert 'model = "spin"' in (tmp_path / "report/next.toml").read_text()
+
+
+def test_each_intersection_is_a_study_of_its_own(tmp_path):
+    keys = {"lattice": "fcc", "intersection": [None, 1], "budget": 5}
+    walk, trail = lw.study(0, directory=tmp_path, **keys, **BRIEF)
+    assert (walk["intersection"], trail["intersection"]) == (None, 1)
+    assert abs(walk["mu"] - 10.03705785) < 4 * walk["mu_error"] < 0.02  # Clisby 2022
+    assert walk["mu"] + 0.1 < trail["mu"] < 11  # Each walk is a trail, and no trail turns back.
+    assert len(lw.fit(lw.read(tmp_path / "merged.h5"), joint_only=True)) == 2
+    assert {path.name[:-9] for path in tmp_path.glob("rounds/*")} == {"n0", "n0_u1"}
+
+
+def test_planar_spins_with_more_than_two_components_have_no_transition(tmp_path):
+    (record,) = lw.study(model="heisenberg", lattice="square", directory=tmp_path, **BRIEF)
+    assert (record["status"], record["T_c"], record["largest_L"]) == ("no_transition", None, None)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({}, "give n, or a model"),
+        ({"model": "potts"}, "choose from loop, spin"),
+        ({"model": "xy", "n": 3}, "has n = 2"),
+        ({"model": "xy", "lattice": "square"}, "Kosterlitz"),
+        ({"model": "spin", "n": 0}, "n > 0"),
+        ({"model": "xy", "intersection": 1}, "intersection"),
+        ({"n": 1, "intersection": -1}, "0 or more"),
+        ({"n": 1, "intersection": "0,5"}, "decimal with a comma"),
+        ({"n": 1, "aspect": (1, 2)}, "3 "),
+        ({"n": 1, "aspect": (1, 1, 0.5)}, "whole number"),
+        ({"n": 2, "temperature_range": (4, 5)}, "temperature only at n = 1"),
+        ({"n": 1, "temperature_range": 4.5}, "two rising numbers"),
+        ({"n": 1, "temperature_range": (4, 5), "x_range": (0.2, 0.3)}, "not both"),
+    ],
+)
+def test_a_bad_model_is_named_and_makes_no_file(tmp_path, keys, message):
+    with pytest.raises(lw.InputError, match=message):
+        lw.study(**{"lattice": "cubic", "directory": tmp_path / "study"} | keys)
+    assert not any(tmp_path.iterdir())
+
+
+def test_run_and_configuration_take_the_keywords(tmp_path):
+    keys = {"lattice": "square", "L": 4, "samples": 200, "replicas": 1, "progress": False}
+    store = tmp_path / "models.store"
+    lw.run(store=store, model="xy", temperature=[1.5, 2], aspect=(2, 1), time_series=True, **keys)
+    results = lw.run(store=store, n=1, x=0.3, intersection=[None, 0.5], time_series=True, **keys)
+    assert set(results.select(aspect=(2, 1), temperature=2)["x"]) == {0.25}
+    assert {(one.model, one.intersection) for one in results.series()} == {
+        ("spin", None), ("loop", None), ("loop", 0.5),
+    }  # fmt: skip
+
+    spins = lw.configuration(store, model="xy", temperature=1.5, aspect=(2, 1))
+    assert (spins.model, spins.temperature, spins.box[0, 0]) == ("spin", 1.5, 8)
+    assert lw.configuration(store, model="loop", intersection="unset").intersection is None
+    assert "n = 1, intersection = 0.5" in repr(lw.configuration(store, intersection=0.5))
+
+
+def test_a_doubt_about_the_lattice_file_reaches_the_user(program, tmp_path, capsys):
+    text = program("lattices", "square-octagon", "--format=toml")
+    (tmp_path / "typo.toml").write_text(text.replace("[1, 2, [0, 0]]", "[1, 2, [0, 1]]"))
+    lw.study(1, lattice=tmp_path / "typo.toml", max_L=4, directory=tmp_path / "d", launcher="")
+    assert "times as long" in capsys.readouterr().err

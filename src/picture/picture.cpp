@@ -82,7 +82,7 @@ std::vector<Curve> curves_of_passages(const ChainPoint& point,
     }
     curves.push_back(tracer.finish(point.n > 0));
   };
-  general::for_each_saved_strand(torus, saved, point.n > 0 ? saved_strands : saved_path, add);
+  general::for_each_saved_strand(torus, saved, general::form_of(point), add);
   if (point.n == 0 && curves.empty()) {
     curves.push_back(CurveTracer(point.lattice, point.L, {}, 0).finish(false));
   }

@@ -1,20 +1,20 @@
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
-#include "chain/configuration.hpp"
 #include "chain/engines.hpp"
-#include "measure/declarations.hpp"
+#include "picture/picture.hpp"
 
 namespace loopworm {
 namespace {
 
 ChainSettings arbitrary_settings() {
   while (true) {
-    const ChainPoint point = {
+    ChainPoint point = {
         *rc::gen::elementOf(lattice_names()), std::string(*rc::gen::elementOf(algorithm_names())),
         *rc::gen::element(0.0, 0.3, 1.0, 2.0, 7.5),
         *rc::gen::element(0.1, 0.5, 0.52, 0.7, 1.0, 2.0), *rc::gen::element(2, 4, 6)};
-    if (range_problem(point)) continue;
+    if (point.n > 0 && point.x < 1 && *rc::gen::inRange(0, 4) == 0) point.model = ModelKind::spin;
+    if (range_problem(point) || point.lattice.size_problem(point.L)) continue;
     const auto spacing = *rc::gen::inRange<std::uint64_t>(1, 6);
     return {point, spacing, default_recolor_every(point, spacing)};
   }
@@ -26,15 +26,16 @@ RC_GTEST_PROP(ChainProperty, LeavesClosedLoopsAfterAnyNumberOfUpdates, (const St
   Heartbeat heartbeat;
   const Sums sums = chain->run_bin(key, 0, *rc::gen::inRange(1, 30), heartbeat).sums;
 
-  // Decoding follows the lattice's own edges, and refuses open or touching loops.
-  const Lattice lattice(settings.point.lattice, settings.point.L);
+  if (!keeps_loops(settings.point)) return;
+  // Decoding follows the lattice's own edges, and refuses open loops and those without weight.
+  Identity identity;
+  identity.point = settings.point;
+  make_chain(settings)->restore(chain->save());
   double bonds = 0;
-  if ((measures_of(settings) & measures_loops) != 0) {
-    for (const Trail& loop : decode_loops(lattice, chain->save())) bonds += std::ssize(loop);
-  } else if (settings.point.n == 0) {
-    bonds = static_cast<double>(decode_walk(lattice, chain->save()).sites.size() - 1);
+  for (const Curve& curve : picture_of(identity, 1, chain->save()).curves) {
+    bonds += static_cast<double>(curve.length());
   }
-  if (sums.has("last_Nb")) RC_ASSERT(bonds == sums["last_Nb"]);
+  RC_ASSERT(bonds == sums["last_Nb"]);
 }
 
 RC_GTEST_PROP(ChainProperty, RefusesOrRunsADamagedConfiguration, (const StreamKey& key)) {
@@ -52,7 +53,8 @@ RC_GTEST_PROP(ChainProperty, RefusesOrRunsADamagedConfiguration, (const StreamKe
   } catch (const InvalidConfiguration&) {
     RC_ASSERT(chain->save() == intact);
   }
-  RC_ASSERT(chain->run_bin(key, 1, 2, heartbeat).sums["measurements"] >= 2);
+  const Sums sums = chain->run_bin(key, 1, 2, heartbeat).sums;
+  RC_ASSERT(sums["updates"] >= 2 && sums["measurements"] > 0);
 }
 
 }  // namespace

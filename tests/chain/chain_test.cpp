@@ -6,6 +6,7 @@
 #include "campaign/replica.hpp"
 #include "chain/configuration.hpp"
 #include "chain/engines.hpp"
+#include "chain/engines/general/general_pace.hpp"
 #include "chain/sampling.hpp"
 
 namespace loopworm {
@@ -20,12 +21,21 @@ std::vector<ChainSettings> one_of_each_engine() {
                                   built_in_lattice(lattice).is_classic() ? 6 : 3};
         if (range_problem(point)) continue;
         all.push_back(sampling::default_settings(point));
-        if (algorithm != "directed" || n <= 1) continue;
+        if (algorithm != "directed" || !uses_recolor_every(point)) continue;
         all.push_back(all.back());
         all.back().recolor_every = 5;
       }
     }
   }
+  const UnitCell layers(
+      {"layers", 3, {{0, 0, {1, 0, 0}}, {0, 0, {0, 1, 0}}, {0, 0, {0, 0, 1}, 0.3}}});
+  for (const UnitCell& cell : {built_in_lattice("honeycomb"), built_in_lattice("fcc"), layers}) {
+    ChainPoint spins = {cell, "directed", 7, 0.4, 4};
+    spins.model = ModelKind::spin;
+    all.push_back(sampling::default_settings(spins));
+  }
+  for (const double n : {0.0, 1.0})
+    all.push_back(sampling::default_settings({layers, "directed", n, 0.3, 4}));
   return all;
 }
 
@@ -92,11 +102,16 @@ TEST(Chain, ItsTimeSeriesAddsUpToItsSums) {
     settings.time_series = true;
     const Bin bin = make_chain(settings)->run_bin({1, 2}, 0, 50, heartbeat);
     ASSERT_EQ(bin.series.size(), 50);
+    EXPECT_EQ(std::isnan(bin.series[0][2]), (measures_of(settings) & measures_loops) == 0);
+    // The general engine's walk pauses only between its runs.
+    if (settings.point.n == 0 && needs_general_engine(settings.point)) continue;
     // A walk counts its length before each hit, and starts at 0.
     double bonds = settings.point.n == 0 ? -bin.series.back()[0] : 0;
     for (const SeriesSample& sample : bin.series) bonds += sample[0];
-    EXPECT_NEAR(bonds / 50, bin.sums["Nb_origin"] + bin.sums.mean("dNb"), 1e-9);
-    EXPECT_EQ(std::isnan(bin.series[0][2]), (measures_of(settings) & measures_loops) == 0);
+    const Sums& sums = bin.sums;
+    EXPECT_NEAR(bonds / 50,
+                sums.has("bonds") ? sums.mean("bonds") : sums["Nb_origin"] + sums.mean("dNb"),
+                1e-9);
   }
 }
 

@@ -41,18 +41,33 @@ Values with_slopes(const std::function<Values(double)>& at, double x) {
   return values;
 }
 
+/// By central differences of the Ising model's ln Z in K, where x = tanh K.
+Values ising_values(const Ensemble& all, double sites) {
+  const auto log_Z = [&](double K) {
+    return 1.5 * std::log(std::cosh(K)) +
+           std::log(Ensemble{all.terms, 1, std::tanh(K)}.sum(&Term::closed)) / sites;
+  };
+  const double K = std::atanh(all.x);
+  const double step = 1e-4 * K;
+  return {{"energy", (log_Z(K - step) - log_Z(K + step)) / (2 * step)},
+          {"specific_heat",
+           K * K * (log_Z(K - step) - 2 * log_Z(K) + log_Z(K + step)) / (step * step)}};
+}
+
 Values closed_values(const Ensemble& all, double sites, int dimension) {
   const double Z = all.sum(&Term::closed);
   const double Nb = all.sum(&Term::closed, 1) / Z;
   const double L1 = all.sum(&Term::longest) / Z;
-  return {{"Nb", Nb},
-          {"C", (all.sum(&Term::closed, 2) / Z - Nb * Nb) / sites},
-          {"Nl", all.sum(&Term::closed, 0, 1) / Z},
-          {"L1", L1},
-          {"L2", all.sum(&Term::squared_lengths) / Z / sites},
-          {"Ql", L1 * L1 * Z / all.sum(&Term::longest_squared)},
-          {"R", all.sum(&Term::wrapped_axes) / Z / dimension},
-          {"W2", all.sum(&Term::squared_windings) / Z / dimension}};
+  Values values = {{"Nb", Nb},
+                   {"C", (all.sum(&Term::closed, 2) / Z - Nb * Nb) / sites},
+                   {"Nl", all.sum(&Term::closed, 0, 1) / Z},
+                   {"L1", L1},
+                   {"L2", all.sum(&Term::squared_lengths) / Z / sites},
+                   {"Ql", L1 * L1 * Z / all.sum(&Term::longest_squared)},
+                   {"R", all.sum(&Term::wrapped_axes) / Z / dimension},
+                   {"W2", all.sum(&Term::squared_windings) / Z / dimension}};
+  if (all.n == 1 && all.x < 1) values.merge(ising_values(all, sites));
+  return values;
 }
 
 Values open_values(const Ensemble& all) {
@@ -89,6 +104,11 @@ Values loop_values(const Graph& graph, const Terms& terms, double n, double x) {
       values["loops[" + std::to_string(k) + "]"] =
           all.sum([k](const Term& term) { return term.by_octave[k]; }) / all.sum(&Term::closed);
     }
+    for (int axis = 0; axis < graph.dimension; ++axis) {
+      values["W2_axis[" + std::to_string(axis) + "]"] = all.sum([axis](const Term& term) {
+        return term.squared_windings_by_axis[axis];
+      }) / all.sum(&Term::closed);
+    }
     if (all.sum(&Term::open) == 0) return values;
     values.merge(open_values(all));
     values["Lp"] = all.sum(&Term::path_sites) / all.sum(&Term::open);
@@ -99,6 +119,7 @@ Values loop_values(const Graph& graph, const Terms& terms, double n, double x) {
     values["T"] = values["chi_face"] = chi(1);
     values["chi_corner"] = chi((3 * n - 2) / (n * n));
     values["chi"] = chi(3 / (n + 2));
+    values["m2"] = values["chi"] / graph.sites();
     return values;
   };
   return with_slopes(at, x);

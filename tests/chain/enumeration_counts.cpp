@@ -136,7 +136,9 @@ double add_closed(TermTable& table, const std::vector<Ring>& rings) {
     sums.squared_lengths += length * length;
     for (int axis = 0; axis < 3; ++axis) {
       wraps[axis] = wraps[axis] || ring.winding[axis] != 0;
-      sums.squared_windings += static_cast<double>(ring.winding[axis] * ring.winding[axis]);
+      const auto square = static_cast<double>(ring.winding[axis] * ring.winding[axis]);
+      sums.squared_windings += square;
+      sums.squared_windings_by_axis[axis] += square;
     }
   }
   Term& term = table.at(static_cast<int>(rings.size()), sums.power);
@@ -147,6 +149,9 @@ double add_closed(TermTable& table, const std::vector<Ring>& rings) {
   term.longest_squared += sums.longest * sums.longest;
   term.squared_lengths += sums.squared_lengths;
   term.squared_windings += sums.squared_windings;
+  for (int axis = 0; axis < 3; ++axis) {
+    term.squared_windings_by_axis[axis] += sums.squared_windings_by_axis[axis];
+  }
   return sums.squared_windings;
 }
 

@@ -19,6 +19,7 @@ struct Term {
   double longest_squared = 0;
   double squared_lengths = 0;
   double squared_windings = 0;
+  std::array<double, 3> squared_windings_by_axis{};
   /// Loops by the binary logarithm of their length.
   std::array<double, 6> by_octave{};
 

@@ -67,8 +67,8 @@ TEST_P(SlowExact, MatchesTheEnumeration) {
   const ChainPoint& point = GetParam().point;
   if (point.L == 2) return expect_exact(GetParam());
   // The table holds neither open configurations nor squared windings.
-  expect_agreement(without(measure(GetParam()),
-                           {"T", "chi", "chi_face", "chi_corner", "W2", "Wopen", "Lp", "xi_L"}),
+  expect_agreement(without(measure(GetParam()), {"T", "chi", "m2", "chi_face", "chi_corner", "W2",
+                                                 "W2_axis", "Wopen", "Lp", "xi_L"}),
                    exact::tabulated_loops(point.n, point.x));
 }
 

@@ -71,7 +71,7 @@ inline Measurements simulate(const ChainPoint& point, double hits) {
 /// For the observables that a test has nothing to compare with. Their slopes go too.
 inline Measurements without(Measurements measured, std::initializer_list<std::string> names) {
   for (const std::string& name : names) {
-    measured.erase(name);
+    std::erase_if(measured, [&](const auto& entry) { return stem_of(entry.first) == name; });
     measured.erase("d" + name + "_dx");
   }
   return measured;

@@ -23,7 +23,6 @@ class FreeLegs {
     }
   }
 
-  [[nodiscard]] bool has(Leg leg) const { return !taken_[leg]; }
   void exclude(Leg leg) { taken_[leg] = true; }
 
   /// Σ x_e.

@@ -66,16 +66,10 @@ class GeneralWorm final : public Chain {
   }
 
   void restore(std::span<const std::uint8_t> configuration) override {
+    check_saved_strands(settings_.point, torus_, configuration);
     clear();
-    try {
-      for_each_saved_strand(torus_, configuration,
-                            Kind == Species::walk ? saved_path : saved_strands,
-                            [&](std::span<const Passage> strand) { add(strand); });
-      if (Kind != Species::spins) check_sites();
-    } catch (const InvalidConfiguration&) {
-      clear();
-      throw;
-    }
+    for_each_saved_strand(torus_, configuration, form_of(settings_.point),
+                          [&](std::span<const Passage> strand) { add(strand); });
   }
 
  private:
@@ -91,29 +85,6 @@ class GeneralWorm final : public Chain {
     for (const Passage passage : strand) {
       excess_.add(legs_.excess(legs_.step(passage.site(), passage.exit())), 1);
     }
-  }
-
-  /// The loop model uses a leg once, and may forbid passages to share a site.
-  void check_sites() const {
-    const Occupancy& occupancy = strands_->occupancy();
-    for (Site site = 0; site < torus_.slots(); ++site) {
-      if (occupancy[site] == vacant || occupancy[site] >= ghost) continue;
-      std::bitset<no_leg + 1> used;
-      const unsigned count = occupancy.count(site);
-      for (unsigned number = 0; number < count; ++number) {
-        const Passage passage = strands_->passage_at(site, occupancy.rank_at(site, number));
-        used[passage.entry()] = used[passage.exit()] = true;
-      }
-      require_valid(used.count() == 2 * count, "uses an edge twice");
-      require_valid(legs_.rules().weight(count - 1) > 0, "visits a site twice");
-    }
-    if (strands_->path_length() == 0) return;
-    // A walk's last edge has no passage at its far end.
-    const Passage last = strands_->tip_end()[-1];
-    const Site beyond = torus_.neighbor(last.site(), last.exit());
-    const Leg arrival = torus_.link(last.site(), last.exit()).arrival;
-    require_valid(FreeLegs(legs_, *strands_, beyond, no_leg, most_ranks).has(arrival),
-                  "uses an edge twice");
   }
 
   /// Returns the returns.

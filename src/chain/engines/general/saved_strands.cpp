@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <vector>
 
+#include "chain/engines/general/occupancy.hpp"
+#include "chain/weights.hpp"
+
 namespace loopworm::general {
 
 void StrandEncoder::begin(Site site, std::size_t length, std::size_t first) {
@@ -51,6 +54,28 @@ void for_each_saved_strand(const Torus& torus, std::span<const std::uint8_t> byt
     }
     visit(strand);
   }
+}
+
+void check_saved_strands(const ChainPoint& point, const Torus& torus,
+                         std::span<const std::uint8_t> bytes) {
+  Occupancy occupancy(torus);
+  const std::size_t legs = point.model == ModelKind::loop ? point.lattice.largest_degree() : 0;
+  std::vector<bool> used(torus.slots() * legs);
+  const auto use = [&](Site site, Leg leg) {
+    require_valid(!used[site * legs + leg], "uses an edge twice");
+    used[site * legs + leg] = true;
+  };
+  const bool may_share = passage_weight(point.n, point.intersection, 1) > 0;
+  for_each_saved_strand(torus, bytes, form_of(point), [&](std::span<const Passage> strand) {
+    for (const Passage passage : strand) {
+      const Site site = passage.site();
+      require_valid(may_share || occupancy[site] == vacant, "visits a site twice");
+      require_valid(occupancy.take(site, passage.rank()), "holds a passage twice");
+      if (legs == 0) continue;
+      use(site, passage.exit());
+      use(torus.neighbor(site, passage.exit()), torus.link(site, passage.exit()).arrival);
+    }
+  });
 }
 
 }  // namespace loopworm::general

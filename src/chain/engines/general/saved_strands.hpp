@@ -16,6 +16,10 @@
 
 namespace loopworm::general {
 
+inline SavedForm form_of(const ChainPoint& point) {
+  return point.n == 0 ? saved_path : saved_strands;
+}
+
 class StrandEncoder {
  public:
   StrandEncoder(const Torus& torus, SavedForm form) : torus_(torus), bytes_{form} {}
@@ -39,5 +43,9 @@ class StrandEncoder {
 /// leaves the lattice, and for an open loop.
 void for_each_saved_strand(const Torus& torus, std::span<const std::uint8_t> bytes, SavedForm form,
                            const std::function<void(std::span<const Passage>)>& visit);
+
+/// The same, and for a rank that is taken twice or a configuration without weight at the point.
+void check_saved_strands(const ChainPoint& point, const Torus& torus,
+                         std::span<const std::uint8_t> bytes);
 
 }  // namespace loopworm::general

@@ -6,7 +6,6 @@
 
 #include "chain/engines/general/displacement.hpp"
 #include "chain/engines/general/saved_strands.hpp"
-#include "chain/saved_bytes.hpp"
 
 namespace loopworm::general {
 
@@ -24,9 +23,7 @@ Strands::Strands(const Torus& torus, const Limits& limits)
       tip_end_(tip_begin_) {}
 
 void Strands::claim(std::span<const Passage> passages) {
-  for (const Passage passage : passages) {
-    require_valid(occupancy_.take(passage.site(), passage.rank()), "holds a passage twice");
-  }
+  for (const Passage passage : passages) occupancy_.take(passage.site(), passage.rank());
 }
 
 void Strands::add_loop(std::span<const Passage> loop) {

@@ -44,7 +44,6 @@ class Strands {
  public:
   Strands(const Torus& torus, const Limits& limits);
 
-  /// These throw InvalidConfiguration if a rank is taken twice.
   void add_loop(std::span<const Passage> loop);
   void set_path(std::span<const Passage> path);
   /// The loops, or else the path.

@@ -102,7 +102,7 @@ def test_nfs_must_have_locks_for_several_hosts(loopworm, hosts, preload, options
 
 
 def test_a_study_runs_on_four_ranks_of_two_hosts(tmp_path, hosts):
-    flags = ["--lattice=honeycomb", "--n=0", "--budget=12s", "-o", "d"]
+    flags = ["--lattice=honeycomb", "--n=0", "--target=1e-3", "--no-figures", "-o", "d"]
     flags += ["--launcher=mpirun --bind-to none --host host1:2,host2:2 -n 4"]
     (hosts.directory / "hostfile").write_text("host1 slots=2\nhost2 slots=2\n")
     with Launcher(tmp_path, Path(sys.executable).with_name("loopworm-study")) as study:

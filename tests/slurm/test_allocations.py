@@ -64,7 +64,7 @@ def python_run(keywords='ranks="all"'):
 
 
 def test_a_study_in_salloc_runs_on_all_nodes_and_not_on_the_login_node(user):
-    flags = ["--lattice=honeycomb", "--n=0", "--budget=10s", "-o", "d"]
+    flags = ["--lattice=honeycomb", "--n=0", "--target=1e-3", "--no-figures", "-o", "d"]
     said = user.runs("salloc", "-p", "main", *TWO_BY_TWO, STUDY, *flags)
     assert said.count("Using ") == 1
     assert "Using 4 ranks: SLURM job" in said and "has 4 CPUs on 2 nodes" in said
@@ -79,14 +79,18 @@ def test_a_study_in_salloc_runs_on_all_nodes_and_not_on_the_login_node(user):
     [
         (["-N2", "--ntasks-per-node=1", "--cpus-per-task=2"], [2, 2]),
         (["-N2", "--ntasks-per-node=1", "--exclusive"], [1, 1]),
-        (["-N1", "--cpus-per-task=3"], [3]),
-        ([], [1]),
         (["-N1", "--ntasks=4", "--mem=250M"], [2]),
     ],
 )
-def test_a_batch_job_has_a_rank_for_each_cpu_that_it_asked_for(user, options, ranks):
-    user.runs("sbatch", "-p", "main", *options, "--wrap", shlex.join(python_run()))
+def test_a_job_has_a_rank_for_each_cpu_that_it_asked_for(user, options, ranks):
+    user.runs("salloc", "-p", "main", *options, *python_run())
     assert list(user.nodes().values()) == ranks
+
+
+@pytest.mark.parametrize("cpus", [1, 3])
+def test_a_batch_job_of_one_task_uses_its_cpus(user, cpus):
+    user.runs("sbatch", "-p", "main", f"-c{cpus}", "--wrap", shlex.join(python_run()))
+    assert list(user.nodes().values()) == [cpus]
 
 
 @pytest.mark.parametrize("plugin", ["none", "pmix"])

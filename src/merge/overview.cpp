@@ -33,7 +33,9 @@ struct Group {
 
   /// The headers and the cells that stand for an x.
   [[nodiscard]] Cells x_header() const {
-    return temperatures.empty() ? Cells{"x"} : Cells{"x", "T"};
+    if (temperatures.empty()) return {"x"};
+    // T is also the name of a worm's return time.
+    return {"x", points.begin()->second.contains("T") ? "temperature" : "T"};
   }
   [[nodiscard]] Cells x_cells(double x) const {
     return temperatures.empty() ? Cells{field_word(x)} : Cells{field_word(x), temperatures.at(x)};

@@ -83,8 +83,7 @@ TEST_F(Api, AStoreMergesToTheSameResultsAndTheyReadBack) {
   EXPECT_EQ(read_results(scratch_ / "merged.h5"), merged.results);
 }
 
-// At high T, chi = 1 + z K / n + z (z - 1) (K / n)^2 + ... on `cubic`, where 150 walks have three
-// steps.
+// At high T, chi counts walks with the weight x = K / n: 6, 30 and 150 on `cubic`, here to 2e-5.
 TEST_F(Api, RunsSpinsAtATemperature) {
   const auto replicas =
       read_text("model = 'heisenberg'\nlattice = 'cubic'\ntemperature = 50\nL = 8\nsamples = 2e4");

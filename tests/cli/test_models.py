@@ -151,6 +151,15 @@ def test_plain_points_show_a_temperature_only_if_they_were_run_at_one(loopworm):
                 assert file.attrs["format_version"] == 2
 
 
+def test_the_temperature_is_told_from_the_observable_T(loopworm):
+    loopworm(
+        "run", "--n", 1, "--T", 1.75, "--L", 4, "--samples", 100, "--algorithm", "worm", "-o", "s"
+    )
+    title, header, row = loopworm("merge", "s", "--only", "T").stdout.splitlines()[:3]
+    assert title.startswith("T at n=1")
+    assert (header.split(), row.split()[1]) == (["x", "temperature", "L=4"], "1.75")
+
+
 @pytest.mark.parametrize(
     "flags",
     ["--model xy", "--n 1 --aspect 1 1 2", "--n 1 --lattice square", "--n 1 --lattice strong.toml"],

@@ -58,8 +58,9 @@ def test_csv_is_sorted_complete_and_right(loopworm, store):
     # So few samples leave xi_L near its divergence.
     assert re.fullmatch(r".* warning: nonlinear \(4 rows\): .*\n", done.stderr)
     rows = rows_of(done)
-    fitted = ["L1", "L2", "Lp", "Ql", "R", "W2", "Wopen", "chi", "xi_L"]
-    names = sorted(["C", "Nb", "Nl", *fitted, *(f"d{name}_dx" for name in fitted)])
+    fitted = ["L1", "L2", "Lp", "Ql", "R", "W2", "Wopen", "chi", "m2", "xi_L"]
+    plain = ["C", "Nb", "Nl", "energy", "specific_heat", *(f"W2_axis[{k}]" for k in range(3))]
+    names = sorted([*plain, *fitted, *(f"d{name}_dx" for name in fitted)])
     assert [(row["L"], row["observable"]) for row in rows] == [
         (size, name) for size in ("4", "10") for name in names
     ]

@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <string>
@@ -40,17 +41,27 @@ inline bool is_near_the_pole(const Measurements& expected) {
   return expected.contains("c") && std::abs(expected.at("c").mean) < 0.08;
 }
 
+/// The sum or difference of which an observable may be a small part. Its error is judged by that.
+inline std::string whole_of(const std::string& name) {
+  if (name.starts_with("loops[")) return "Nl";
+  return name == "specific_heat" ? "C" : name;
+}
+
 /// An element of a distribution may be too rare for an error bar; it must then be rare in both.
 inline void expect_match(Measurements found, const Measurements& expected,
                          double precision = 0.03) {
   constexpr double rare = 0.003;
   if (is_near_the_pole(expected)) found = sampling::without(found, {"xi_L"});
   for (const auto& [name, value] : expected) {
-    if (!name.ends_with(']') || value.mean == 0 || value.mean > rare || !found.contains(name)) {
-      continue;
+    const std::string whole = whole_of(name);
+    if (!found.contains(name) || value.mean == 0) continue;
+    if (name.ends_with(']') && value.mean < rare) {
+      EXPECT_LT(found.extract(name).mapped().mean, 2 * rare) << name;
+    } else if (whole != name && expected.contains(whole)) {
+      sampling::expect_agreement(
+          {{name, found.extract(name).mapped()}}, expected,
+          precision * std::max(1.0, expected.at(whole).mean / std::abs(value.mean)));
     }
-    EXPECT_LT(found.at(name).mean, 2 * rare) << name;
-    found.erase(name);
   }
   sampling::expect_agreement(found, expected, precision);
 }

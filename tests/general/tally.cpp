@@ -11,7 +11,7 @@ Loops Loops::single(const Torus& torus, int length, const Coordinates& cells) {
     const int winding = cells[axis] / torus.extent[axis];
     loop.squared_windings[axis] = winding * winding;
   }
-  loop.by_octave.at(std::ilogb(std::min(length, torus.sites))) = 1;
+  loop.by_octave.at(std::ilogb(length)) = 1;
   return loop;
 }
 
@@ -69,7 +69,7 @@ Values Tally::closed_values() const {
     values[element("W2_axis", axis)] = squared_windings_[axis] / closed_;
     values["W2"] += squared_windings_[axis] / closed_ / torus_.dimension;
   }
-  for (int k = 0; 1 << k <= torus_.sites; ++k) {
+  for (int k = 0; k < octaves; ++k) {
     values[element("loops", k)] = by_octave_.at(k) / closed_;
   }
   return values;

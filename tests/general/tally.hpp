@@ -12,6 +12,9 @@
 
 namespace loopworm::reference {
 
+/// Enough for loops of 63 bonds.
+inline constexpr int octaves = 6;
+
 /// What the observables ask of a set of loops.
 struct Loops {
   int count = 0;
@@ -19,7 +22,7 @@ struct Loops {
   int longest = 0;
   int squared_lengths = 0;
   std::array<int, 3> squared_windings{};
-  std::array<int, 5> by_octave{};
+  std::array<int, octaves> by_octave{};
 
   /// The loop that closes `cells` from where it began.
   static Loops single(const Torus& torus, int length, const Coordinates& cells);
@@ -65,7 +68,7 @@ class Tally {
   double squared_lengths_ = 0;
   double wrapped_axes_ = 0;
   std::array<double, 3> squared_windings_{};
-  std::array<double, 5> by_octave_{};
+  std::array<double, octaves> by_octave_{};
 
   double open_ = 0;
   double with_ends_apart_ = 0;

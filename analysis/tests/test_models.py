@@ -73,6 +73,9 @@ def test_models_at_one_place_are_different_points(tmp_path):
 
 def test_a_users_own_columns_of_those_names_are_passed_over(frame, tmp_path):
     own = frame_of("loop", 2, None, 0.53).assign(model="Potts", temperature="300 K")
+    own = own.drop(columns="intersection")
+    with pytest.raises(lw.InputError, match="no column model"):
+        lw.fit(frame.drop(columns="model"))
     own.to_csv(tmp_path / "own.csv", index=False)
     assert set(lw.read(tmp_path / "own.csv")["model"]) == {"loop"}
     assert lw.fit(own, joint_only=True)[0].get("x_c")
@@ -167,7 +170,7 @@ def described(frame, lattice, **scaling):
     return lw.Results(columns, replace(FROZEN, lattices=lattices, scaling=FROZEN.scaling | scaling))
 
 
-def test_a_new_observable_enters_the_fit_only_when_asked():
+def test_an_element_of_an_array_enters_the_fit_only_when_asked():
     frame = frame_of("loop", 2, None, 0.53)
     twin = frame[frame.observable == "R"].assign(observable="W2_axis[0]")
     both = pd.concat([frame, twin], ignore_index=True)

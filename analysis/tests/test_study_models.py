@@ -6,6 +6,8 @@ import math
 import pytest
 
 import loopworm as lw
+from loopworm._study.goals import goals_of
+from loopworm._study.request import request_of
 
 BRIEF = {"launcher": "", "progress": False}
 pytestmark = pytest.mark.usefixtures("program")
@@ -53,6 +55,8 @@ def test_heisenberg_spins_in_a_range_of_temperatures(tmp_path):
     keys = {"model": "heisenberg", "lattice": "cubic", "temperature_range": (1.3, 1.6)}
     (record,) = lw.study(budget=8, directory=tmp_path, **keys, **BRIEF)
     assert abs(record["K_c"] - 0.693003) < 4 * record["K_c_error"] < 0.01  # arXiv:2112.03783
+    (fit,) = lw.fit(lw.read(tmp_path / "merged.h5"), joint_only=True)
+    assert set(fit.joint.observables) <= {"R", "W2", "Wopen", "xi_L", "chi", "Lp"}
     temperatures = lw.read(tmp_path / "merged.h5")["temperature"]
     assert temperatures.max() == pytest.approx(1.6)
     assert 'model = "spin"' in (tmp_path / "report/next.toml").read_text()
@@ -118,3 +122,13 @@ def test_a_doubt_about_the_lattice_file_reaches_the_user(program, tmp_path, caps
     (tmp_path / "typo.toml").write_text(text.replace("[1, 2, [0, 0]]", "[1, 2, [0, 1]]"))
     lw.study(1, lattice=tmp_path / "typo.toml", max_L=4, directory=tmp_path / "d", launcher="")
     assert "times as long" in capsys.readouterr().err
+
+
+def test_a_search_starts_below_the_bound_where_intersections_attract(program):
+    """At n = 1 and u = 3 the cubic lattice is dense below its bound of 0.2."""
+    lattice = json.loads(program("lattices", "cubic", "--format=json"))
+    unused = dict.fromkeys(("aspect", "target", "x_range", "temperature_range", "max_L", "seed"))
+    wanted = request_of(n=1, model="loop", intersection=[0, 3], budget=9, **unused)
+    avoiding, attracting = goals_of(wanted, lattice, "cubic").values()
+    assert (avoiding.lowest_x_c, attracting.lowest_x_c) == pytest.approx((0.2, 0.2 / 3), rel=0.01)
+    assert attracting.x_min < attracting.lowest_x_c

@@ -10,6 +10,7 @@ from loopworm._errors import InputError
 from loopworm._input.descriptions import FROZEN
 from loopworm._model import LOOP, SPIN
 from loopworm._point import OPTIONAL, POINT, points_in
+from loopworm._text import printable
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -45,6 +46,11 @@ def tidy(raw: dict[str, Any], places: Sequence[str], respell: bool = True) -> Co
     """
     if not places:
         raise InputError("it holds no results; merge a store that has finished bins")
+    if "intersection" in raw and "model" not in raw:
+        raise InputError(
+            f"it has the column intersection, but no column model that says {LOOP} or {SPIN}; "
+            "put that back, or spins would pass for loops"
+        )
     columns: Columns = {}
     for name in COLUMNS:
         if name in TEXT:
@@ -80,7 +86,7 @@ def _check_values(columns: Columns, places: Sequence[str]) -> None:
     for name, valid, expected in rules:
         for row in np.flatnonzero(~valid)[:1]:
             found = str(columns[name][row])
-            shown = "empty" if found in ("", "nan") else found
+            shown = "empty" if found in ("", "nan") else printable(found)
             raise InputError(f"{places[row]}: {name} is {shown}, but must be {expected}")
 
 

@@ -9,7 +9,7 @@ from loopworm._analysis import JOINT, Analysis, guarded
 from loopworm._errors import NoResult
 from loopworm._fitting.measurements import Measurements
 from loopworm._fitting.options import Options
-from loopworm._input.descriptions import DIMENSIONLESS, FROZEN
+from loopworm._input.descriptions import DIMENSIONLESS
 from loopworm._joint.ansatz import POWERS
 from loopworm._joint.bracket import Bracket, bracket
 from loopworm._joint.fit import Misfit, fit_jointly
@@ -27,9 +27,9 @@ _MIN_LOOPS = 5
 
 def scaling_observables(analysis: Analysis, options: Options) -> dict[str, str]:
     """Those of the group that a fit can use, with their scaling, in order of preference."""
-    # One that the fit was not made for may repeat another, as the windings by axis repeat W2.
+    # The elements of an array repeat their sum, as the windings by axis repeat W2.
     described = analysis.results.descriptions.scaling
-    described = {name: kind for name, kind in described.items() if name in FROZEN.scaling}
+    described = {name: kind for name, kind in described.items() if "[" not in name}
     scaling = {**described, **dict.fromkeys(options.dimensionless, DIMENSIONLESS)}
     present = dict.fromkeys(analysis.results["observable"])
     names = dict.fromkeys(name for name in (*_PREFERRED, *present) if name in present)

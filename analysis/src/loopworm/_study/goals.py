@@ -32,7 +32,9 @@ def goals_of(request: Request, lattice: Mapping[str, Any], key: str) -> dict[Mod
             ends = f"--x={list(request.x_range or (goal.x_min, goal.x_max))}"
         size = min(ladder(lattice), default=lattice["smallest_L"])
         xs = [point["x"] for point in dry_run(key, request.aspect, model, [size], ends)]
-        goals[model] = replace(goal, x_min=min(xs), x_max=max(xs))
+        goals[model] = replace(
+            goal, x_min=min(xs), x_max=max(xs), by_temperature=bool(request.temperature_range)
+        )
     return goals
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from loopworm._errors import InputError
@@ -35,6 +35,8 @@ class Goal:
     lowest_x_c: float = 0.5
     #: Whether to look for a second transition, into a nearly full lattice of short loops.
     may_reenter: bool = True
+    #: Whether the range was given as temperatures, which only changes the advice.
+    by_temperature: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -148,7 +148,9 @@ class Searcher:
             return Step(
                 search,
                 no_transition=f"x = {above.x:g} is above the transition already; "
-                f"search lower, as with --x-range {lower:g},{above.x:g}",
+                f"search lower, as with --x-range {lower:g},{above.x:g}"
+                + " in place of --temperature-range"
+                * self._goal.by_temperature,
             )
         beyond = _LOOKOUTS if self._goal.x_max == HIGHEST_X else ()
         lookouts = [x for x in (self._grid()[-1], *beyond) if x not in tried]
@@ -209,7 +211,8 @@ class Searcher:
                 "y_t is near 0 or the correlation length is huge"
             )
         else:
-            reason = f"{span} the windings shrink as L grows. --x-range searches elsewhere"
+            flag = "--temperature-range" if self._goal.by_temperature else "--x-range"
+            reason = f"{span} the windings shrink as L grows. {flag} searches elsewhere"
         return Step(search, no_transition=reason)
 
     def _close_in(

@@ -14,7 +14,7 @@ class Weights {
  public:
   Weights(const Torus& torus, const ChainPoint& point, int most_bonds)
       : is_spin_(point.model == ModelKind::spin), x_(point.x) {
-    for (const Step& edge : torus.edges) edges_.push_back(edge_weight(point, edge.strength));
+    for (const Step& edge : torus.edges) edges_.push_back(bond_weight(point, edge.strength));
     for (int k = 0; k <= most_bonds + 1; ++k) {
       sites_.push_back(site_weight(point, k));
       loops_.push_back(std::pow(point.n, k));

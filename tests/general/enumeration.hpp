@@ -35,6 +35,7 @@ class Enumeration {
     std::array<std::uint8_t, 16> passages{};
 
     [[nodiscard]] Usage with(const Usage& other) const;
+    // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is the compiler's own.
     friend auto operator<=>(const Usage&, const Usage&) = default;
   };
   struct Walk {
@@ -42,6 +43,7 @@ class Enumeration {
     int start;
     int end;
 
+    // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is the compiler's own.
     friend auto operator<=>(const Walk&, const Walk&) = default;
   };
   using Walks = std::map<Walk, std::map<Coordinates, double>>;

@@ -31,7 +31,7 @@ class Pairings {
     for (int lines = 0; lines <= most; ++lines) {
       choose_lines(edge + 1, left - lines, weight);
       legs_.insert(legs_.end(), {step, step.reversed()});
-      weight *= edge_weight(point_, step.strength) / (lines + 1);
+      weight *= bond_weight(point_, step.strength) / (lines + 1);
     }
     legs_.resize(before);
   }

@@ -43,7 +43,7 @@ class SpinMeter {
     }
     for (const Step& edge : torus.edges) {
       spans_.push_back(torus.separation(edge.from, edge.to, edge.offset));
-      const double x = edge_weight(point, edge.strength);
+      const double x = bond_weight(point, edge.strength);
       bond_factors_.push_back(x / (1 - x * x));
     }
     sample_.resize(first_separation + separations_.size());
@@ -98,7 +98,7 @@ class SpinMeter {
     // An edge is a bond with the probability x (<s s'> − x) / (1 − x²).
     double& bonds = values["Nb"] = moments[ising_bonds] / moments[count];
     for (const Step& edge : torus.edges) {
-      bonds -= bond_factors_[edge.edge] * edge_weight(point_, edge.strength);
+      bonds -= bond_factors_[edge.edge] * bond_weight(point_, edge.strength);
     }
     return values;
   }

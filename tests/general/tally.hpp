@@ -31,6 +31,7 @@ struct Loops {
     return squared_windings[0] + squared_windings[1] + squared_windings[2];
   }
   friend Loops operator+(Loops a, const Loops& b);
+  // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is the compiler's own.
   friend auto operator<=>(const Loops&, const Loops&) = default;
 };
 

@@ -62,7 +62,7 @@ ChainPoint at_coupling(ChainPoint point, double coupling) {
   return point;
 }
 
-double edge_weight(const ChainPoint& point, double strength) {
+double bond_weight(const ChainPoint& point, double strength) {
   if (point.model == ModelKind::spin || strength == 1) return point.x * strength;
   return std::tanh(strength * std::atanh(point.x));
 }

@@ -50,7 +50,7 @@ double coupling_of(const ChainPoint& point);
 ChainPoint at_coupling(ChainPoint point, double coupling);
 
 /// Of one bond, or one line.
-double edge_weight(const ChainPoint& point, double strength);
+double bond_weight(const ChainPoint& point, double strength);
 /// w_k, of each pairing.
 double site_weight(const ChainPoint& point, int passages);
 

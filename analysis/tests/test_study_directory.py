@@ -12,6 +12,7 @@ import pytest
 
 import loopworm as lw
 from calibration import studies
+from loopworm._input.descriptions import FROZEN
 from loopworm._output.pictures import Picture
 from loopworm._study import api
 from loopworm._study import directory as files
@@ -32,9 +33,11 @@ def again(directory, n=1, **keys):
 
 
 def rows(directory, n="1"):
+    """Of the observables of release 0.2. Bins that are computed again have further ones."""
+    known = {name for one in FROZEN.scaling for name in (one, f"d{one}_dx")}
     with (directory / "merged.csv").open() as file:
         table = [row | {"cpu_seconds": ""} for row in csv.DictReader(file) if row["n"] == n]
-    return [list(row.values())[:14] for row in table]
+    return [list(row.values())[:14] for row in table if row["observable"] in known]
 
 
 def other_lattice(folder):

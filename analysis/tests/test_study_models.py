@@ -9,7 +9,8 @@ import loopworm as lw
 from loopworm._study.goals import goals_of
 from loopworm._study.request import request_of
 
-BRIEF = {"launcher": "", "progress": False}
+# A target ends these long before the budget, which only keeps a slow search from failing them.
+BRIEF = {"launcher": "", "progress": False, "figures": False, "budget": 90}
 pytestmark = pytest.mark.usefixtures("program")
 
 
@@ -20,7 +21,8 @@ def two_couplings(folder, second=-0.4, unit="meV"):
 
 
 def test_onsagers_temperature_in_kelvin(program, tmp_path):
-    keys = {"model": "ising", "lattice": two_couplings(tmp_path), "aspect": (2, 1), "budget": 6}
+    keys = {"model": "ising", "lattice": two_couplings(tmp_path), "aspect": (2, 1)}
+    keys["target"] = 2e-3
     directory = tmp_path / "study"
     found = lw.study(directory=directory, **keys, **BRIEF)
     (record,) = found
@@ -53,7 +55,7 @@ def test_onsagers_temperature_in_kelvin(program, tmp_path):
 
 def test_heisenberg_spins_in_a_range_of_temperatures(tmp_path):
     keys = {"model": "heisenberg", "lattice": "cubic", "temperature_range": (1.3, 1.6)}
-    (record,) = lw.study(budget=8, directory=tmp_path, **keys, **BRIEF)
+    (record,) = lw.study(target=6e-4, directory=tmp_path, **keys, **BRIEF)
     assert abs(record["K_c"] - 0.693003) < 4 * record["K_c_error"] < 0.01  # arXiv:2112.03783
     (fit,) = lw.fit(lw.read(tmp_path / "merged.h5"), joint_only=True)
     assert set(fit.joint.observables) <= {"R", "W2", "Wopen", "xi_L", "chi", "Lp"}
@@ -63,7 +65,7 @@ def test_heisenberg_spins_in_a_range_of_temperatures(tmp_path):
 
 
 def test_each_intersection_is_a_study_of_its_own(tmp_path):
-    keys = {"lattice": "fcc", "intersection": [None, 1], "budget": 5}
+    keys = {"lattice": "fcc", "intersection": [None, 1], "target": 1e-4}
     walk, trail = lw.study(0, directory=tmp_path, **keys, **BRIEF)
     assert (walk["intersection"], trail["intersection"]) == (None, 1)
     assert abs(walk["mu"] - 10.03705785) < 4 * walk["mu_error"] < 0.02  # Clisby 2022

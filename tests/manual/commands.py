@@ -13,7 +13,7 @@ _START = re.compile(rf"(?:\w+=\S+ )*(?:(?:{_LAUNCHER})?(?:{_OURS}|{_SCRIPT})(?: 
 #: STORE or [--flag], but not $HOME, NAME=value or -DOPTION.
 _PLACEHOLDER = re.compile(r"(?<![\w$-])[A-Z]{3,}(?![\w=])|\[-|\.\.\.|…")
 #: Such as `loopworm run --dry-run` or `jobs/quickstart.sh` in a sentence.
-_NAME = re.compile(r"(?:\S+|loopworm [a-z]+)(?: --(?!help|version)[\w-]+)*")
+_NAME = re.compile(r"(?:\S+|(?:mpirun |srun )?loopworm [a-z]+)(?: --(?!help|version)[\w-]+)*")
 _BLOCK_OR_SPAN = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$|`([^`]+)`", re.M | re.S)
 
 

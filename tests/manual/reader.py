@@ -21,8 +21,7 @@ _INHERITED = re.compile(
     r"|PIP_\w+|SSL_CERT_\w+|REQUESTS_CA_BUNDLE|(?i:\w+_proxy)"
 )
 #: The README tells root to set these for a `mpirun` of its own.
-_AS_ROOT = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1"
-_STARTS_MPIRUN = re.compile(r"^mpirun |sbatch |submit-array\.sh |--launcher .mpirun")
+_AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 _SUBMITS = re.compile(r"\b(sbatch|squeue|salloc|srun|submit-array\.sh) ")
 _INTERPRETER = """
 import json, os, sys
@@ -68,16 +67,14 @@ class Reader:
             return self._run_python(shortened_python(step.text))
 
         command = shortened_command(step.text)
-        output = self.run(f"({command})" if step.kind == "inline" else command, step.text)
+        output = self.run(f"({command})" if step.kind == "inline" else command)
         if "--gtest_list_tests" in command:
             assert re.search(r"(?m)^  \w", output), f"`{step.text}` selects no test"
         return output
 
-    def run(self, command, shown=None):
+    def run(self, command):
         """The directory and the variables that a command leaves hold for the next."""
-        extra = {}
-        if os.geteuid() == 0 and _STARTS_MPIRUN.search(shown or command):
-            extra = dict(word.split("=") for word in _AS_ROOT.split())
+        extra = dict(_AS_ROOT) if os.geteuid() == 0 and re.match(r"\(?mpirun ", command) else {}
         if slurm := _SUBMITS.search(command) and "--help" not in command and self._cluster():
             site = ("SLURM_CONF", "OMPI_MCA_", "PRTE_MCA_")
             extra |= {k: v for k, v in slurm.environment.items() if k.startswith(site)}

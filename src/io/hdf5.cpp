@@ -119,6 +119,10 @@ std::size_t utf8_sequence_length(std::string_view text) {
   return overlong || surrogate || code > 0x10FFFF ? 0 : length;
 }
 
+/// After a failed write H5Idec_ref would leave a freed dataset's identifier, on which HDF5 2
+/// crashes.
+int release(hid_t id) { return H5Iget_type(id) == H5I_DATASET ? H5Dclose(id) : H5Idec_ref(id); }
+
 }  // namespace
 
 void initialize() {
@@ -134,11 +138,11 @@ void check(std::int64_t status, std::string_view action) {
 Handle::Handle(hid_t id, std::string_view action) : id_(id) { check(id, action); }
 
 Handle::~Handle() {
-  if (id_ >= 0) H5Idec_ref(id_);
+  if (id_ >= 0) release(id_);
 }
 
 void Handle::close() {
-  if (id_ >= 0) check(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID)), "finish writing");
+  if (id_ >= 0) check(release(std::exchange(id_, H5I_INVALID_HID)), "finish writing");
 }
 
 Handle lockless_access() {

@@ -20,8 +20,9 @@ std::optional<bool> mpirun_has_terminal(int descriptor) {
   const std::filesystem::path parent = fmt::format("/proc/{}", getppid());
   std::string name;
   std::ifstream(parent / "comm") >> name;
-  const bool is_mpirun = name.starts_with("mpirun") || name.starts_with("mpiexec") ||
-                         name == "orterun" || name == "prterun" || name == "prte";
+  // Not Open MPI 5's prterun: it passes on only whole lines, and so would hold back a progress bar.
+  const bool is_mpirun =
+      name.starts_with("mpirun") || name.starts_with("mpiexec") || name == "orterun";
   std::error_code unknown;
   const std::string device =
       std::filesystem::read_symlink(parent / "fd" / std::to_string(descriptor), unknown);

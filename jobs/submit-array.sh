@@ -11,8 +11,9 @@ Runs the campaign in SHARDS array tasks, each of which continues until its share
 done, and then merges. Logs and merged files go to NAME.results beside NAME.store.
 Prints the ids of the array and of the merge job.
 
-  submit-array.sh ising.toml ising.store 64 --account=physics --partition=batch
-  submit-array.sh ising.toml ising.store 64 --array=3,17     # only these shards again
+  ./submit-array.sh ising.toml ising.store 64 --account=physics --partition=batch
+  # Only these shards again:
+  ./submit-array.sh ising.toml ising.store 64 --account=physics --partition=batch --array=3,17
 EOF
 }
 

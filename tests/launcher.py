@@ -1,6 +1,7 @@
 """Starts the program under test, alone or under the real mpirun, and leaves no process behind."""
 
 import contextlib
+import functools
 import os
 import shutil
 import signal
@@ -27,6 +28,12 @@ MPI_ENVIRONMENT = {
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_oob_tcp_if_include": "lo",
 }
+
+
+@functools.cache
+def is_open_mpi_5():
+    printed = subprocess.run(["mpirun", "--version"], capture_output=True, check=False).stdout
+    return b"(Open MPI) 5." in printed
 
 
 def mpi_environment(scratch):

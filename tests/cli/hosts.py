@@ -70,6 +70,13 @@ class Hosts:
             "oob_tcp_if_include": "eth0",
         }
         variables = {f"OMPI_MCA_{name}": value for name, value in settings.items()}
+        variables |= {  # Open MPI 5's spelling
+            "PRTE_MCA_plm_ssh_agent": settings["plm_rsh_agent"],
+            "PRTE_MCA_plm_ssh_no_tree_spawn": 1,
+            "PRTE_MCA_prte_default_hostfile": settings["orte_default_hostfile"],
+            "PRTE_MCA_prte_if_include": "eth0",
+            "PRTE_MCA_oob_tcp_if_include": "eth0",
+        }
         return {"prefix": self.enter(0), "env": variables | (env or {})}
 
     def enter(self, host):

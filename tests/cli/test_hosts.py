@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from hosts import Hosts, Unavailable
-from launcher import PROGRAM, REPOSITORY, Launcher
+from launcher import PROGRAM, REPOSITORY, Launcher, is_open_mpi_5
 from stores import (
     ENDLESS,
     assert_equals_unbroken,
@@ -51,7 +51,9 @@ def test_a_campaign_survives_the_death_of_a_host(loopworm, hosts):
     wait_for_bins(store, replicas=3, name="checkpoints")
     assert all(hosts.processes(host) for host in range(3))
     hosts.kill(2)
-    assert job.finish(expect=None).returncode != 0
+    ended = job.finish(expect=None)
+    assert "finished `" not in ended.stderr
+    assert ended.returncode != 0 or is_open_mpi_5()  # See docs/install.md.
     hosts.kill(1)
 
     flags = campaign(furthest_bin(store) + 3)

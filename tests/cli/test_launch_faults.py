@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from launcher import wait_until
+from launcher import is_open_mpi_5, wait_until
 from stores import (
     ENDLESS,
     campaign,
@@ -117,6 +117,7 @@ def test_a_closed_pipe_stops_nothing(loopworm, ranks):
     assert merged(loopworm, "s") == unbroken(loopworm, BRIEF)
 
 
+@pytest.mark.xfail(is_open_mpi_5(), reason="Open MPI 5 makes one", strict=True)
 def test_a_lone_process_keeps_no_scratch_directory_that_another_could_remove(loopworm):
     temporary = loopworm.directory / "temporary"
     temporary.mkdir()

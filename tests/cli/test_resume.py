@@ -8,7 +8,7 @@ import signal
 
 import pytest
 
-from launcher import wait_until
+from launcher import is_open_mpi_5, wait_until
 from stores import (
     ENDLESS,
     assert_equals_unbroken,
@@ -56,10 +56,12 @@ def test_a_signal_saves_the_work(loopworm, number, ranks, resumed_on):
     result = job.finish(expect=75 if number == signal.SIGUSR1 or not ranks else None)
     assert result.returncode != 0
     assert len(written(parts(store)[0], "checkpoints")) == (ranks or 1)
-    (command,) = re.findall("Continue with: (.*)", result.stderr)
-    launcher = ["mpirun", "-n", ranks] if ranks else []
-    expected = [*launcher, loopworm.program, "run", *flags, "-o", store]
-    assert shlex.split(command) == [str(word) for word in expected]
+    # Open MPI 5 passes on no output once it is told to terminate.
+    if not (ranks and number != signal.SIGUSR1 and is_open_mpi_5()):
+        (command,) = re.findall("Continue with: (.*)", result.stderr)
+        launcher = ["mpirun", "-n", ranks] if ranks else []
+        expected = [*launcher, loopworm.program, "run", *flags, "-o", store]
+        assert shlex.split(command) == [str(word) for word in expected]
     assert_resumes(loopworm, store, resumed_on, per_bin=4000)
 
 

@@ -12,7 +12,7 @@ import h5py
 import numpy as np
 import pytest
 
-from launcher import wait_until
+from launcher import is_open_mpi_5, wait_until
 from stores import (
     ENDLESS,
     campaign,
@@ -175,6 +175,8 @@ def test_a_terminal_gets_a_progress_bar_with_the_time_left(loopworm, ranks):
     def shows_bar():
         if select.select([screen], [], [], 0)[0]:
             shown.extend(os.read(screen, 4096))
+        if ranks and is_open_mpi_5():  # It passes on only whole lines.
+            return re.search(rb"info: \d+%, [1-9]\d* of 60000 bins, [^\r\n]+ left", shown)
         return re.search(rb"\r\[[# ]+\] \d+%, [1-9]\d* of 60000 bins, [^\r\n]+ left", shown)
 
     wait_until(shows_bar, "a progress bar")

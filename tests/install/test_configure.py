@@ -1,4 +1,4 @@
-"""Configuring against HDF5's own CMake package, as a CMake-built HDF5 such as Spack's has one."""
+"""An unfit HDF5 in a CMake package of its own. tests/versions/mpi.sh builds with a fit one."""
 
 import re
 import subprocess
@@ -11,8 +11,6 @@ PROJECT = f"""
 cmake_minimum_required(VERSION 3.21)
 project(probe C CXX)
 include([[{REPOSITORY}/cmake/dependencies.cmake]])
-get_target_property(include hdf5::hdf5 INTERFACE_INCLUDE_DIRECTORIES)
-message(STATUS "HDF5 from ${{include}}")
 """
 
 # Like HDF5's own, it accepts a request for its own minor version alone.
@@ -24,7 +22,7 @@ endif()
 """
 
 CONFIG_FILE = """
-set({parallel_variable} {parallel})
+set(HDF5_ENABLE_PARALLEL {parallel})
 set(HDF5_INCLUDE_DIR [[{root}/include]])
 add_library(hdf5-shared SHARED IMPORTED)
 set_target_properties(hdf5-shared PROPERTIES IMPORTED_CONFIGURATIONS RELEASE
@@ -41,21 +39,11 @@ def configure_with_hdf5(directory, version, parallel):
         ("#define H5_HAVE_PARALLEL 1\n" if parallel else "/* #undef H5_HAVE_PARALLEL */\n")
         + f'#define H5_HAVE_PARALLEL_FILTERED_WRITES 1\n#define H5_VERSION "{version}"\n'
     )
-    variable = "HDF5_PROVIDES_PARALLEL" if version.startswith("2") else "HDF5_ENABLE_PARALLEL"
     (root / "hdf5-config-version.cmake").write_text(VERSION_FILE.format(version=version))
-    (root / "hdf5-config.cmake").write_text(
-        CONFIG_FILE.format(root=root, parallel_variable=variable, parallel=parallel)
-    )
+    (root / "hdf5-config.cmake").write_text(CONFIG_FILE.format(root=root, parallel=parallel))
     (directory / "CMakeLists.txt").write_text(PROJECT)
     command = ["cmake", "-S", directory, "-B", directory / "build", f"-DHDF5_ROOT={root}"]
     return subprocess.run(command, capture_output=True, text=True, check=False)
-
-
-@pytest.mark.parametrize("version", ["1.14.3", "2.0.0"])
-def test_a_later_parallel_hdf5_is_taken(tmp_path, version):
-    result = configure_with_hdf5(tmp_path, version, parallel=True)
-    assert result.returncode == 0, result.stderr
-    assert f"HDF5 from {tmp_path}/hdf5/include" in result.stdout
 
 
 @pytest.mark.parametrize(

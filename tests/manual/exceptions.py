@@ -5,6 +5,7 @@ EXEMPT = {
     r"tests/run\.sh|\.ci/run": "It is what runs these tests.",
     r"tests/versions/": "It runs these suites again, with other libraries.",
     r"cmake --preset": "It builds and runs the unit tests again, as `.ci/run` does.",
+    r"\./submit-array\.sh paper-protocol": "Its slow engines at L = 256 take hours for any sample.",
     r"spack ": "It compiles MPI and HDF5 for hours, from sources that it downloads.",
     r"sudo apt install": "It changes the system. tests/install unpacks the .deb and runs it.",
     r"jupyter lab": "It serves a browser until it is stopped. test_manual.py runs the notebook.",
@@ -53,6 +54,7 @@ GIVEN = {
     ],
     "docs/merge.md": [f"{_RUN} ising.store", "loopworm merge ising.store -o merged.h5"],
     "docs/store.md": [f"{_RUN} ising.store"],
+    "submit-array.sh --help": ["cd jobs", "cp quickstart.toml ising.toml"],
     "loopworm merge --help": [f"{_RUN} a.store", f"{_RUN} b.store --seed 1"],
     "loopworm-analyze --help": [
         f"{_RUN} a.store",

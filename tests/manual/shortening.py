@@ -22,7 +22,8 @@ _SHELL = [
     (r"(--partition=)\w+", r"\1main"),
     (r"(--nodes=)\d+", r"\g<1>2"),
     (r"(--ntasks-per-node=)\d+", r"\g<1>1"),
-    (r"(submit-array\.sh \S+ \S+ )\d+(?!.*--array)", r"\g<1>2"),
+    (r"(submit-array\.sh \S+ \S+ )\d+", r"\g<1>2"),
+    (r"(--array=)\S+", r"\g<1>1"),
     # The other suites run these tests, so here it is enough that the command selects some.
     (r"--gtest_filter=", r"--gtest_list_tests \g<0>"),
     (r"\bpytest ", r"\g<0>--collect-only "),

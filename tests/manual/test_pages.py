@@ -172,7 +172,7 @@ CAMPAIGNS = {
 @pytest.mark.long
 @pytest.mark.parametrize("name", CAMPAIGNS)
 def test_commands_at_the_top_of_a_campaign(name, clone):
-    follow_page(name, [Step("shell", "cd jobs", 0), *CAMPAIGNS[name]], clone, None)
+    follow_page(name, [Step("shell", "cd jobs", 0), *runnable(name, CAMPAIGNS[name])], clone, None)
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -189,4 +189,5 @@ def test_synopses_name_what_exists(name):
 
 @pytest.mark.parametrize("pattern", EXEMPT)
 def test_no_exemption_outlives_its_command(pattern):
-    assert any(re.match(pattern, step.text) for steps in PAGES.values() for step in steps)
+    everywhere = (PAGES | CAMPAIGNS).values()
+    assert any(re.match(pattern, step.text) for steps in everywhere for step in steps)

@@ -47,7 +47,8 @@ for set in "${sets[@]}"; do
       conda_environment "$versions/$python" "python=$least_python"
       python=$versions/$python/bin/python
     fi
-    make_environment "$versions/$set" "$python" "${oldest[@]}"
+    # A later one, which draws in notebooks, fails on Matplotlib 3.6.
+    make_environment "$versions/$set" "$python" "${oldest[@]}" 'matplotlib-inline<0.2'
   else
     make_environment "$versions/$set" python3 'matplotlib==3.10.*' 'numpy>=2' \
       "$(printf '%s\n' "${oldest[@]}" | grep threadpoolctl)"

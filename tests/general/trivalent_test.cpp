@@ -28,7 +28,7 @@ TEST_P(SlowAgainstTrivalent, Agrees) {
 
 // Strands of thousands of passages are trees. Slopes are small and noisy so deep in the phase.
 TEST(SlowLongLoops, AgreeWithTheTrivalentEngine) {
-  const Trial trial = {{"hydrogen-peroxide", "directed", 1.5, 0.7, 16}, 1e7, {}, false};
+  const Trial trial = {{"hydrogen-peroxide", "directed", 1.5, 0.7, 20}, 2e7, {}, false};
   Measurements expected =
       sampling::without(sampling::simulate(trial.point, trial.hits), {"Wopen", "Lp", "xi_L"});
   std::erase_if(expected, [](const auto& entry) { return entry.first.ends_with("_dx"); });

@@ -131,10 +131,12 @@ def test_names_stay_text(tmp_path, command):
     assert "\x1b" not in printed
     (level,) = (row for key, row in fits.items() if key[2].endswith("_0"))
     assert all(level[column].startswith("'=") for column in ("lattice", "algorithm", "parameter"))
-    scans = pytest.importorskip("tomllib").loads((report / "next.toml").read_text("utf-8"))["scan"]
-    assert {scan["lattice"] for scan in scans} == {"script-alert-1-script-bad-2j-..-..-up"}
     assert r"\$\textbackslash{}bad\{\%\_\&" in (report / "fits.tex").read_text()
     assert {path.parent for path in tmp_path.rglob("*.png")} == {report / "figures"}
+
+    command(write_csv(path, [record | {"lattice": name} for record in RATIO]), "--dimension=3")
+    scans = pytest.importorskip("tomllib").loads((report / "next.toml").read_text("utf-8"))["scan"]
+    assert {scan["lattice"] for scan in scans} == {"script-alert-1-script-bad-2j-..-..-up"}
 
 
 def test_options_reach_the_fit(tmp_path, command):

@@ -145,3 +145,23 @@ def test_a_file_that_is_open_in_h5py_reads(tmp_path, mode):
     path = write_hdf5(tmp_path / "merged.h5", RECORDS)
     with h5py.File(path, mode) as file:
         assert list(loopworm.read(path)["mean"]) == list(file["results/mean"])
+
+
+def test_a_study_reads_as_its_merged_file_unless_its_store_is_ahead(program, tmp_path):
+    keys = {"n": 1, "x": 0.518, "samples": 200, "replicas": 2, "progress": False}
+    store, state = tmp_path / "study.store", tmp_path / "state.json"
+    loopworm.run(L=4, store=store, **keys)
+    program("merge", store, "-o", tmp_path / "merged.h5")
+    loopworm.run(L=6, store=store, **keys)
+    for text, sizes in (
+        ('{"reported": "tables"}', {4}),
+        ('{"reported": ""}', {4, 6}),
+        ("", {4, 6}),
+    ):
+        state.write_text(text)
+        assert set(loopworm.read(tmp_path)["L"]) == sizes
+
+    loopworm.fit(loopworm.read(tmp_path)).write(tmp_path / "report", False, store=tmp_path)
+    assert f"-o {store}\n" in (tmp_path / "report/next.toml").read_text()
+    store.rename(tmp_path / "moved")
+    assert set(loopworm.read(tmp_path)["L"]) == {4}

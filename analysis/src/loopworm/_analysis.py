@@ -14,12 +14,14 @@ from loopworm._errors import NoResult
 from loopworm._estimate import Estimate
 from loopworm._fitting.least_squares import Fit
 from loopworm._fitting.scan import FitScan
-from loopworm._input.descriptions import Lattice
+from loopworm._input.descriptions import FROZEN, RATIOS, Lattice
+from loopworm._input.foreign import is_foreign
 from loopworm._input.results import Results
 from loopworm._joint.average import level_name
 from loopworm._joint.bracket import Bracket
 from loopworm._joint.fit import JointFit
 from loopworm._joint.solver import Solution
+from loopworm._names import warn_if_unknown
 from loopworm._planning.forecast import Forecast
 from loopworm._point import Group
 from loopworm._published import Reference, references
@@ -187,13 +189,24 @@ class Analysis:
     def get(self, parameter: str, observable: str | None = None) -> FittedParameter | None:
         """x_c, y_t, y_h, y_l, z, K_c, T_c, mu, or a limit such as R0; by default the headline's."""
         rows = (row for row in self.parameters if observable in (None, row.observable))
-        return next((row for row in rows if row.parameter == parameter), None)
+        found = next((row for row in rows if row.parameter == parameter), None)
+        if found is None:
+            present = [
+                name for name in self.results["observable"] if not name.endswith(("]", "_dx"))
+            ]
+            usual = ("x_c", "y_t", "y_h", "y_l", "z", *_derived.DERIVED)
+            limits = map(level_name, (*sorted(RATIOS), *self.dimensionless))
+            warn_if_unknown("parameter", parameter, (*usual, *limits))
+            warn_if_unknown("observable", observable, (JOINT, *present, *FROZEN.scaling))
+        return found
 
     def forecast(self) -> Forecast | None:
         """What more data would do to the joint fit's errors; None without that fit."""
         return Forecast(self.joint) if self.joint else None
 
     def warn(self, subject: str, rank: Rank, message: str) -> None:
+        if is_foreign(self.results):
+            message = message.removesuffix("; run next.toml")
         subjects = self._subjects.setdefault((rank, message), [])
         subjects += [subject] * (subject not in subjects)
 

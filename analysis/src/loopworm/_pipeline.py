@@ -8,6 +8,7 @@ from loopworm._dynamics.stage import fit_dynamics
 from loopworm._fitting.measurements import Measurements, measurements_of
 from loopworm._fitting.options import Options
 from loopworm._input.descriptions import Lattice
+from loopworm._input.foreign import assumed_n, is_another_model, why_no_ratio
 from loopworm._input.results import Results
 from loopworm._joint.stage import joint_observables, run_joint_fit, scaling_observables
 from loopworm._model import SPIN, no_planar_transition
@@ -57,7 +58,7 @@ def _begin(group: Group, results: Results, options: Options) -> Analysis:
     lattice = results.descriptions.lattices.get(group.lattice)
     # Without the time series, an analysis is cheap to hand to a process that draws it.
     own = Results(results, results.descriptions, results.correlations)
-    analysis = Analysis(group, own, lattice, lattice is not None)
+    analysis = Analysis(group, own, lattice, not (lattice is None or is_another_model(own)))
     if lattice is None and options.dimension:
         analysis.lattice = Lattice(options.dimension)
     elif lattice is None:
@@ -93,6 +94,14 @@ def _fit_jointly(analysis: Analysis, options: Options) -> dict[str, Measurements
     chosen = joint_observables(scaling, usable)
     if chosen:
         run_joint_fit(analysis, scaling, {name: usable[name] for name in chosen}, options)
+    if reason := why_no_ratio(analysis.results, options.dimensionless):
+        if not analysis.joint:
+            analysis._subjects.clear()
+            analysis.warn("no result", Rank.NO_RESULT, reason)
+            return {}
+        analysis.warn("joint", Rank.DOUBT, reason)
+    if not options.correction_exponents and (note := assumed_n(analysis.results)):
+        analysis.warn("model", Rank.NOTE, note)
     of_fit = analysis.remarks
     for name, found in remarks.items():
         # xi_L is flagged or missing near its pole as a matter of course, and then not needed.

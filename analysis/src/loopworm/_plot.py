@@ -18,6 +18,8 @@ def plot(
     observable: str,
     against: str | None = None,
     ax: "Axes | None" = None,
+    *,
+    whole: bool = False,
     **wanted: Any,
 ) -> "Axes":
     """Draws an observable with its errors against "x", "L" or "n", and returns the Axes.
@@ -27,14 +29,16 @@ def plot(
     "loops" against the length, and "Gx", "Gy" and "Gz" against the distance.
     Further keywords select rows, as in `Results.select`. Flagged results have open symbols.
 
+    Of a study it shows the critical window, and with `whole` the far points of its search too.
+
     >>> lw.plot(results, "C")
     >>> lw.plot(results, "chi", against="L", x=0.518).figure.savefig("chi.pdf")
     >>> lw.plot(results, "loops", x=0.518)
     """
     if not isinstance(observable, str):
         raise InputError("plot draws one observable; call it for each, with the same ax= if wanted")
-    known = results if isinstance(results, Results) else results_of_table(results)
-    known = known.select(**wanted)
+    given = results if isinstance(results, Results) else results_of_table(results)
+    known = given.select(**wanted)
     stems = np.array([name.partition("[")[0] for name in known["observable"]], dtype=object)
     rows = known.select(observable=observable)
     if observable not in rows["observable"]:
@@ -58,15 +62,17 @@ def plot(
         curves = {(Group.of(point), point.L) for point in points}
         against = "L" if len(points) == len(curves) and len(set(rows["L"])) > 1 else "x"
 
-    from loopworm._figures.observables import draw_observable
+    from loopworm._figures.observables import draw_observable, legend
+    from loopworm._figures.window import near_transition
 
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(layout="constrained")[1]
-    draw_observable(ax, rows, observable, against)
+    is_chosen = whole or against == "k" or "x" in wanted or "temperature" in wanted
+    shown = None if is_chosen else near_transition(rows, given.select(observable=observable))
+    draw_observable(ax, rows, observable, against, shown=shown)
     if against == "k" and len(set(rows["n"])) == len(set(rows["x"])) == 1 and not ax.get_title():
         ax.set_title(f"$n$ = {rows['n'][0]:.12g}, $x$ = {rows['x'][0]:.12g}")
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False)
+    legend(ax)
     return ax

@@ -22,6 +22,8 @@ class Point(NamedTuple):
     intersection: float | None = None
 
 
+#: The algorithm of a table that names none.
+UNKNOWN = "unknown"
 POINT = Point._fields
 OPTIONAL: Mapping[str, Any] = Point._field_defaults
 #: What varies within a group.
@@ -81,7 +83,11 @@ class Group(_Triple):
     @property
     def title(self) -> str:
         """Short enough for a figure."""
-        return f"{self.lattice}, {self.algorithm}, {self.physics.brief}"
+        return f"{self._origin}, {self.physics.brief}"
+
+    @property
+    def _origin(self) -> str:
+        return self.lattice + f", {self.algorithm}" * (self.algorithm != UNKNOWN)
 
     def at(self, x: float, L: int) -> Point:
         return Point(**self.fields, x=x, L=L)
@@ -95,7 +101,7 @@ class Group(_Triple):
     __hash__ = _Triple.__hash__
 
     def __str__(self) -> str:
-        return f"{self.lattice}, {self.algorithm}, {self.physics}"
+        return f"{self._origin}, {self.physics}"
 
     def __repr__(self) -> str:
         return f"Group({', '.join(f'{name}={value!r}' for name, value in self.fields.items())})"

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loopworm._errors import InputError
-from loopworm._input.descriptions import FROZEN
+from loopworm._input.descriptions import ENGINES, FROZEN, RATIOS
 from loopworm._model import LOOP, SPIN
-from loopworm._point import OPTIONAL, POINT, points_in
+from loopworm._point import OPTIONAL, POINT, UNKNOWN, points_in
 from loopworm._text import printable
 
 Floats = NDArray[np.float64]
@@ -17,6 +17,9 @@ Mask = NDArray[np.bool_]
 Columns = dict[str, NDArray[Any]]
 
 REQUIRED = (*(name for name in POINT if name not in OPTIONAL), "observable", "mean", "error")
+#: What a table of another model may leave out.
+_DEFAULTS = {"lattice": "unnamed", "algorithm": UNKNOWN, "n": 1.0}
+NEEDED = tuple(name for name in REQUIRED if name not in _DEFAULTS)
 _STATISTICS = ("tau_int", "samples", "replicas", "cpu_seconds", "flags", "slope_covariance")
 COLUMNS = (*REQUIRED, *_STATISTICS, *OPTIONAL, "temperature")
 TEXT = ("lattice", "algorithm", "observable", "flags", "model")
@@ -51,6 +54,7 @@ def tidy(raw: dict[str, Any], places: Sequence[str], respell: bool = True) -> Co
             f"it has the column intersection, but no column model that says {LOOP} or {SPIN}; "
             "put that back, or spins would pass for loops"
         )
+    raw = _defaults_for(raw, len(places)) | raw
     columns: Columns = {}
     for name in COLUMNS:
         if name in TEXT:
@@ -66,6 +70,22 @@ def tidy(raw: dict[str, Any], places: Sequence[str], respell: bool = True) -> Co
         if np.all(np.abs(columns[name]) < 2.0**63):
             columns[name] = np.rint(columns[name]).astype(np.int64)
     return columns
+
+
+def _defaults_for(raw: dict[str, Any], rows: int) -> dict[str, Any]:
+    """Merge's own table gets none: without such a column it would pool what differs."""
+    missing = [name for name in _DEFAULTS if name not in raw]
+    algorithms, observables = (
+        {_respelled(word.strip(), name) for word in raw.get(name, ())}
+        for name in ("algorithm", "observable")
+    )
+    has_our_columns = {"replicas", "cpu_seconds", "flags"} <= set(raw)
+    if missing and (has_our_columns or (algorithms & ENGINES and observables & RATIOS)):
+        raise InputError(
+            f"it holds results of loopworm, but no column {', '.join(missing)}; put that back, or "
+            "write the file again with `loopworm merge --format csv`"
+        )
+    return {name: [_DEFAULTS[name]] * rows for name in missing}
 
 
 def _respelled(word: str, column: str) -> str:

@@ -1,4 +1,4 @@
-"""Merge's CSV, as merge wrote it or as a spreadsheet saved it. Ambiguous numbers are refused."""
+"""A CSV, as merge wrote it or as a spreadsheet saved it. Ambiguous numbers are refused."""
 
 import codecs
 import csv
@@ -13,6 +13,7 @@ from loopworm._errors import InputError
 from loopworm._input.columns import (
     COLUMNS,
     COUNTS,
+    NEEDED,
     REQUIRED,
     TEXT,
     distinct_rows,
@@ -40,7 +41,7 @@ def parse_csv(content: bytes) -> Results:
 
     records, places = [], []
     for line, cells in rows:
-        if "observable" in map(str.lower, cells) and set(REQUIRED) <= set(map(_column_of, cells)):
+        if "observable" in map(str.lower, cells) and set(NEEDED) <= set(map(_column_of, cells)):
             header = _header(line, cells)  # Two files were joined, perhaps with other columns.
             continue
         needed = 1 + max(index for index, name in enumerate(header) if name and name != "flags")
@@ -108,23 +109,23 @@ def _cleaned(cell: str) -> str:
 
 
 def _find_header(lines: list[str]) -> tuple[int, str]:
-    closest: tuple[int, list[str]] = (0, list(REQUIRED))
+    closest: tuple[int, list[str]] = (0, list(NEEDED))
     for index, line in enumerate(lines[:200]):
         for delimiter in ",;\t|":
             names = {_column_of(_cleaned(cell).strip('"')) for cell in line.split(delimiter)}
-            missing = [name for name in REQUIRED if name not in names]
+            missing = [name for name in NEEDED if name not in names]
             if not missing:
                 return index, delimiter
             if len(missing) < len(closest[1]):
                 closest = (index, missing)
-    if len(closest[1]) <= len(REQUIRED) // 2:
+    if len(closest[1]) <= len(NEEDED) // 2:
         raise InputError(
             f"line {closest[0] + 1}: the header has no column {', '.join(closest[1])}; "
-            "write the file again with `loopworm merge --format csv`"
+            f"a table needs {','.join(NEEDED)}, as `loopworm merge --format csv` writes them"
         )
     raise InputError(
-        f"no line names the columns {','.join(REQUIRED)}; give the file of "
-        "`loopworm merge -o FILE.h5` or the output of `loopworm merge --format csv`"
+        f"no line names the columns {','.join(NEEDED)}; give a table with that header, the file "
+        "of `loopworm merge -o FILE.h5` or the output of `loopworm merge --format csv`"
     )
 
 
@@ -143,7 +144,7 @@ def _rows(lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int, l
 
 def _only_empty_cells_cut(header: list[str], cells: list[str], line: str) -> bool:
     """Some programs drop a row's empty last cells. A file cut short lacks the line's end too."""
-    return line.endswith("\n") and all(name in header[: len(cells)] for name in REQUIRED)
+    return line.endswith("\n") and set(REQUIRED).isdisjoint(header[len(cells) :])
 
 
 def _decimal_of_means(records: list[dict[str, str]]) -> str:

@@ -52,3 +52,6 @@ FROZEN = Descriptions(
     },
     usable_flags=frozenset({"partial"}),
 )
+RATIOS = frozenset(name for name, kind in FROZEN.scaling.items() if kind == DIMENSIONLESS)
+#: A CSV with any other algorithm comes from another program.
+ENGINES = frozenset({"directed", "worm", "colored", "plaquette", "plaquette-local", "cluster"})

@@ -1,7 +1,9 @@
 """Opens merged output or a store. Its content decides how it is read, never its name."""
 
+import json
 import os
 import tempfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -12,12 +14,14 @@ from loopworm._input.results import Results
 from loopworm._program import merge
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_STUDY_STORE, _STUDY_MERGED, _STUDY_STATE = "study.store", "merged.h5", "state.json"
 
 
 def read(path: str | os.PathLike[str]) -> Results:
-    """The results in a store, a merged HDF5 file or merge's CSV, as one NumPy array per column.
+    """The results in a store, a study's directory, a merged HDF5 file or a CSV, by column.
 
-    A store is merged by the program `loopworm`, and may be unfinished or in use. Raises
+    A store is merged by the program `loopworm`, and may be unfinished or in use, as a study may.
+    A CSV of another model needs only the columns x, L, observable, mean and error. Raises
     `InputError` for whatever cannot be read.
 
     >>> results = lw.read("ising.store")
@@ -28,7 +32,7 @@ def read(path: str | os.PathLike[str]) -> Results:
     path = Path(path)
     try:
         if path.is_dir():
-            return _read_store(path)
+            return _read_directory(path)
         with path.open("rb") as file:
             start = file.read(len(SIGNATURE))
             if start == SIGNATURE:
@@ -42,6 +46,25 @@ def read(path: str | os.PathLike[str]) -> Results:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except InputError as error:
         raise InputError(f"cannot read {path}: {error}") from error
+
+
+def store_in(directory: Path) -> Path | None:
+    """A study's store, or the directory itself. None if a study has left only its merged file."""
+    if (directory / _STUDY_STORE).is_dir():
+        return directory / _STUDY_STORE
+    is_study = (directory / _STUDY_MERGED).is_file() and not any(directory.glob("part-*.h5"))
+    return None if is_study else directory
+
+
+def _read_directory(directory: Path) -> Results:
+    store = store_in(directory)
+    if store is None:
+        return read_hdf5(directory / _STUDY_MERGED)
+    # A study's merged file is behind its store while it runs, and after a kill.
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        if store != directory and json.loads((directory / _STUDY_STATE).read_bytes())["reported"]:
+            return read_hdf5(directory / _STUDY_MERGED)
+    return _read_store(store)
 
 
 def _read_store(store: Path) -> Results:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from loopworm._errors import InputError
 from loopworm._input.columns import (
     COLUMNS,
-    REQUIRED,
+    NEEDED,
     TEXT,
     Floats,
     Mask,
@@ -180,7 +180,7 @@ def results_of_table(table: Any) -> Results:
         raise InputError(f"this takes results, not a path; pass lw.read({os.fspath(table)!r})")
     if isinstance(table, Sequence):
         raise InputError(f"this takes the results of run or read, not a {type(table).__name__}")
-    if missing := [name for name in REQUIRED if name not in table]:
+    if missing := [name for name in NEEDED if name not in table]:
         raise InputError(f"the table has no column {', '.join(missing)}")
     foreign = foreign_columns(table.get("model", ()))
     raw = {name: list(table[name]) for name in COLUMNS if name in table and name not in foreign}

@@ -54,7 +54,10 @@ def write_directory(
 
 def _set_aside_others(directory: Path, written: list[Path], say: Callable[[str], None]) -> None:
     """A figure or a table of other data must not pass for one of this report."""
-    present = figure_files(directory / "figures") | set(directory.glob("dynamics.csv"))
+    present = figure_files(directory / "figures")
+    present |= {
+        path for name in ("dynamics.csv", next_campaign.NAME) for path in directory.glob(name)
+    }
     if others := present - set(written):
         earlier = directory / "earlier"
         earlier.mkdir(exist_ok=True)

@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from loopworm._analysis import Analysis
+from loopworm._input.foreign import is_foreign
+from loopworm._input.reading import store_in
 from loopworm._model import aspect_line, split_aspect
 from loopworm._planning.design import Scan, design
 from loopworm._text import file_stem, printable
@@ -28,12 +30,15 @@ bins = {_BINS}
 
 
 def has_next_campaign(analysis: Analysis) -> bool:
-    return bool(analysis.dimensionless)
+    """Whether the program can add to these rows, and measures a ratio of theirs."""
+    measured = analysis.results.descriptions.scaling
+    return not is_foreign(analysis.results) and any(r in measured for r in analysis.dimensionless)
 
 
 def _head(directory: Path, store: Path | None) -> str:
     command = ["loopworm", "run", str(directory.absolute() / NAME), "-o"]
     advice = "This adds the campaign to the store of the old results:"
+    store = store and store_in(store)
     if store is None or not str(store).isprintable():
         store, advice = directory / "next.store", "This runs it; merge its store with the old one:"
     words = printable(shlex.join([*command, str(store.absolute())]))
@@ -42,6 +47,8 @@ def _head(directory: Path, store: Path | None) -> str:
 
 def next_campaign(analyses: list[Analysis], directory: Path, store: Path | None) -> dict[str, str]:
     """By their names: the campaign, and the lattice files that it reads."""
+    if all(is_foreign(analysis.results) for analysis in analyses):
+        return {}
     files: dict[str, str] = {}
     blocks = []
     for analysis in filter(has_next_campaign, analyses):

@@ -18,7 +18,7 @@ def power_law(shape):
     """Scanned across x_c = 1/2, with the exponents of percolation in the plane."""
     x, L = (a.ravel() for a in np.meshgrid(np.linspace(0.4, 0.6, 21), [16, 32, 64]))
     u = (x - 0.5) * L**0.75
-    strength = L ** (-5 / 48) * np.logaddexp(0, 8 * u) ** (5 / 36) / (1 + np.exp(-4 * u))
+    strength = L ** (-5 / 48) * np.logaddexp(0, 8 * u) ** (5 / 36)
     mean = strength if shape == "strength" else L ** (43 / 24) / (1 + (2 * u) ** 2) ** 1.1
     return pd.DataFrame({"x": x, "L": L, "observable": "P", "mean": mean, "error": 2e-3 * mean})
 

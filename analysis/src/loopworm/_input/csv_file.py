@@ -30,6 +30,8 @@ _MARKED_ENCODINGS = (
 )
 _COLUMN_OF_HEADING = {name.lower(): name for name in COLUMNS}
 _EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
+#: A row may also start with a spreadsheet's error, such as #DIV/0!, and must not vanish.
+_REMARK = re.compile(r"```|#(?![A-Z/0]+[!?][,;\t|]|N/A[,;\t|])")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
@@ -135,7 +137,7 @@ def _rows(lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int, l
     try:
         for row in reader:
             cells = [_cleaned(cell) for cell in row]
-            remark = lines[first + reader.line_num - 1].startswith(("#", "```"))
+            remark = _REMARK.match(lines[first + reader.line_num - 1])
             if any(cells) and (reader.line_num == 1 or not remark):
                 yield first + reader.line_num, cells
     except csv.Error as error:

@@ -1,8 +1,7 @@
 """`Analysis`: all that was found for one model on one lattice, by one algorithm."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
@@ -10,17 +9,14 @@ import numpy as np
 
 from loopworm import _derived
 from loopworm._dynamics.relaxation import Relaxation
-from loopworm._errors import NoResult
 from loopworm._estimate import Estimate
-from loopworm._fitting.least_squares import Fit
-from loopworm._fitting.scan import FitScan
+from loopworm._fitting.bracket import Bracket
+from loopworm._fitting.budget import Budget, Fitted
+from loopworm._fitting.result import Check, Fit, Result
+from loopworm._fitting.table import level_name
 from loopworm._input.descriptions import FROZEN, RATIOS, Lattice
 from loopworm._input.foreign import is_foreign
 from loopworm._input.results import Results
-from loopworm._joint.average import level_name
-from loopworm._joint.bracket import Bracket
-from loopworm._joint.fit import JointFit
-from loopworm._joint.solver import Solution
 from loopworm._names import warn_if_unknown
 from loopworm._planning.forecast import Forecast
 from loopworm._point import Group
@@ -29,6 +25,8 @@ from loopworm._text import printable, with_errors
 from loopworm._warnings import Rank, Remark
 
 JOINT = "joint"
+#: What follows from y_t and y_h, and the leading correction's exponent.
+EXPONENTS = ("nu", "eta", "alpha", "beta", "gamma", "omega")
 
 
 @dataclass(frozen=True)
@@ -44,6 +42,8 @@ class FittedParameter:
     L_min: int
     #: Published values by their source: "paper", "today", "exact", "O(n)" or "cubic".
     published: dict[str, Reference]
+    #: The error by source. In quadrature they give the total.
+    budget: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def value(self) -> float:
@@ -65,7 +65,8 @@ class FittedParameter:
     def distance(self, source: str) -> float:
         """Ours minus the published value, in combined error bars."""
         known = self.published[source]
-        return (self.value - known.value) / math.hypot(self.error, known.error)
+        error = math.hypot(self.error, known.error)
+        return (self.value - known.value) / error if error else math.nan
 
     def with_both_errors(self) -> str:
         """As in 0.5180815(3)(1): the statistical error, and then the systematic one."""
@@ -98,12 +99,12 @@ class Analysis:
     dimensionless: list[str] = field(default_factory=list)
     #: Where the curves cross, with or without a fit.
     bracket: Bracket = field(default_factory=Bracket)
-    joint: JointFit | None = None
+    joint: Result | None = None
     #: The joint fit that was refused for its χ², whose residuals show why.
-    misfit: Solution | None = None
-    ratios: list[FitScan] = field(default_factory=list)
-    power_laws: list[FitScan] = field(default_factory=list)
-    times: list[FitScan] = field(default_factory=list)
+    misfit: Fit | None = None
+    ratios: list[Check] = field(default_factory=list)
+    power_laws: list[Check] = field(default_factory=list)
+    times: list[Check] = field(default_factory=list)
     relaxations: list[Relaxation] = field(default_factory=list)
     _subjects: dict[tuple[Rank, str], list[str]] = field(default_factory=dict)
 
@@ -121,38 +122,38 @@ class Analysis:
         return float(sum(seconds.values()))
 
     @property
-    def scans(self) -> list[FitScan]:
+    def scans(self) -> list[Check]:
         return self.ratios + self.power_laws + self.times
 
     @property
-    def critical(self) -> FitScan | None:
+    def critical(self) -> Check | None:
         """The single ratio whose x_c and y_t the single power laws use."""
-        return next((scan for scan in self.ratios if scan.fit), None)
+        return next((scan for scan in self.ratios if "x_c" in scan.estimates), None)
 
     @property
     def parameters(self) -> list[FittedParameter]:
         """The joint fit's, and then those of single observables."""
         found: list[FittedParameter] = []
         if joint := self.joint:
-            given = joint.estimates if joint.fixes_exponents else {"x_c": joint.estimates["x_c"]}
-            found += self._rows(JOINT, given, joint.solution, joint.sizes[0])
+            own = [name for name in joint.estimates if name not in (*EXPONENTS, "omega2", "omega3")]
+            names = [*own, *filter(joint.estimates.__contains__, EXPONENTS)]
+            given = {name: joint.estimates[name] for name in names[: None if joint.fixes_exponents else 1]}
+            found += self._rows(JOINT, given, joint.fit, joint.budget)
         for scan in self.scans:
             if scan.fit:
-                level = level_name(scan.observable)
-                named = {level if key == "a0" else key: one for key, one in scan.estimates.items()}
-                found += self._rows(scan.observable, named, scan.fit, scan.fit.data.sizes[0])
+                found += self._rows(scan.observable, scan.estimates, scan.fit, scan.budget)
         if x_c := next((row for row in found if row.parameter == "x_c"), None):
             end = sum(1 for _ in takewhile(lambda row: row.observable == x_c.observable, found))
             found[end:end] = self._derived_from(x_c)
         return found
 
     def _rows(
-        self, observable: str, estimates: dict[str, Estimate], fit: Fit | Solution, L_min: int
+        self, observable: str, estimates: Mapping[str, Estimate], fit: Fitted, budget: Budget
     ) -> Iterator[FittedParameter]:
         for name, estimate in estimates.items():
             published = {known.source: known for known in self.published(name, observable)}
-            quality = fit.chi2, fit.dof, fit.p_value
-            yield FittedParameter(observable, name, estimate, *quality, L_min, published)
+            quality = fit.chi2, fit.dof, fit.p_value, fit.sizes[0]
+            yield FittedParameter(observable, name, estimate, *quality, published, budget[name])
 
     def published(self, parameter: str, observable: str = JOINT) -> list[Reference]:
         known = self.lattice if self.comparable else None
@@ -168,7 +169,12 @@ class Analysis:
             found = _derived.critical_temperature(self.group.physics, x_c.estimate, scale)
         elif self.n == 0 and self.comparable:
             found = _derived.connective_constant(x_c.estimate)
-        return [replace(x_c, parameter=k, estimate=one, published={}) for k, one in found.items()]
+        rows = []
+        for name, estimate in found.items():
+            factor = estimate.total / (x_c.error or 1)
+            budget = {source: factor * error for source, error in x_c.budget.items()}
+            rows.append(replace(x_c, parameter=name, estimate=estimate, published={}, budget=budget))
+        return rows
 
     @property
     def convention(self) -> str:
@@ -187,14 +193,14 @@ class Analysis:
         return list(first.values())
 
     def get(self, parameter: str, observable: str | None = None) -> FittedParameter | None:
-        """x_c, y_t, y_h, y_l, z, K_c, T_c, mu, or a limit such as R0; by default the headline's."""
+        """x_c, y_t, y_h, y_l, z, nu, eta, T_c, a limit such as R0, …; by default the headline's."""
         rows = (row for row in self.parameters if observable in (None, row.observable))
         found = next((row for row in rows if row.parameter == parameter), None)
         if found is None:
             present = [
                 name for name in self.results["observable"] if not name.endswith(("]", "_dx"))
             ]
-            usual = ("x_c", "y_t", "y_h", "y_l", "z", *_derived.DERIVED)
+            usual = ("x_c", "y_t", "y_h", "y_l", "z", *_derived.DERIVED, *EXPONENTS)
             limits = map(level_name, (*sorted(RATIOS), *self.dimensionless))
             warn_if_unknown("parameter", parameter, (*usual, *limits))
             warn_if_unknown("observable", observable, (JOINT, *present, *FROZEN.scaling))
@@ -210,11 +216,6 @@ class Analysis:
         subjects = self._subjects.setdefault((rank, message), [])
         subjects += [subject] * (subject not in subjects)
 
-    def put_last(self, remarks: list[Remark]) -> None:
-        """Among those of their rank."""
-        for rank, _, text in remarks:
-            self._subjects[rank, text] = self._subjects.pop((rank, text))
-
     @property
     def remarks(self) -> list[Remark]:
         found = (Remark(rank, tuple(who), text) for (rank, text), who in self._subjects.items())
@@ -227,13 +228,3 @@ class Analysis:
     def __repr__(self) -> str:
         found = ", ".join(f"{row.parameter} = {row}" for row in self.headline[:4])
         return printable(f"{self.group}: {found or next(iter(self.warnings), 'no result')}")
-
-
-@contextmanager
-def guarded() -> Iterator[None]:
-    """Arithmetic that fails on absurd data costs one result, as any `NoResult` does."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except (np.linalg.LinAlgError, ArithmeticError) as reason:
-        raise NoResult(f"the numbers defeat the fit ({reason})") from reason

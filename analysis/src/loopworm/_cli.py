@@ -13,19 +13,20 @@ from pathlib import Path
 from typing import TextIO
 
 import loopworm as lw
+from loopworm._fitting.settings import CORRECTIONS
 
-_TERMS = ("b1", "b2", "b3", "e", "e2", "background")
 #: Few enough for a shared login node.
 _MAX_PROCESSES = 4
 _PROGRAM = "loopworm-analyze"
 _DESCRIPTION = """\
 Fits merged results for the critical point x_c and the exponents y_t, y_h, y_l
-and z. Writes report.html, fits.csv, fits.tex, all_fits.csv, figures/ and
-next.toml."""
+and z. Writes report.html, fits.csv, results.tex, sizes.csv, budget.csv,
+figures/, next.toml and more."""
 _EXAMPLE = """\
 examples:
   loopworm-analyze merged.h5 -o report
   loopworm-analyze merged.csv -o report --L-min 16 --terms b1,e --terms b1,b2,e
+  loopworm-analyze merged.h5 -o report --observables Wopen,chi --prior "y_t=1.5874(1)"
   loopworm-analyze merged.h5 -o report --correction-exponents=-0.83,-2"""
 
 
@@ -66,10 +67,10 @@ def _exponents(text: str) -> tuple[float, ...]:
 
 def _terms(text: str) -> tuple[str, ...]:
     names = set(text.lower().replace(",", " ").split()) - {"none"}
-    if unknown := sorted(names - set(_TERMS)):
-        known = ", ".join(_TERMS)
+    if unknown := sorted(names - set(CORRECTIONS)):
+        known = ", ".join(CORRECTIONS)
         raise argparse.ArgumentTypeError(f"{unknown[0]!r} is no term; use {known} or none")
-    return tuple(name for name in _TERMS if name in names)
+    return tuple(name for name in CORRECTIONS if name in names)
 
 
 def _sizes(text: str) -> tuple[int, ...]:
@@ -77,6 +78,23 @@ def _sizes(text: str) -> tuple[int, ...]:
     if not words or not all(word.isdecimal() and len(word) < 10 for word in words):
         raise argparse.ArgumentTypeError(f"{text!r} must be whole numbers, such as 16 or 16,24")
     return tuple(map(int, words))
+
+
+def add_fit_options(parser: "argparse._ActionsContainer") -> None:
+    """Those that a study takes too."""
+    parser.add_argument(
+        "--prior",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE(ERROR)",
+        help='set a prior, as in "y_t=1.4052(2)"; without an error, hold the parameter',
+    )
+    parser.add_argument("--observables", default="", metavar="A,B", help="fit only these")
+    parser.add_argument(
+        "--together",
+        action="store_true",
+        help="one fit of all models of equal n and dimension, with shared exponents",
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -117,8 +135,8 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="TERM[,TERM...]",
-        help=f"one set of correction terms to scan, from {', '.join(_TERMS)}, or none; "
-        "repeat it for more sets",
+        help=f"the correction terms, from {', '.join(CORRECTIONS)}, or none; "
+        "repeat it for variants of the longest set",
     )
     add(
         "--correction-exponents",
@@ -138,7 +156,7 @@ def _parser() -> argparse.ArgumentParser:
         type=int,
         choices=range(1, 7),
         default=6,
-        help="the highest power of x - x_c (default: %(default)s; single observables stop at 4)",
+        help="the highest power of x - x_c (default: %(default)s)",
     )
     add(
         "--max-distance",
@@ -146,6 +164,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="D",
         help="leave out points with |x - x_c| L^y_t > D (default: the width of the transition)",
     )
+    add_fit_options(parser)
     add("--keep-flagged", action="store_true", help="also fit the rows that merge distrusts")
     add("--keep-outliers", action="store_true", help="name outliers, but leave them in the fits")
     add(

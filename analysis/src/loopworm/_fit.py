@@ -9,7 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from loopworm._analysis import Analysis
 from loopworm._errors import InputError
-from loopworm._fitting.options import MAX_ORDER, Options
+from loopworm._fitting.settings import MAX_ORDER, POWERS, Options, names_of, priors_of
+from loopworm._input.descriptions import DIMENSIONLESS
 from loopworm._input.results import Results, results_of_table
 from loopworm._output import next_campaign, tables
 from loopworm._output.directory import REPORT, write_directory
@@ -36,6 +37,9 @@ def fit(
     dimension: int | None = None,
     dimensionless: str | Iterable[str] = (),
     joint_only: bool = False,
+    together: bool = False,
+    prior: Mapping[str, Any] | Iterable[str] | str = (),
+    observables: str | Iterable[str] = (),
 ) -> "Fits":
     """Fits x_c, y_t, y_h and y_l for each lattice, algorithm and model in the results.
 
@@ -48,6 +52,7 @@ def fit(
     >>> fits                               # a table
     >>> fits.at(n=1).get("x_c").value
     >>> lw.fit(results, L_min=16, terms=[("b1", "e")])
+    >>> lw.fit(results, together=True, observables=["Wopen", "chi"], prior={"y_t": "1.4052(2)"})
     """
     if isinstance(results, str | os.PathLike):
         raise InputError(f"fit takes results, not a path; use fit(read({os.fspath(results)!r}))")
@@ -63,6 +68,9 @@ def fit(
         dimension=dimension,
         dimensionless=(dimensionless,) if isinstance(dimensionless, str) else tuple(dimensionless),
         joint_only=joint_only,
+        together=together,
+        priors=priors_of(prior),
+        observables=names_of(observables),
     )
     known = results if isinstance(results, Results) else results_of_table(results)
     for name in set(options.dimensionless) - set(known["observable"]):
@@ -70,9 +78,25 @@ def fit(
         raise InputError(
             f"there is no observable {name!r} to take as dimensionless; there are {present}"
         )
+    _check_observables(known, options)
     # The matrices are small. Threads that wait for each other can cost many times the fit.
     with threadpool_limits(1):
         return Fits(analyze(known, options))
+
+
+def _check_observables(results: Results, options: Options) -> None:
+    scaling = {**results.descriptions.scaling, **dict.fromkeys(options.dimensionless, DIMENSIONLESS)}
+    present = dict.fromkeys(results["observable"])
+    fitted = [name for name in present if scaling.get(name) in (DIMENSIONLESS, *POWERS)]
+    for name in options.observables:
+        if name not in fitted:
+            raise InputError(
+                f"there is no observable {name!r} that scales; choose from {', '.join(fitted)}, "
+                "or name a ratio of your own with --dimensionless. Slopes go with their observable"
+            )
+    if options.observables and all(scaling[name] in POWERS for name in options.observables):
+        ratios = ", ".join(name for name in fitted if scaling[name] == DIMENSIONLESS)
+        raise InputError(f"the observables must include a ratio, which fixes x_c; there are {ratios}")
 
 
 class Fits(Sequence[Analysis]):

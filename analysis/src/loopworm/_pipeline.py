@@ -3,43 +3,59 @@
 import numpy as np
 
 from loopworm._analysis import Analysis
-from loopworm._crossing import cross_in_the_plane, with_slow_correction
-from loopworm._dynamics.stage import fit_dynamics
-from loopworm._fitting.measurements import Measurements, measurements_of
-from loopworm._fitting.options import Options
+from loopworm._crossing import cross_in_the_plane
+from loopworm._errors import InputError
+from loopworm._fitting.rows import Remarks, points_of, scaling_of
+from loopworm._fitting.settings import Options
 from loopworm._input.descriptions import Lattice
 from loopworm._input.foreign import assumed_n, is_another_model, why_no_ratio
 from loopworm._input.results import Results
-from loopworm._joint.stage import joint_observables, run_joint_fit, scaling_observables
 from loopworm._model import SPIN, no_planar_transition
 from loopworm._point import Group, points_in, sort_key
-from loopworm._scaling.stage import fit_power_laws, fit_ratios
+from loopworm._stages.dynamics import fit_dynamics
+from loopworm._stages.joint import Job, cleaned, fit_jointly, remark_on_fit, remark_on_rows
+from loopworm._stages.single import fit_power_laws, fit_ratios
+from loopworm._stages.together import fit_together
 from loopworm._warnings import Rank
 
 
 def analyze(results: Results, options: Options) -> list[Analysis]:
     analyses = [_begin(group, rows, options) for group, rows in _groups(results)]
-    known = [(one, _options_for(one, options)) for one in analyses if one.lattice]
-    for_single_fits = [_fit_jointly(analysis, own) for analysis, own in known]
-    if options.joint_only:
-        return analyses
+    if "x_c" in options.priors and len({(one.group.lattice, one.group.physics) for one in analyses}) > 1:
+        raise InputError("a prior on x_c needs results of one model, and these have several")
+    prepared = [_prepare(analysis, options) for analysis in analyses if analysis.lattice]
+    jobs = [job for job, _ in prepared]
+    for job in jobs:
+        fit_jointly(job)
+    if options.together:
+        fit_together(jobs)
+    for job, remarks in prepared:
+        _remark(job, remarks)
+    if not options.joint_only:
+        _cross_check([cleaned(job) for job in jobs], results)
+    return analyses
 
-    def same_model(analysis: Analysis) -> list[Analysis]:
+
+def _cross_check(jobs: list[Job], results: Results) -> None:
+    def same_model(job: Job) -> list[Job]:
         """By any algorithm."""
-        wanted = analysis.group.lattice, analysis.group.physics
-        return [one for one, _ in known if (one.group.lattice, one.group.physics) == wanted]
+        own = job.analysis.group
+        groups = ((other, other.analysis.group) for other in jobs)
+        return [one for one, its in groups if (its.lattice, its.physics) == (own.lattice, own.physics)]
 
-    for (analysis, own), usable in zip(known, for_single_fits, strict=True):
-        fit_ratios(analysis, usable, own)
-    for (analysis, own), usable in zip(known, for_single_fits, strict=True):
-        fit_power_laws(analysis, same_model(analysis), usable, own)
+    # Where all observables together do not fix the transition, one alone only seems to.
+    hopeful = [job for job in jobs if job.analysis.joint or job.analysis.misfit or not job.points.ratios]
+    for job in hopeful:
+        fit_ratios(job)
+    for job in hopeful:
+        fit_power_laws(job, same_model(job))
     series = results.series()
-    for analysis, own in known:
-        fit_dynamics(analysis, same_model(analysis), series, own)
+    for job in jobs:
+        analysis = job.analysis
+        fit_dynamics(job, [other.analysis for other in same_model(job)], series)
         if not (analysis.joint or analysis.scans or analysis.remarks):
             message = "there is no observable that scales; name any with --dimensionless"
             analysis.warn("no result", Rank.NO_RESULT, message)
-    return analyses
 
 
 def _groups(results: Results) -> list[tuple[Group, Results]]:
@@ -67,57 +83,36 @@ def _begin(group: Group, results: Results, options: Options) -> Analysis:
     return analysis
 
 
-def _options_for(analysis: Analysis, options: Options) -> Options:
-    """With the corrections to scaling that the model has on its lattice."""
-    model, lattice = analysis.group.physics, analysis.lattice
+def _prepare(analysis: Analysis, options: Options) -> tuple[Job, Remarks]:
+    """Chooses the rows, and the corrections to scaling that the model has on its lattice."""
+    results, group, lattice = analysis.results, analysis.group, analysis.lattice
     assert lattice
-    if lattice.dimension == 2 and model.model == SPIN and model.n >= 2:
-        analysis.warn("model", Rank.DOUBT, no_planar_transition(model.n))
-    if cross_in_the_plane(model, lattice):
-        return with_slow_correction(options, model.n)
-    is_open = lattice.dimension == 2 and not (analysis.comparable or options.correction_exponents)
-    if is_open and "Wopen" in analysis.results["observable"]:
+    if lattice.dimension == 2 and group.model == SPIN and group.n >= 2:
+        analysis.warn("model", Rank.DOUBT, no_planar_transition(group.n))
+    loops_cross = cross_in_the_plane(group.physics, lattice)
+    is_told = loops_cross or analysis.comparable or options.correction_exponents
+    if lattice.dimension == 2 and not is_told and "Wopen" in results["observable"]:
         message = (
             "the input does not describe it, so its loops are taken not to cross. If they can, the "
             "errors are too small; give the merged HDF5 file"
         )
         analysis.warn("lattice", Rank.DOUBT, message)
-    return options
+    settings = options.settings(lattice.dimension, group.n, loops_cross)
+    with np.errstate(all="ignore"):
+        scaling = scaling_of(results, options, settings)
+        points, remarks = points_of(results, group, scaling, options, settings)
+    return Job(analysis, points, lattice.dimension, settings, options), remarks
 
 
-def _fit_jointly(analysis: Analysis, options: Options) -> dict[str, Measurements]:
-    """Returns what the fits of single observables may use."""
-    scaling = scaling_observables(analysis, options)
-    usable, remarks = {}, {}
-    for name in scaling:
-        usable[name], remarks[name] = measurements_of(analysis.results, name, options.keep_flagged)
-    chosen = joint_observables(scaling, usable)
-    if chosen:
-        run_joint_fit(analysis, scaling, {name: usable[name] for name in chosen}, options)
-    if reason := why_no_ratio(analysis.results, options.dimensionless):
+def _remark(job: Job, remarks: Remarks) -> None:
+    analysis = job.analysis
+    if reason := why_no_ratio(analysis.results, job.options.dimensionless):
         if not analysis.joint:
             analysis._subjects.clear()
             analysis.warn("no result", Rank.NO_RESULT, reason)
-            return {}
+            return
         analysis.warn("joint", Rank.DOUBT, reason)
-    if not options.correction_exponents and (note := assumed_n(analysis.results)):
+    if not job.options.correction_exponents and (note := assumed_n(analysis.results)):
         analysis.warn("model", Rank.NOTE, note)
-    of_fit = analysis.remarks
-    for name, found in remarks.items():
-        # xi_L is flagged or missing near its pole as a matter of course, and then not needed.
-        matters = not chosen or (name in chosen and name != "xi_L")
-        for subject, message, rows in found:
-            rank = Rank.NOTE if matters and _any_in_window(analysis, rows) else Rank.DETAIL
-            analysis.warn(subject, rank, message)
-    analysis.put_last(of_fit)  # Rows that are left out explain what the fit lacks.
-    # Where all observables together do not fix the transition, one alone only seems to.
-    return usable if not chosen or analysis.misfit or analysis.joint else {}
-
-
-def _any_in_window(analysis: Analysis, rows: list[int]) -> bool:
-    """The far points of a search are often flagged, and would not have been fitted anyway."""
-    joint, results = analysis.joint, analysis.results
-    return joint is None or any(
-        abs(results["x"][row] - joint.estimates["x_c"].value) <= joint.half_width(results["L"][row])
-        for row in rows
-    )
+    remark_on_rows(job, remarks)  # Rows that are left out explain what the fit lacks.
+    remark_on_fit(job)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
-from loopworm._crossing import coulomb_gas_coupling, cross_in_the_plane
+from loopworm._crossing import cross_in_the_plane
+from loopworm._fitting.settings import coulomb_gas_coupling
 from loopworm._input.descriptions import Lattice
 from loopworm._model import LOOP, split_aspect
 from loopworm._point import Group

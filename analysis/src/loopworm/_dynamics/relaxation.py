@@ -1,10 +1,7 @@
-"""Autocorrelation times in updates, and the dynamic exponent z from their growth with L."""
+"""Autocorrelation times in updates, and the chains that serve for z."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from loopworm._dynamics.autocorrelation import (
     Autocorrelation,
@@ -13,16 +10,13 @@ from loopworm._dynamics.autocorrelation import (
     integrate,
 )
 from loopworm._errors import NoResult
-from loopworm._fitting.ansatz import Ansatz, Power
-from loopworm._fitting.least_squares import Constraints, Fit, fit
-from loopworm._fitting.measurements import Measurements, Warn
-from loopworm._fitting.options import Options
-from loopworm._fitting.scan import FitScan, conclude, require_sizes, run_scan
+from loopworm._fitting.settings import Prior
 from loopworm._input.results import Series
 from loopworm._text import listed
 
 #: (value, error) of x_c, y_t and y_h, as far as they are known.
 Known = Mapping[str, tuple[float, float]]
+Warn = Callable[[str], None]
 
 #: In samples. A sum over coarser samples overestimates an exponential's τ_int by more than 2%.
 _RESOLVED_TAU = 2.0
@@ -117,42 +111,15 @@ def critical_relaxations(found: Sequence[Relaxation], known: Known, warn: Warn) 
     return chosen
 
 
-def as_measurements(chains: Sequence[Relaxation]) -> Measurements:
-    table = np.array([(one.x, one.L, one.tau, one.error) for one in chains], dtype=float)
-    x, L, tau, error = table.reshape(-1, 4).T
-    nothing = np.zeros(len(x))
-    return Measurements(x, L, tau, error, nothing.astype(bool), nothing, nothing.astype(np.int64))
-
-
-def fit_z(
-    scan: FitScan, unit: str, dimension: int, known: Known, options: Options, warn: Warn
-) -> None:
-    """Fits τ_int = a + b·L^(z + s), where a sweep takes of order L^s updates."""
-    data = scan.data
-    require_sizes(data)
-    sweep, sweep_error = _updates_per_sweep(unit, dimension, known)
-    start = {"z": float(np.polyfit(np.log(data.L), np.log(data.mean), 1)[0]) - sweep}
-
-    def fitter(data: Measurements, terms: tuple[str, ...], y1_shift: int) -> Fit:
-        return fit(Ansatz(("a0", *terms), power=Power("z", 1, sweep)), data, start, Constraints())
-
-    # Three sizes cannot fix the constant as well.
-    terms = ("background",) if len(data.sizes) > 3 else ()
-    scan.variants = run_scan(fitter, data, [terms], options.L_min)
-    conclude(scan, fitter, ("z",), options, warn)
-    estimate = scan.estimates["z"]
-    estimate.sys = math.hypot(estimate.sys, sweep_error)
-
-
-def _updates_per_sweep(unit: str, dimension: int, known: Known) -> tuple[float, float]:
-    """The exponent s and its error."""
+def updates_per_sweep(unit: str, dimension: int, known: Known) -> Prior:
+    """The exponent s of their number, L^s, and its error."""
     if unit == "sweep":
-        return 0.0, 0.0
+        return Prior(0, 0)
     if unit == "hit":
-        return dimension, 0.0
+        return Prior(dimension, 0)
     if unit != "return":
         raise NoResult(f"the unit of time {unit!r} is unknown; update loopworm")
     if "y_h" not in known:
         raise NoResult("y_h is needed to turn returns into sweeps; add data that fix it")
     y_h, error = known["y_h"]
-    return 2 * (dimension - y_h), 2 * error
+    return Prior(2 * (dimension - y_h), 2 * error)

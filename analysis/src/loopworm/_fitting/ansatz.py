@@ -1,109 +1,153 @@
-"""The finite-size-scaling forms and their exact derivatives.
+"""The second stage: how the quantities of the tables depend on the size.
 
-All have the shape  L^p · Σ amplitude · (x - x_c)^k · L^(m·y_t + y_i)  +  background,
-where p is 0 for a dimensionless ratio and linear in the exponent sought otherwise.
+With l = L / smallest L, each quantity has its own
+
+    K = unit · (b1·g·l^-ω + b11·g²·l^-2ω + b2·l^-ω₂ + b3·l^-ω₃)
+
+and is  a + p·ln l + K,  where p is y_t for ln slope, 2y_h - d for ln χ, y_l for ln Lp, and 0 for a
+ratio or a relative slope. The exception is  ln x = ln x_c + (a + K) / exp(a_slope + y_t·ln l).
+
+g is 1 in a fit of one model. Models on tori of one shape form a family, which shares b1, b11 and
+every a that is universal; there g is 1 for the most corrected model, and fitted for the others.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+from scipy import linalg
 
-from loopworm._fitting.options import Exponents
-from loopworm._input.columns import Floats, Mask
+from loopworm._fitting.least_squares import Parameters
+from loopworm._fitting.settings import POWERS, Prior, Settings
+from loopworm._fitting.table import RELATIVE_SLOPE, SLOPE, VALUE, Quantity, Table, X
+from loopworm._input.columns import Floats
 
-
-class Term(NamedTuple):
-    order: int  # k
-    thermal: int  # m
-    correction: int = 0  # i; 0 for none
-
-
-TERMS = {
-    **{f"a{k}": Term(k, k) for k in range(5)},
-    **{f"b{i}": Term(0, 0, i) for i in (1, 2, 3)},
-    "c": Term(2, 1),
-    "e": Term(1, 1, 1),
-    "e2": Term(1, 1, 2),
-    "g": Term(1, 0),
-    "background": Term(0, 0),
-}
+FORMULAS = (
+    "h is an observable on its scale, l = L / L_min, and s = rate l^y ln(x / x(L)) comes from a "
+    "rough fit of the pivot, whose h changes by one unit as s does",
+    "First stage, in the window: h/unit = A(L) + B(L) s + sum over k, j of c_kj s^k l^-p_j, "
+    "with the shape exponents p_j",
+    "Second stage: quantity = a + p ln l + K, and ln x = ln x_c + (a + K) / exp(a_slope + y_t ln l)",
+    "K = unit (b1 g l^-omega + b11 g^2 l^-2omega + b2 l^-omega2 + b3 l^-omega3)",
+    "Each stage minimises r' C^-1 r + sum of ((parameter - centre) / width)^2, r = model - data",
+)
 
 
-class Power(NamedTuple):
-    """p = factor · exponent + offset."""
+@dataclass(frozen=True)
+class Member:
+    """One model of a fit."""
 
-    exponent: str
-    factor: float
-    offset: float
+    table: Table
+    #: The endings of the names of its own parameters and of its family's. Empty if it is alone.
+    own: str = ""
+    family: str = ""
+    is_reference: bool = True
+
+    def power_law(self, quantity: Quantity) -> tuple[str, int, int] | None:
+        if quantity.kind == SLOPE:
+            return "y_t", 1, 0
+        kind = self.table.points.scaling[quantity.observable]
+        return POWERS.get(kind) if quantity.kind == VALUE else None
+
+    def name(self, term: str, quantity: Quantity) -> str:
+        is_shared = term in ("b1", "b11") or (term == "a" and not self.power_law(quantity))
+        return f"{term}[{quantity.name}]{self.family if is_shared else self.own}"
 
 
 @dataclass(frozen=True)
 class Ansatz:
-    terms: tuple[str, ...]
-    correction_exponents: Exponents = (0.0, 0.0, 0.0)
-    power: Power | None = None
+    members: Sequence[Member]
+    dimension: int
+    settings: Settings
+    #: The words of `--terms`, or None for all terms.
+    terms: tuple[str, ...] | None = None
+
+    def terms_of(self, member: Member, quantity: Quantity) -> list[str]:
+        is_power_law = member.table.points.scaling[quantity.observable] in POWERS
+        if quantity.kind in (SLOPE, RELATIVE_SLOPE):
+            # An amplitude that depends on x adds a constant to the slope of its logarithm.
+            needs = {"b1": "e", "b11": "e2", "b2": "e2", "b3": "b3"}
+            needs |= {"analytic": ""} if is_power_law else {}
+        else:
+            needs = {"b1": "b1", "b11": "b2", "b2": "b2", "b3": "b3"}
+            if is_power_law and "background" in (self.terms or ()):
+                needs["b2"] = ""
+        return [t for t, word in needs.items() if self.terms is None or word in ("", *self.terms)]
 
     @cached_property
-    def nonlinear(self) -> tuple[str, ...]:
-        thermal = ("x_c", "y_t") if any(TERMS[name].order for name in self.terms) else ()
-        return thermal + ((self.power.exponent,) if self.power else ())
+    def _terms(self) -> dict[tuple[str, Quantity], dict[str, str]]:
+        """The names of the amplitudes, by their term."""
+        return {
+            (member.own, q): {term: member.name(term, q) for term in self.terms_of(member, q)}
+            for member in self.members
+            for q in member.table.quantities
+        }
+
+    def power(self, p: Parameters, member: Member, quantity: Quantity) -> Any:
+        if law := member.power_law(quantity):
+            return law[1] * p[law[0]] - law[2] * self.dimension
+        return 0.0
+
+    def decays(self, p: Parameters, member: Member, L: Any) -> dict[str, Any]:
+        """What multiplies each amplitude."""
+        log = np.log(L / member.table.L.min())
+        leading = p[f"g{member.own}"] * np.exp(-p["omega"] * log)
+        powers = {"b2": "omega2", "b3": "omega3", "analytic": "y_t"}
+        others = {term: np.exp(-p[name] * log) for term, name in powers.items()}
+        return {"b1": leading, "b11": leading**2, **others}
+
+    def reduced(self, p: Parameters, member: Member, q: Quantity, decays: Mapping[str, Any]) -> Any:
+        """a + K: the quantity without its leading power of L. Without `decays`, its limit."""
+        names = self._terms[member.own, q] if decays else {}
+        return p[member.name("a", q)] + q.unit * sum(p[names[t]] * decays[t] for t in names)
+
+    def along(
+        self, p: Parameters, member: Member, q: Quantity, L: Any, decays: Mapping[str, Any]
+    ) -> Any:
+        log, reduced = np.log(L / member.table.L.min()), self.reduced(p, member, q, decays)
+        if q.kind != X:
+            return reduced + self.power(p, member, q) * log
+        slope = p[member.name("a", member.table.quantity(SLOPE))] + p["y_t"] * log
+        return np.log(p[f"x_c{member.own}"]) + reduced * np.exp(-slope)
+
+    def __call__(self, p: Parameters) -> Any:
+        """[entry of all tables, column of the parameters]."""
+        parts = []
+        for member in self.members:
+            table = member.table
+            L, size = np.unique(table.L, return_inverse=True)
+            decays = self.decays(p, member, L[:, None])
+            found = [self.along(p, member, q, L[:, None], decays) for q in table.quantities]
+            parts.append(np.array(found)[table.index, size])
+        return np.concatenate(parts)
 
     @property
-    def parameters(self) -> tuple[str, ...]:
-        return self.nonlinear + self.terms
+    def data(self) -> tuple[Floats, Floats]:
+        """The entries of all tables, and their covariance."""
+        tables = [member.table for member in self.members]
+        covariance = linalg.block_diag(*(table.covariance for table in tables))
+        return np.concatenate([table.value for table in tables]), covariance
 
-    def leading_power(self, values: Mapping[str, float]) -> float:
-        if self.power is None:
-            return 0.0
-        return self.power.factor * values[self.power.exponent] + self.power.offset
-
-    def growth(self) -> Floats:
-        """[parameter, nonlinear parameter]: how the power of L in a term depends on the latter."""
-        factor = self.power.factor if self.power else 0.0
-        table = np.zeros((len(self.parameters), len(self.nonlinear)))
-        for row, term in enumerate(self.terms, start=len(self.nonlinear)):
-            by_name = {"x_c": 0.0, "y_t": float(TERMS[term].thermal)}
-            leading = factor * (term != "background")
-            table[row] = [by_name.get(name, leading) for name in self.nonlinear]
-        return table
-
-    def curve(self, values: Mapping[str, float], x: Floats | float, L: Floats | float) -> Floats:
-        xs, sizes = np.broadcast_arrays(np.atleast_1d(x), np.atleast_1d(L))
-        return Evaluator(self, xs, sizes, np.zeros(len(xs), dtype=bool))(values)[0]
-
-
-class Evaluator:
-    """An ansatz at fixed points, each of which asks for the value or for the slope in x."""
-
-    def __init__(self, ansatz: Ansatz, x: Floats, L: Floats, is_slope: Mask) -> None:
-        order, self._thermal, correction = np.array([TERMS[name] for name in ansatz.terms]).T
-        self._ansatz, self._x, self._log_L = ansatz, x, np.log(L)[:, None]
-        self._scaled = np.array([name != "background" for name in ansatz.terms])
-        self._corrections = np.array((0.0, *ansatz.correction_exponents))[correction]
-        self._factor = np.where(is_slope[:, None], order, 1.0)
-        self._order = np.maximum(order - is_slope[:, None], 0)
-        self._lower_order = np.maximum(self._order - 1, 0)
-        self._points = np.arange(len(x))[:, None]
-
-    def __call__(self, values: Mapping[str, float]) -> tuple[Floats, Floats]:
-        """The model at each point, and its derivatives by the ansatz's `parameters`."""
-        ansatz = self._ansatz
-        amplitudes = np.array([values.get(name, 0.0) for name in ansatz.terms])
-        powers = self._thermal * values.get("y_t", 0.0) + self._corrections
-        powers += self._scaled * ansatz.leading_power(values)
-        factor = self._factor * np.exp(self._log_L * powers)
-        monomials = np.vander(self._x - values.get("x_c", 0.0), 5, increasing=True)
-        basis = factor * monomials[self._points, self._order]
-
-        derivatives = []
-        if "x_c" in ansatz.nonlinear:
-            steeper = factor * self._order * monomials[self._points, self._lower_order]
-            derivatives.append(-steeper @ amplitudes)
-            derivatives.append(self._log_L[:, 0] * (basis @ (self._thermal * amplitudes)))
-        if ansatz.power:
-            growth = ansatz.power.factor * self._log_L[:, 0]
-            derivatives.append(growth * (basis @ (self._scaled * amplitudes)))
-        return basis @ amplitudes, np.column_stack([*derivatives, basis])
+    def priors(self) -> dict[str, Prior]:
+        """Free parameters start where the tables put them."""
+        priors = dict(self.settings.exponents)
+        for member in self.members:
+            table, frame = member.table, member.table.frame
+            priors[f"x_c{member.own}"] = Prior(math.exp(frame.best["ln x"]))
+            priors[f"g{member.own}"] = (
+                Prior(1, 0) if member.is_reference else self.settings.amplitudes["g"]
+            )
+            for q in table.quantities:
+                L, value, error = table.of(q)
+                start = 0.0 if q.kind == X else float(np.median(value))
+                if law := member.power_law(q):
+                    weights = 1 / np.hypot(error, self.settings.pilot_noise)
+                    power, start = np.polyfit(np.log(L / table.L.min()), value, 1, w=weights)
+                    priors.setdefault(law[0], Prior((power + law[2] * self.dimension) / law[1]))
+                priors.setdefault(member.name("a", q), Prior(start))
+                for term, name in self._terms[member.own, q].items():
+                    priors[name] = self.settings.amplitudes[term]
+        return priors

@@ -25,6 +25,8 @@ class Cell:
     #: In units of the vectors.
     sites: NDArray[np.float64]
     unit: str = ""
+    #: Without an aspect, a torus has L / span cells along each axis.
+    span: NDArray[np.float64] | float = 1.0
 
     @property
     def largest_degree(self) -> int:
@@ -45,6 +47,24 @@ class Cell:
         lengths = np.linalg.norm(self._steps @ self.vectors, axis=1)
         pairs = zip((float(f"{one:.4g}") for one in lengths), self.couplings.tolist(), strict=True)
         return [Shell(*pair, count) for pair, count in sorted(Counter(pairs).items())]
+
+    @cached_property
+    def symmetric_shape(self) -> tuple[float, ...] | None:
+        """A key to the shape of the torus, if that is a cube, a square or a rhombus of 60°.
+
+        It is judged by how a random walk spreads, with two sets of weights. Any other shape depends
+        on the model, through the ratio of its correlation lengths.
+        """
+        incidence = np.zeros((len(self.edges), len(self.sites)))
+        np.add.at(incidence, (np.arange(len(self.edges))[:, None], self.edges[:, :2]), [-1, 1])
+        shapes = set()
+        for root in (np.sqrt(np.abs(self.couplings))[:, None], np.abs(self.couplings)[:, None]):
+            steps = root * self.edges[:, 2:] * self.span
+            steps -= root * incidence @ np.linalg.lstsq(root * incidence, steps, rcond=None)[0]
+            spread = np.abs(steps.T @ steps)
+            shapes.add(tuple(np.round(spread / spread[0, 0], 9).ravel().tolist()))
+        known = {(1, 0, 0, 1), (1, 0.5, 0.5, 1), (1, 0, 0, 0, 1, 0, 0, 0, 1)}
+        return shapes.pop() if len(shapes) == 1 and shapes <= known else None
 
     @cached_property
     def is_free_of_crossings(self) -> bool:

@@ -110,7 +110,8 @@ def _cell(group: Any) -> Cell | None:
     )
     couplings = np.asarray(group.get("couplings", np.ones(len(edges))), dtype=float)
     unit = str(_attribute(group, "unit")) if "unit" in group.attrs else ""
-    return Cell(edges[:, : 2 + axes], couplings, vectors, sites, unit)
+    span = np.asarray(group.get("span", np.ones(axes)), dtype=float)[:axes]
+    return Cell(edges[:, : 2 + axes], couplings, vectors, sites, unit, span)
 
 
 def _correlations(file: Any, columns: Columns) -> Correlations | None:

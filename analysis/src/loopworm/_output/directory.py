@@ -32,6 +32,8 @@ def write_directory(
     files = {
         "fits.csv": tables.fits_csv(analyses),
         "fits.tex": tables.fits_latex(analyses),
+        "sizes.csv": tables.sizes_csv(analyses),
+        "budget.csv": tables.budget_csv(analyses),
         "all_fits.csv": tables.all_fits_csv(analyses),
         **next_campaign.next_campaign(analyses, directory, store),
     }

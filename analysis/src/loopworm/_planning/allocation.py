@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from loopworm._joint.fit import JointFit
+from loopworm._fitting.result import Result
 from loopworm._planning.forecast import Forecast
 
 #: A plan minimises Σ weight·ln(error). x_c alone would starve the middling sizes, which fix y_t.
@@ -26,7 +26,7 @@ Plan = dict[tuple[float, int], float]
 
 @dataclass(frozen=True)
 class Allocator:
-    joint: JointFit
+    joint: Result
     forecast: Forecast
     #: The sizes that may run.
     sizes: Sequence[int]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from loopworm._analysis import Analysis
-from loopworm._fitting.scan import MIN_SIZES
+from loopworm._fitting.settings import MIN_SIZES
 from loopworm._input.results import Results
 from loopworm._planning.allocation import Allocator, Plan, rounded
 from loopworm._study.campaign import Scan
@@ -142,7 +142,7 @@ class Planner:
         joint, forecast = analysis.joint, analysis.forecast()
         assert joint
         assert forecast
-        points = joint.average.data.points
+        points = joint.points
         old = {
             (float(x), int(L)): float(time)
             for x, L, time in zip(points.x, points.L, points.core_seconds, strict=True)

@@ -13,7 +13,7 @@ from typing import Any
 
 from loopworm._analysis import Analysis
 from loopworm._fit import fit
-from loopworm._fitting.scan import MIN_SIZES
+from loopworm._fitting.settings import MIN_SIZES
 from loopworm._input.reading import read
 from loopworm._input.results import Results
 from loopworm._launch.launcher import Launcher

@@ -5,36 +5,35 @@ from functools import partial
 
 from loopworm._analysis import Analysis
 from loopworm._dynamics import relaxation
-from loopworm._fitting.options import Options
-from loopworm._fitting.scan import FitScan
+from loopworm._dynamics.exponent import fit_z
+from loopworm._errors import NoResult, guarded
+from loopworm._fitting.result import Check
 from loopworm._input.results import Series
 from loopworm._point import Group
 from loopworm._published import COMPARED
-from loopworm._scaling.stage import attempt
+from loopworm._stages.joint import Job
 from loopworm._warnings import Rank
 
 
-def fit_dynamics(
-    analysis: Analysis, same_model: list[Analysis], series: Sequence[Series], options: Options
-) -> None:
-    assert analysis.lattice
+def fit_dynamics(job: Job, same_model: list[Analysis], series: Sequence[Series]) -> None:
+    analysis = job.analysis
     own = [one for one in series if Group.of(one) == analysis.group]
     analysis.relaxations = relaxation.relaxations(
         own, partial(analysis.warn, "dynamics", Rank.NOTE)
     )
     for name in dict.fromkeys(one.observable for one in analysis.relaxations):
         found = [one for one in analysis.relaxations if one.observable == name]
-        scan, known = (
-            FitScan(name, relaxation.as_measurements([])),
-            _best_known(analysis, same_model),
-        )
-        analysis.times.append(scan)
-        with attempt(analysis, f"z of {name}", Rank.NOTE, scan):
-            warn = partial(analysis.warn, f"z of {name}", Rank.NOTE)
-            scan.data = relaxation.as_measurements(
-                relaxation.critical_relaxations(found, known, warn)
-            )
-            relaxation.fit_z(scan, found[0].unit, analysis.lattice.dimension, known, options, warn)
+        known, warn = _best_known(analysis, same_model), partial(analysis.warn, f"z of {name}", Rank.NOTE)
+        try:
+            with guarded():
+                chains = relaxation.critical_relaxations(found, known, warn)
+                chains = [one for one in chains if min(job.options.L_min, default=0) <= one.L]
+                sweep = relaxation.updates_per_sweep(found[0].unit, job.dimension, known)
+                check = fit_z(chains, sweep, job.settings)
+        except NoResult as reason:
+            check = Check(name)
+            warn(f"no result: {reason}")
+        analysis.times.append(check)
 
 
 def _best_known(analysis: Analysis, same_model: list[Analysis]) -> relaxation.Known:

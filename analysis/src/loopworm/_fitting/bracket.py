@@ -4,7 +4,7 @@ A dimensionless observable that rises with x falls with L below x_c, and rises w
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
@@ -12,15 +12,13 @@ import numpy as np
 
 from loopworm._errors import NoResult
 from loopworm._input.columns import Floats
-from loopworm._joint.points import Points
+from loopworm._fitting.points import Points
 
-#: These lie between 0 and 1.
-FRACTIONS = ("R", "Qb", "Ql")
 _SIGNIFICANT = 3.5
 #: Points are compared within this distance in ln x.
 _COMPARABLE = 0.4
-#: Corrections to scaling do not change a height by this much when L doubles.
-_BEYOND_CORRECTIONS = 0.5
+#: In an observable's unit: corrections to scaling change it by less when L doubles.
+_BEYOND_CORRECTIONS = 1.0
 
 
 class Bracket(NamedTuple):
@@ -34,7 +32,7 @@ class Bracket(NamedTuple):
 
 
 class _Curves(NamedTuple):
-    """ln O, or ln(O/(1 - O)), which stay straight for longer than O. The sign makes them rise."""
+    """An observable on its scale and in its unit, times the sign that makes it rise."""
 
     x: Floats
     L: Floats
@@ -42,6 +40,7 @@ class _Curves(NamedTuple):
     error: Floats
     #: By ln x; NaN where it is unknown.
     slope: Floats
+    sign: int
 
 
 def _curves(points: Points, name: str) -> _Curves:
@@ -49,19 +48,19 @@ def _curves(points: Points, name: str) -> _Curves:
     (mean, slope), (error, slope_error) = (
         a[:, row : row + 2].T for a in (points.mean, points.error)
     )
-    rest = 1 - mean if name in FRACTIONS else np.ones(len(mean))
-    usable = (mean > 2 * error) & ((rest > 2 * error) | (name not in FRACTIONS))
-    width = mean * rest
-    slope = np.where(np.abs(slope) > 2 * slope_error, slope * points.x / width, np.nan)
+    scale = points.scales[name]
+    height, first, _ = (one / scale.unit for one in scale.of(mean))
+    slope = np.where(np.abs(slope) > 2 * slope_error, slope * points.x * first, np.nan)
+    usable = scale.is_linear(mean, error, 0.5) & np.isfinite(mean)
     x, L, height, error, slope = (
-        a[usable] for a in (points.x, points.L, np.log(mean / rest), error / width, slope)
+        a[usable] for a in (points.x, points.L, height, error * np.abs(first), slope)
     )
     for size in np.unique(L):
         own = np.flatnonzero(np.equal(L, size))
         for k in np.flatnonzero(np.isnan(slope[own])):
             slope[own[k]] = _difference(np.log(x[own]), height[own], error[own], int(k))
     sign = -1 if np.nansum(np.sign(slope)) < 0 else 1
-    return _Curves(x, L, sign * height, error, sign * slope)
+    return _Curves(x, L, sign * height, error, sign * slope, sign)
 
 
 def _difference(x: Floats, height: Floats, error: Floats, k: int) -> float:
@@ -93,10 +92,10 @@ def _sides(curves: _Curves, margin: float) -> Iterator[tuple[float, float, bool]
                 yield large, float(curves.x[two][k]), bool(telling[0] > 0)
 
 
-def bracket(points: Points, dimensionless: Sequence[str], certain: bool = False) -> Bracket:
+def bracket(points: Points, certain: bool = False) -> Bracket:
     """Where the largest sizes cross. `certain` also allows for large corrections to scaling."""
     # Far below x_c, Ql rises with L merely because loops become less rare.
-    names = [name for name in dimensionless if name != "Ql"] or dimensionless
+    names = [name for name in points.ratios if name != "Ql"] or points.ratios
     margin = _BEYOND_CORRECTIONS * certain
     sides = [side for name in names for side in _sides(_curves(points, name), margin)]
     found = Bracket()
@@ -109,17 +108,11 @@ def bracket(points: Points, dimensionless: Sequence[str], certain: bool = False)
     return found
 
 
-def span(points: Points, name: str) -> float:
-    """The range of an observable's heights. Across the transition they change by about 2."""
-    heights = _curves(points, name).height
-    return float(np.ptp(heights)) if len(heights) else 0.0
-
-
-def first_guess(points: Points, name: str, near: Bracket, dimension: int) -> dict[str, float]:
-    """x_c and y_t from where the tangents meet, and the `rate` d(height)/d(ln x) at L = 1."""
-    curves = _curves(points, name)
+def first_guess(points: Points, near: Bracket, smallest: float) -> dict[str, float]:
+    """The start of the pilot fit, from where the pivot's tangents meet."""
+    curves = _curves(points, points.observables[0])
     sloped = curves.slope > 0
-    x, L, height, _, slope = (array[sloped] for array in curves)
+    x, L, height, _, slope = (array[sloped] for array in curves[:-1])
     sizes = np.unique(L)
     if len(sizes) < 2:
         raise NoResult("fewer than two sizes show a dependence on x")
@@ -127,17 +120,16 @@ def first_guess(points: Points, name: str, near: Bracket, dimension: int) -> dic
     centre = float(np.mean(np.log(edges)))
     # Corrections to scaling move the crossings of the small sizes most.
     large = slice(-max(3, (len(sizes) + 1) // 2), None)
-    for _ in range(20):
+    for _ in range(12):
         distance = np.where(np.equal.outer(sizes, L), np.abs(np.log(x) - centre), np.inf)
         nearest = np.argmin(distance, axis=1)
         tangents = (height + slope * (centre - np.log(x)))[nearest][large]
         design = np.column_stack([np.ones(len(tangents)), -slope[nearest][large]])
-        step = np.linalg.lstsq(design, tangents, rcond=None)[0][1]
+        level, step = np.linalg.lstsq(design, tangents, rcond=None)[0]
         centre += float(np.clip(step, -1, 1)) / 2  # Damped, since the nearest points change.
 
-    y_t = np.polyfit(np.log(sizes), np.log(slope[nearest]), 1)[0]
-    if y_t <= 0:
+    y, log_rate = np.polyfit(np.log(sizes / smallest), np.log(slope[nearest]), 1)
+    if y <= 0:
         raise NoResult("at these x the curves do not steepen with L")
-    y_t = min(y_t, dimension)
-    rate = np.exp(np.mean(np.log(slope[nearest]) - y_t * np.log(sizes)))
-    return {"x_c": math.exp(centre), "y_t": float(y_t), "rate": float(rate)}
+    sign = curves.sign
+    return {"ln x": centre, "y": y, "rate": sign * math.exp(log_rate), "level": sign * level}

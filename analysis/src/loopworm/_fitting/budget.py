@@ -1,0 +1,89 @@
+"""The error budget: the central fit's error by source, and what its variants add."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from loopworm._estimate import Estimate
+from loopworm._fitting.settings import Settings
+
+SOURCES = ("noise", "omega", "omega2", "omega3", "form", "L_min", "window", "priors", "poor_chi2")
+#: Parameter -> source -> error.
+Budget = dict[str, dict[str, float]]
+
+
+class Fitted(Protocol):
+    @property
+    def values(self) -> Mapping[str, float]: ...
+    @property
+    def chi2(self) -> float: ...
+    @property
+    def dof(self) -> float: ...
+    @property
+    def p_value(self) -> float: ...
+    @property
+    def sizes(self) -> list[int]: ...
+    def variances(self, name: str) -> Mapping[str, float]: ...
+    def error(self, name: str) -> float: ...
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One of the fits that were tried."""
+
+    #: "central", or the source of error that it probes: "L_min", "form" or "window".
+    source: str
+    label: str
+    L_min: int
+    fit: Fitted | None
+    #: "chosen", "counted", or why it is neither.
+    status: str
+    #: The words of `--terms` that describe it.
+    terms: tuple[str, ...] = ()
+
+    @property
+    def solution(self) -> Fitted | None:
+        return self.fit
+
+    @property
+    def weight(self) -> float:
+        return float(self.status == "chosen")
+
+
+def budget_of(
+    central: Fitted, variants: Sequence[Variant], names: Iterable[str], settings: Settings
+) -> Budget:
+    """A variant adds the part of its shift that the two fits' errors do not explain.
+
+    Where one fit knows all that the other does, their difference has the variance |σ₁² - σ₂²|. So the
+    total error covers every counted variant whose own error is at most √2 times the central one.
+    """
+    budget = {}
+    for name in names:
+        variances, error = dict.fromkeys(SOURCES, 0.0), central.error(name)
+        for variant in variants:
+            fit = variant.fit
+            if not (variant.status == "counted" and fit and name in fit.values):
+                continue
+            if fit.error(name) <= settings.sensible * error:
+                shift = fit.values[name] - central.values[name]
+                excess = shift**2 - abs(fit.error(name) ** 2 - error**2)
+                variances[variant.source] = max(variances[variant.source], excess)
+        for source, variance in central.variances(name).items():
+            variances[source] += variance
+        if central.p_value < settings.least_p:
+            variances["poor_chi2"] = error**2 * (central.chi2 / max(central.dof, 1) - 1)
+        budget[name] = {source: math.sqrt(max(one, 0)) for source, one in variances.items()}
+    return budget
+
+
+def estimates_of(central: Fitted, budget: Budget) -> dict[str, Estimate]:
+    return {
+        name: Estimate(
+            central.values[name],
+            errors["noise"],
+            math.hypot(*(error for source, error in errors.items() if source != "noise")),
+        )
+        for name, errors in budget.items()
+    }

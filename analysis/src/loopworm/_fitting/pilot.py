@@ -1,0 +1,100 @@
+"""A rough fit of the pivot alone, which says where the window lies and at which value to fix it.
+
+    h = level + t + c₂t² + c₃t³,   t = rate·l^y·ln(x/x₀) + shift/l,   l = L / smallest L
+
+The results depend on it only through the choice of points, and of the fixed value.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from loopworm._errors import NoResult
+from loopworm._fitting.bracket import Bracket, first_guess
+from loopworm._fitting.least_squares import Parameters, minimise
+from loopworm._fitting.points import Points, scaled
+from loopworm._fitting.settings import MIN_SIZES, Prior, Settings
+from loopworm._input.columns import Floats
+
+TOO_FAR = "the data are too far from x_c"
+_PASSES = 4
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The variable s = rate·l^y·(ln x - centre(L)), which is 0 near the fixed value."""
+
+    smallest: float
+    #: The pilot's parameters.
+    best: Parameters
+    #: t at the fixed value.
+    offset: float = 0.0
+
+    def rate(self, L: Any) -> Any:
+        """Negative if the pivot falls with x."""
+        return self.best["rate"] * (L / self.smallest) ** self.best["y"]
+
+    def t(self, x: Any, L: Any) -> Any:
+        shift = self.best["shift"] * self.smallest / L
+        return self.rate(L) * (np.log(x) - self.best["ln x"]) + shift
+
+    def s(self, x: Any, L: Any) -> Any:
+        return self.t(x, L) - self.offset
+
+    def height(self, t: Any) -> tuple[Any, Any]:
+        """h, and dh/dt."""
+        level, c2, c3 = (self.best[name] for name in ("level", "c2", "c3"))
+        return level + t * (1 + t * (c2 + t * c3)), 1 + t * (2 * c2 + 3 * t * c3)
+
+    @property
+    def fixed(self) -> float:
+        return float(self.height(self.offset)[0])
+
+    def fixed_at(self, h: float) -> "Frame":
+        t = h - self.best["level"]
+        for _ in range(3):
+            value, slope = self.height(t)
+            t += (h - value) / slope
+        return Frame(self.smallest, self.best, t)
+
+
+def pilot(points: Points, near: Bracket, window: float, settings: Settings) -> Frame:
+    """The fixed value is the pivot's at x₀ and the largest size."""
+    points = points.only(points.observables[:1])
+    data, smallest = scaled(points, settings), float(points.L.min())
+    start = first_guess(points, near, smallest) | {"shift": 0.0, "c2": 0.0, "c3": 0.0}
+    frame, inside = Frame(smallest, start), None
+    for _ in range(_PASSES):
+        before, inside = inside, np.abs(frame.s(points.x, points.L)) <= window
+        if len(np.unique(points.L[inside])) < MIN_SIZES:
+            raise NoResult(f"{TOO_FAR} to leave {MIN_SIZES} sizes")
+        if np.array_equal(before, inside):
+            break
+        used = points.present & inside[:, None]
+        point, row = np.nonzero(used)
+        # A slope may be off by as much across the window as a value.
+        blur = settings.pilot_noise * np.where(row, np.abs(frame.rate(points.L[point])), window)
+        variance = np.diag(data.error[used] ** 2 + blur**2)
+        # Where the data leave them open, these keep their first guess. The shape stays mild.
+        priors = {name: Prior(frame.best[name]) for name in ("ln x", "rate")}
+        priors |= {name: Prior(frame.best[name], 0.5) for name in ("level", "y")}
+        priors["shift"] = settings.amplitudes["b1"]
+        priors |= {f"c{k}": Prior(0, (settings.curvature / window) ** (k - 1)) for k in (2, 3)}
+        model = _Model(smallest, points.x[point, None], points.L[point, None], row[:, None])
+        best = minimise(model, data.mean[used], variance, priors, robust=True).best
+        frame = Frame(smallest, best, best["shift"] * smallest / points.L[inside].max())
+    return frame
+
+
+@dataclass(frozen=True)
+class _Model:
+    smallest: float
+    x: Floats
+    L: Floats
+    is_slope: Any
+
+    def __call__(self, parameters: Parameters) -> Any:
+        frame = Frame(self.smallest, parameters)
+        value, slope = frame.height(frame.t(self.x, self.L))
+        return np.where(self.is_slope, slope * frame.rate(self.L), value)

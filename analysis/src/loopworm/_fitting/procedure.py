@@ -1,0 +1,307 @@
+"""From points to a `Result`: the central fit, its variants, and the reasons to give no number."""
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from loopworm._errors import NoResult, guarded
+from loopworm._fitting.ansatz import Ansatz, Member
+from loopworm._fitting.bracket import bracket
+from loopworm._fitting.budget import Variant, budget_of, estimates_of
+from loopworm._fitting.curves import Curves
+from loopworm._fitting.interpolation import interpolate
+from loopworm._fitting.least_squares import Parameters, minimise
+from loopworm._fitting.pilot import TOO_FAR, Frame, pilot
+from loopworm._fitting.points import Points
+from loopworm._fitting.result import Fit, Result
+from loopworm._fitting.settings import CORRECTIONS, MIN_SIZES, Options, Prior, Settings
+from loopworm._fitting.table import Table, X
+
+#: One for each model.
+Fits = list[Fit]
+
+
+class TooLittle(NoResult):
+    """No choice of x would have been enough."""
+
+
+class Misfit(NoResult):
+    """The transition is in view, but the ansatz does not describe the data."""
+
+    def __init__(self, message: str, fit: Fit) -> None:
+        super().__init__(message)
+        self.fit = fit
+
+
+@dataclass(frozen=True)
+class Problem:
+    #: One for each model, with its pivot first.
+    models: Sequence[Points]
+    dimension: int
+    settings: Settings
+    options: Options
+    #: For each model. Those that are equal share their limits.
+    families: Sequence[Hashable] = (0,)
+
+    @property
+    def terms(self) -> tuple[str, ...] | None:
+        return max(self.options.term_sets, key=len, default=None)
+
+    def cutoffs(self) -> list[int]:
+        """Those that leave each model enough sizes."""
+        last = min(points.only(points.observables[:1]).sizes[-MIN_SIZES] for points in self.models)
+        return sorted({L for points in self.models for L in points.sizes if last >= L})
+
+
+def solve(problem: Problem) -> list[Result]:
+    """One result for each model. Raises `NoResult`."""
+    options, settings = problem.options, problem.settings
+    problem = replace(problem, models=[_admitted(one, problem) for one in problem.models])
+    central, variants = _central(problem)
+    tried = {variant.label for variant, _ in variants}
+    variants += [one for one in _variants(problem, central) if one[0].label not in tried]
+    results = []
+    for k, fit in enumerate(central):
+        own = [replace(variant, fit=fits[k] if fits else None) for variant, fits in variants]
+        budget = budget_of(fit, own, fit.values, settings)
+        estimates, outliers = estimates_of(fit, budget), list(fit.table.outliers)
+        kept = options.keep_outliers and bool(outliers)
+        results.append(Result(fit, own, budget, estimates, outliers, kept))
+        _require_transition(results[-1], problem.models[k])
+    return results
+
+
+def _admitted(points: Points, problem: Problem) -> Points:
+    points = points.where(np.greater_equal(points.L, min(problem.options.L_min, default=0)))
+    pivot = points.only(points.observables[:1])
+    if (count := len(pivot.sizes)) < MIN_SIZES:
+        raise TooLittle(f"too few sizes ({count} usable); run at least {MIN_SIZES}, and better 6")
+    if len(pivot) == count and not pivot.present[:, 1].any():
+        raise TooLittle("nothing shows a dependence on x; give the slopes, or two x for each size")
+    points = points.linear(problem.settings)
+    if points.sizes_of(points.observables[0]) < MIN_SIZES:
+        raise NoResult(f"{points.observables[0]} is too noisy, or {TOO_FAR}")
+    return points
+
+
+def tables_at(problem: Problem, L_min: int) -> list[Table]:
+    """The first stage, from the sizes L ≥ L_min alone. A family has one fixed value."""
+    models = [points.where(np.greater_equal(points.L, L_min)) for points in problem.models]
+    tables = [_widest_table(points, problem) for points in models]
+    for family in dict.fromkeys(problem.families):
+        own = [k for k, other in enumerate(problem.families) if other == family]
+        fixed = float(np.mean([tables[k].frame.fixed for k in own]))
+        for k in own if len(own) > 1 else ():
+            frame, window = tables[k].frame.fixed_at(fixed), tables[k].window
+            tables[k] = _interpolate(problem, models[k], frame, window)
+    return tables
+
+
+def _interpolate(problem: Problem, points: Points, frame: Frame, window: float) -> Table:
+    return interpolate(points, frame, window, problem.settings, problem.options.keep_outliers)
+
+
+def _widest_table(points: Points, problem: Problem) -> Table:
+    """In the widest window that fits, or else in the one that comes closest."""
+    settings, distance = problem.settings, problem.options.max_distance
+    near, tables = bracket(points), []
+    for window in settings.windows:
+        try:
+            frame = pilot(points, near, window, settings)
+            if distance is not None:
+                window = distance * abs(frame.rate(1.0)) / math.exp(frame.best["ln x"])
+            table = _interpolate(problem, points, frame, window)
+        except NoResult:
+            if not tables:
+                raise
+            break
+        if tables and table.dof < MIN_SIZES:  # Too little is left to object.
+            break
+        is_kept = bool(table.outliers) and problem.options.keep_outliers
+        if table.p_value >= settings.least_p or distance is not None or is_kept:
+            return table
+        tables.append(table)
+    return min(tables, key=lambda table: table.chi2 / table.dof)
+
+
+def across_sizes(
+    problem: Problem, tables: Sequence[Table], terms: tuple[str, ...] | None, wider: float = 1
+) -> Fits:
+    """The second stage. `wider` multiplies the widths of the amplitudes' priors."""
+    amplitudes = {
+        name: Prior(centre, width * wider)
+        for name, (centre, width) in problem.settings.amplitudes.items()
+    }
+    settings = replace(problem.settings, amplitudes=amplitudes)
+    ansatz = Ansatz(_members(tables, problem.families), problem.dimension, settings, terms)
+    priors, given = ansatz.priors(), _as_parameters(problem.options.priors, problem.dimension)
+    own = {name: given[name.partition("#")[0]] for name in priors if _is_given(name, given)}
+
+    # A prior on a limit is one more datum, since a limit is a function of the parameters.
+    curves = Curves(ansatz, ansatz.members[0])
+    shape = curves.shape
+    limits = {name: prior for name, prior in given.items() if name.endswith("0")}
+    if limits:
+        known = curves.outputs({name: one.centre for name, one in priors.items()} | shape)
+        limits = {name: prior for name, prior in limits.items() if name in known}
+    widths = {name: max(one.width, 1e-8 * abs(one.centre), 1e-12) for name, one in limits.items()}
+
+    def model(p: Parameters) -> Any:
+        found = curves.outputs({**p, **shape}) if limits else {}
+        return np.vstack([ansatz(p), *(found[name] / widths[name] for name in limits)])
+
+    data, covariance = ansatz.data
+    data = np.append(data, [prior.centre / widths[name] for name, prior in limits.items()])
+    covariance = linalg.block_diag(covariance, np.eye(len(limits)))
+    solution = minimise(model, data, covariance, priors | own)
+    return [Fit(ansatz, solution, member, problem.options, frozenset(own)) for member in ansatz.members]
+
+
+def _is_given(name: str, given: Mapping[str, Prior]) -> bool:
+    """The priors of g and of the correction exponents are among the settings already."""
+    stem = name.partition("#")[0]
+    return stem in given and not stem.startswith(("g", "omega"))
+
+
+def _as_parameters(given: Mapping[str, Prior], dimension: int) -> dict[str, Prior]:
+    priors = dict(given)
+    if nu := priors.pop("nu", None):
+        priors["y_t"] = Prior(1 / nu.centre, nu.width / nu.centre**2)
+    if eta := priors.pop("eta", None):
+        priors["y_h"] = Prior((dimension + 2 - eta.centre) / 2, eta.width / 2)
+    return priors
+
+
+def _members(tables: Sequence[Table], families: Sequence[Hashable]) -> list[Member]:
+    if len(tables) == 1:
+        return [Member(tables[0])]
+    members = []
+    for k, table in enumerate(tables):
+        kin = [j for j, family in enumerate(families) if family == families[k]]
+        reference = max(kin, key=lambda j: abs(tables[j].frame.best["shift"]))
+        family = "#" + "+".join(str(j + 1) for j in kin)
+        members.append(Member(table, f"#{k + 1}", family, k == reference))
+    return members
+
+
+def _objection(fit: Fit) -> str:
+    """Why this is a poor fit, or nothing."""
+    settings = fit.ansatz.settings
+    tables = [member.table for member in fit.ansatz.members]
+    if fit.p_value < settings.least_p or any(_scatters(table, settings) for table in tables):
+        return "poor χ²"
+    return "corrections beyond their priors" * (fit.strain > settings.largest_strain)
+
+
+def _scatters(table: Table, settings: Settings) -> bool:
+    """Beyond what larger errors could be trusted to mend."""
+    return table.p_value < settings.least_p and table.chi2 > settings.largest_chi2 * table.dof
+
+
+def _attempt(
+    source: str, label: str, L_min: int, terms: Any, fitter: Callable[[], Fits]
+) -> tuple[Variant, Fits]:
+    fits: Fits = []
+    try:
+        with guarded():
+            fits = fitter()
+            status = _objection(fits[0]) or "counted"
+    except NoResult as reason:
+        status = str(reason)
+    return Variant(source, label, L_min, None, status, CORRECTIONS if terms is None else terms), fits
+
+
+def _cut(problem: Problem, L_min: int) -> tuple[Variant, Fits]:
+    def fitter() -> Fits:
+        return across_sizes(problem, tables_at(problem, L_min), problem.terms)
+
+    return _attempt("L_min", f"L_min = {L_min}", L_min, problem.terms, fitter)
+
+
+def _central(problem: Problem) -> tuple[Fits, list[tuple[Variant, Fits]]]:
+    """The lowest cutoff that fits, or else the one that comes closest; and all that were tried."""
+    settings, cutoffs = problem.settings, problem.cutoffs()
+    if wanted := problem.options.L_min:
+        cutoffs = [L for L in cutoffs if any(_first_from(one, cutoffs) == L for one in wanted)]
+    tried = []
+    for L_min in cutoffs[: settings.cuts + 1]:
+        tried.append(_cut(problem, L_min))
+        variant, fits = tried[-1]
+        is_kept = fits and problem.options.keep_outliers and fits[0].table.outliers
+        if not (fits or tried[1:]):
+            raise NoResult(variant.status)
+        # After a failure, a fit must have the freedom to fail too.
+        if is_kept or (variant.status == "counted" and (not tried[1:] or fits[0].dof >= 1)):
+            break
+    else:
+        tested = [one for one in tried if one[1] and one[1][0].dof >= 1] or tried[:1]
+        variant, fits = min(tested, key=lambda one: one[1][0].chi2 / one[1][0].dof)
+        _require_tolerable(fits, tried[0][1][0])
+    chosen = replace(variant, source="central", status="chosen")
+    return fits, [(chosen if one is variant else one, own) for one, own in tried]
+
+
+def _first_from(L_min: int, cutoffs: Sequence[int]) -> int | None:
+    return next((L for L in cutoffs if L_min <= L), None)
+
+
+def _require_tolerable(fits: Fits, first: Fit) -> None:
+    fit, settings = fits[0], first.ansatz.settings
+    for table in (one.table for one in fits if _scatters(one.table, settings)):
+        raise Misfit(
+            f"poor χ² in every window in x (χ²/dof = {table.chi2:.1f}/{table.dof:.1f}): the results "
+            "of one size lie on no smooth curve within their errors",
+            first,
+        )
+    if fit.p_value < settings.least_p and fit.chi2 > settings.largest_chi2 * fit.dof:
+        raise Misfit(
+            f"poor χ² in every fit (χ²/dof = {fit.chi2:.1f}/{fit.dof:.1f}); see the residuals, then "
+            "add larger sizes",
+            first,
+        )
+    if fit.strain > settings.largest_strain:
+        raise Misfit("the corrections to scaling are too large to fit; add larger sizes", first)
+
+
+def _variants(problem: Problem, central: Fits) -> Iterator[tuple[Variant, Fits]]:
+    tables, terms = [fit.table for fit in central], problem.terms
+    L_min, settings = min(table.points.sizes[0] for table in tables), problem.settings
+    for larger in [L for L in problem.cutoffs() if L_min < L][: settings.cuts]:
+        yield _cut(problem, larger)
+
+    fitter = partial(across_sizes, problem, tables)
+    wide = partial(fitter, terms, settings.wider)
+    yield _attempt("form", "wider priors", L_min, terms, wide)
+    for other in problem.options.term_sets or [settings.fewer_terms]:
+        if other != terms:
+            label = "terms " + (" ".join(other) or "none")
+            yield _attempt("form", label, L_min, other, partial(fitter, other))
+
+    def narrow() -> Fits:
+        halved = [_interpolate(problem, one.points, one.frame, one.window / 2) for one in tables]
+        return across_sizes(problem, halved, terms)
+
+    yield _attempt("window", "half the window", L_min, terms, narrow)
+
+
+def _require_transition(result: Result, points: Points) -> None:
+    x_c, y_t, fit = result.estimates["x_c"], result.estimates["y_t"], result.fit
+    near = bracket(points)
+    # Unless the curves are seen to cross, only a y_t well above 0 shows that there is a transition.
+    needed = 1 if near.low and near.high else fit.ansatz.settings.significance
+    is_possible = needed * y_t.total < y_t.value < fit.ansatz.dimension + 2 * y_t.total
+    rate = abs(fit.table.frame.rate(fit.sizes[-1]))
+    if not (is_possible and 0 <= rate * x_c.total < x_c.value):
+        raise NoResult(
+            f"the data do not fix x_c and y_t (y_t would be {y_t}); run longer, or add sizes or "
+            "values of x"
+        )
+    position = fit.table.quantity(X)
+    is_near = abs(fit.correction_curve(position, fit.sizes[-1])) < position.unit
+    if not (is_near and bracket(result.points, certain=True).holds(x_c.value)):
+        raise NoResult(TOO_FAR)

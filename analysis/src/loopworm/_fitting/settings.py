@@ -1,0 +1,274 @@
+"""Every setting that can move a result, and the options by which a user changes them."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from loopworm._errors import InputError
+from loopworm._text import with_errors
+
+MIN_SIZES = 3
+MAX_ORDER = 6
+#: The words of `--terms`. docs/analysis.md says which corrections each stands for.
+CORRECTIONS = ("b1", "b2", "b3", "e", "e2", "background")
+#: Scaling -> (exponent, a, b): the observable grows as L^(a·exponent - b·d).
+POWERS = {"susceptibility": ("y_h", 2, 1), "fractal": ("y_l", 1, 0), "loop_size": ("y_l", 2, 1)}
+#: ω and its error in three dimensions, by n: the tables to arXiv:2201.09520, as of June 2026.
+_OMEGA = {0: (0.904, 0.006), 1: (0.8295, 0.0006), 2: (0.789, 0.004), 3: (0.759, 0.002)}
+
+
+class Prior(NamedTuple):
+    """A Gaussian. A width of 0 holds the parameter, and an infinite one leaves it free."""
+
+    centre: float
+    width: float = math.inf
+
+    def __str__(self) -> str:
+        return with_errors(*self) if self.width else f"{self.centre:.12g}"
+
+
+def _setting(meaning: str, default: Any) -> Any:
+    return field(default_factory=lambda: default, metadata={"meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None of these depends on the data. Sizes of terms are in each observable's `units`."""
+
+    ratios: tuple[str, ...] = _setting(
+        "The dimensionless observables that enter unasked. The first with most sizes is the pivot",
+        ("Wopen", "R", "Qb", "W2", "xi_L", "Ql"),
+    )
+    power_laws: tuple[str, ...] = _setting(
+        "For each exponent, the first of these with most sizes enters",
+        ("chi", "T", "Lp", "L1", "L2"),
+    )
+    units: Mapping[str, tuple[str, float]] = _setting(
+        "The scale on which each observable is fitted, and its change across half the transition. "
+        "Other power laws have ln and 1; other ratios are taken as they are, in a quarter of the "
+        "larger of their median and their range",
+        {
+            "Wopen": ("ln", 0.3),
+            "R": ("logit", 1.0),
+            "Qb": ("logit", 0.6),
+            "W2": ("ln", 0.8),
+            "xi_L": ("cosine", 0.1),
+            "Ql": ("logit", 0.6),
+            "Lp": ("ln", 0.5),
+        },
+    )
+    fewest_loops: float = _setting("Ql and L1 are left out at sizes with fewer loops", 5)
+    largest_noise: float = _setting("A value or a slope is used up to this relative error", 0.25)
+    pooled_blocks: float = _setting(
+        "A point's correlation matrix is shrunk towards the mean of all points, which counts as "
+        "this many blocks a row",
+        3,
+    )
+    least_eigenvalue: float = _setting("The floor of that matrix's eigenvalues", 0.01)
+    pilot_noise: float = _setting("Added to the pivot's errors while the window is sought", 0.02)
+    windows: tuple[float, ...] = _setting(
+        "The bounds on |s| that are tried in turn, until the first stage fits",
+        (1.0, 0.5, 0.25, 0.125),
+    )
+    order: int = _setting("Of the polynomials in s", MAX_ORDER)
+    curvature: float = _setting(
+        "The prior width of each power of s beside the one before, at the window's edge", 0.5
+    )
+    tangents: tuple[float, float, float] = _setting(
+        "The prior widths of a size's own A and B, and of the shared slopes c_1j", (1e3, 1.0, 10.0)
+    )
+    shape_exponents: tuple[float, ...] = _setting(
+        "The polynomials' coefficients are sums of these powers of 1/L", (0.0, 0.75, 1.5)
+    )
+    exponents: Mapping[str, Prior] = _setting("The priors of the correction exponents", {})
+    amplitudes: Mapping[str, Prior] = _setting(
+        "The priors of the corrections at the smallest size: of L^-omega, L^-2omega, L^-omega2 and "
+        "L^-omega3, of L^-y_t in the slopes of power laws, and of a model's share of the first",
+        {
+            "b1": Prior(0, 0.4),
+            "b11": Prior(0, 0.2),
+            "b2": Prior(0, 0.2),
+            "b3": Prior(0, 0.1),
+            "analytic": Prior(0, 1),
+            "g": Prior(0, 1),
+        },
+    )
+    wider: float = _setting("A variant multiplies the widths of those priors by this", 3)
+    least_p: float = _setting("A fit with a smaller p is poor", 1e-3)
+    largest_strain: float = _setting("So is one with a correction beyond this many widths", 3)
+    largest_chi2: float = _setting("If all fits are poor, a larger chi2/dof gives no number", 3)
+    outliers: tuple[int, float] = _setting(
+        "At most so many results are set aside, if they miss the others by so many errors", (3, 4.5)
+    )
+    cuts: int = _setting("The number of larger L_min that are fitted as variants", 3)
+    sensible: float = _setting(
+        "A variant enters the budget if its error is at most this many times the central one", 2
+    )
+    fewer_terms: tuple[str, ...] = _setting(
+        "The variant with fewer terms, in the words of --terms", ("b1", "b2", "e", "e2", "background")
+    )
+    significance: float = _setting(
+        "Unless the curves are seen to cross, y_t must lie this many errors above 0", 5
+    )
+    constant_of_tau: Prior = _setting(
+        "The prior of the constant in tau_int, beside the power law at the smallest size", Prior(0, 1)
+    )
+    vague: float = _setting("With a larger relative error of y_t, only x_c is given", 0.15)
+
+    def rows(self) -> list[tuple[str, str, str]]:
+        """Name, value and meaning."""
+        return [(f.name, _text(getattr(self, f.name)), f.metadata["meaning"]) for f in fields(self)]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_text(one)}" for key, one in value.items())
+    if isinstance(value, tuple) and not isinstance(value, Prior):
+        return ", ".join(map(_text, value))
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def coulomb_gas_coupling(n: float) -> float:
+    """g, with n = -2 cos(πg) and 1 ≤ g ≤ 2."""
+    return 2 - math.acos(-n / 2) / math.pi
+
+
+def correction_exponents(dimension: int, n: float, loops_cross: bool) -> dict[str, Prior]:
+    """ω₂ stands for the lattice's L^-2 and for constant backgrounds, and ω₃ for all that is left."""
+    if dimension == 3 and n > 3:  # No table; for large n, ω tends to 1 - 64/(3π²n).
+        omega = max(0.759, 1 - 64 / (3 * math.pi**2 * n))
+        leading = Prior(omega, min(0.002 + 0.02 * (n - 3), 0.05)), Prior(1.9, 0.1)
+    elif dimension == 3:
+        omega, error = (np.interp(n, list(_OMEGA), c) for c in zip(*_OMEGA.values(), strict=True))
+        # Halfway between two n, a straight line misses the curve by some 0.005.
+        error = math.hypot(error, 0.03 * (n % 1) * (1 - n % 1))
+        leading = Prior(float(omega), error), Prior(1.9, 0.1)
+    elif loops_cross:  # The four-leg operator. It is marginal at n = 2, which no power describes.
+        g = coulomb_gas_coupling(min(n, 1.9))
+        leading = Prior(2 * g - (g - 1) ** 2 / (2 * g) - 2, 0.05), Prior(1.7, 0.2)
+    else:  # The lattice leads. The backgrounds are those of a length (4/3 to 3/2) and of χ (1.8).
+        leading = Prior(2.0, 0.01), Prior(1.5, 0.2)
+    return {"omega": leading[0], "omega2": leading[1], "omega3": Prior(3.3, 0.4)}
+
+
+@dataclass(frozen=True)
+class Options:
+    #: Replace -ω, -ω₂ and -ω₃, from the first on.
+    correction_exponents: tuple[float, ...] = ()
+    y1_uncertainty: float | None = None
+    #: The longest set of correction terms is the central fit's; empty for all terms.
+    term_sets: tuple[tuple[str, ...], ...] = ()
+    #: The cutoffs at which a result may be taken; empty for all.
+    L_min: tuple[int, ...] = ()
+    max_order: int = MAX_ORDER
+    #: The bound on |x - x_c| L^y_t; None for one that suits the transition.
+    max_distance: float | None = None
+    keep_flagged: bool = False
+    keep_outliers: bool = False
+    #: Of the lattices that the results do not describe.
+    dimension: int | None = None
+    #: Observables that the results do not describe, and that cross at x_c.
+    dimensionless: tuple[str, ...] = ()
+    joint_only: bool = False
+    together: bool = False
+    priors: Mapping[str, Prior] = field(default_factory=dict)
+    #: Those to fit; empty for the usual ones.
+    observables: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        exponents, terms = self.correction_exponents, set().union(*self.term_sets)
+        rules = (
+            (
+                "correction_exponents",
+                len(exponents) <= 3 and all(-20 < y < 0 for y in exponents),
+                "up to three negative numbers",
+            ),
+            ("y1_uncertainty", 0 <= (self.y1_uncertainty or 0) < math.inf, "0 or more"),
+            ("terms", terms <= set(CORRECTIONS), f"sets of {', '.join(CORRECTIONS)}"),
+            ("max_order", self.max_order in range(1, MAX_ORDER + 1), f"1 to {MAX_ORDER}"),
+            ("max_distance", 0 <= (self.max_distance or 0) < math.inf, "0 or more"),
+            ("dimension", self.dimension in (None, 2, 3), "2 or 3"),
+        )
+        for name, valid, expected in rules:
+            if not valid:
+                raise InputError(f"{name} must be {expected}")
+
+    def rows(self) -> list[tuple[str, str, str]]:
+        """As those of `Settings`, for the options that are set and that it does not hold."""
+        names = ["L_min", "term_sets", "max_distance", "keep_flagged", "keep_outliers"]
+        names += ["dimensionless", "observables", "together", "priors"]
+        given = {name: getattr(self, name) for name in names}
+        return [(name, _text(one), "As asked") for name, one in given.items() if one]
+
+    def settings(self, dimension: int, n: float, loops_cross: bool) -> Settings:
+        exponents = correction_exponents(dimension, n, loops_cross)
+        for name, y in zip(list(exponents), self.correction_exponents, strict=False):
+            exponents[name] = exponents[name]._replace(centre=-y)
+        if self.y1_uncertainty is not None:
+            exponents["omega"] = exponents["omega"]._replace(width=self.y1_uncertainty)
+        exponents, amplitudes = (
+            {name: self.priors.get(name, prior) for name, prior in usual.items()}
+            for usual in (exponents, Settings().amplitudes)
+        )
+        return Settings(order=self.max_order, exponents=exponents, amplitudes=amplitudes)
+
+
+def names_of(given: str | Iterable[str]) -> tuple[str, ...]:
+    """From names, or from text such as "R,chi"."""
+    names = given.split(",") if isinstance(given, str) else map(str, given)
+    return tuple(dict.fromkeys(filter(None, map(str.strip, names))))
+
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)"
+_PRIOR = re.compile(rf"({_NUMBER})(?:\((\d+\.?\d*|\.\d+)\))?(?:[eE]([-+]?\d{{1,2}}))?")
+_POSITIVE = ("x_c", "y_t", "y_h", "y_l", "nu", "omega", "omega2", "omega3")
+_NAMES = (*_POSITIVE, "eta", *Settings().amplitudes)
+#: A limit, or one amplitude as the report names it.
+_OF_AN_OBSERVABLE = re.compile(r"[RQ]0|.+_0|(b1|b11|b2|b3|analytic)\[.+\]")
+
+
+def priors_of(given: Mapping[str, Any] | Iterable[str] | str) -> dict[str, Prior]:
+    """From "NAME=VALUE(ERROR)", or from names with such text, a number or (value, error)."""
+    if not isinstance(given, Mapping):
+        texts = [given] if isinstance(given, str) else given
+        given = dict(str(text).partition("=")[::2] for text in texts)
+    priors = {}
+    for key, value in given.items():
+        name, prior = str(key).strip(), _prior(value)
+        if prior is None:
+            raise InputError(
+                f"the prior of {name!r} is {value!r}; write it as y_t=1.4052(2), or as "
+                "y_t=1.4052 to hold it"
+            )
+        if name not in _NAMES and not _OF_AN_OBSERVABLE.fullmatch(name):
+            raise InputError(
+                f"there is no parameter {name!r} to take a prior; choose from "
+                f"{', '.join(_NAMES)}, or a limit such as R0"
+            )
+        if name in _POSITIVE and not 0 < prior.centre < (math.inf if name == "x_c" else 20):
+            raise InputError(f"the prior of {name} must lie above 0, and an exponent below 20")
+        priors[name] = prior
+    for name, twin in (("nu", "y_t"), ("eta", "y_h")):
+        if name in priors and twin in priors:
+            raise InputError(f"{name} and {twin} are one parameter; give a prior for one of them")
+    return priors
+
+
+def _prior(value: Any) -> Prior | None:
+    if isinstance(value, str):
+        if not (match := _PRIOR.fullmatch(value.replace(" ", ""))):
+            return None
+        centre, error, power = match[1], match[2] or "0", int(match[3] or 0)
+        # Without a point of its own, the error counts in the last digit.
+        digits = 0 if "." in error else len(centre.partition(".")[2])
+        value = Decimal(centre).scaleb(power), Decimal(error).scaleb(power - digits)
+    try:
+        centre, width = map(float, value if isinstance(value, Iterable) else (value, 0))
+    except (TypeError, ValueError):
+        return None
+    return Prior(centre, width) if math.isfinite(centre) and 0 <= width < math.inf else None

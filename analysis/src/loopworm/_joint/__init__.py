@@ -1,1 +1,0 @@
-"""One fit of all scaling observables and their slopes. docs/analysis.md states its rule."""

@@ -1,1 +1,0 @@
-"""What finite-size scaling says about each single observable."""

@@ -1,0 +1,1 @@
+"""The fits that an analysis holds, each with what it tells the user."""

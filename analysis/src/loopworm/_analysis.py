@@ -137,7 +137,10 @@ class Analysis:
         if joint := self.joint:
             own = [name for name in joint.estimates if name not in (*EXPONENTS, "omega2", "omega3")]
             names = [*own, *filter(joint.estimates.__contains__, EXPONENTS)]
-            given = {name: joint.estimates[name] for name in names[: None if joint.fixes_exponents else 1]}
+            given = {
+                name: joint.estimates[name]
+                for name in names[: None if joint.fixes_exponents else 1]
+            }
             found += self._rows(JOINT, given, joint.fit, joint.budget)
         for scan in self.scans:
             if scan.fit:
@@ -173,7 +176,9 @@ class Analysis:
         for name, estimate in found.items():
             factor = estimate.total / (x_c.error or 1)
             budget = {source: factor * error for source, error in x_c.budget.items()}
-            rows.append(replace(x_c, parameter=name, estimate=estimate, published={}, budget=budget))
+            rows.append(
+                replace(x_c, parameter=name, estimate=estimate, published={}, budget=budget)
+            )
         return rows
 
     @property

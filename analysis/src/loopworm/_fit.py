@@ -85,7 +85,10 @@ def fit(
 
 
 def _check_observables(results: Results, options: Options) -> None:
-    scaling = {**results.descriptions.scaling, **dict.fromkeys(options.dimensionless, DIMENSIONLESS)}
+    scaling = {
+        **results.descriptions.scaling,
+        **dict.fromkeys(options.dimensionless, DIMENSIONLESS),
+    }
     present = dict.fromkeys(results["observable"])
     fitted = [name for name in present if scaling.get(name) in (DIMENSIONLESS, *POWERS)]
     for name in options.observables:
@@ -96,7 +99,9 @@ def _check_observables(results: Results, options: Options) -> None:
             )
     if options.observables and all(scaling[name] in POWERS for name in options.observables):
         ratios = ", ".join(name for name in fitted if scaling[name] == DIMENSIONLESS)
-        raise InputError(f"the observables must include a ratio, which fixes x_c; there are {ratios}")
+        raise InputError(
+            f"the observables must include a ratio, which fixes x_c; there are {ratios}"
+        )
 
 
 class Fits(Sequence[Analysis]):

@@ -21,7 +21,10 @@ from loopworm._warnings import Rank
 
 def analyze(results: Results, options: Options) -> list[Analysis]:
     analyses = [_begin(group, rows, options) for group, rows in _groups(results)]
-    if "x_c" in options.priors and len({(one.group.lattice, one.group.physics) for one in analyses}) > 1:
+    if (
+        "x_c" in options.priors
+        and len({(one.group.lattice, one.group.physics) for one in analyses}) > 1
+    ):
         raise InputError("a prior on x_c needs results of one model, and these have several")
     prepared = [_prepare(analysis, options) for analysis in analyses if analysis.lattice]
     jobs = [job for job, _ in prepared]
@@ -41,10 +44,14 @@ def _cross_check(jobs: list[Job], results: Results) -> None:
         """By any algorithm."""
         own = job.analysis.group
         groups = ((other, other.analysis.group) for other in jobs)
-        return [one for one, its in groups if (its.lattice, its.physics) == (own.lattice, own.physics)]
+        return [
+            one for one, its in groups if (its.lattice, its.physics) == (own.lattice, own.physics)
+        ]
 
     # Where all observables together do not fix the transition, one alone only seems to.
-    hopeful = [job for job in jobs if job.analysis.joint or job.analysis.misfit or not job.points.ratios]
+    hopeful = [
+        job for job in jobs if job.analysis.joint or job.analysis.misfit or not job.points.ratios
+    ]
     for job in hopeful:
         fit_ratios(job)
     for job in hopeful:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from loopworm._errors import NoResult
-from loopworm._input.columns import Floats
 from loopworm._fitting.points import Points
+from loopworm._input.columns import Floats
 
 _SIGNIFICANT = 3.5
 #: Points are compared within this distance in ln x.

@@ -101,7 +101,9 @@ def _solve(points: Points, frame: Frame, window: float, settings: Settings) -> _
     # One more step removes the rounding of the first, which precise data would notice.
     best += covariance @ ((target - rows @ best) @ rows - best / widths**2)
     residuals = (target - rows @ best).reshape(len(points), -1)
-    return _Linear(points, data, polynomials, whitening, design, residuals, best, covariance, widths)
+    return _Linear(
+        points, data, polynomials, whitening, design, residuals, best, covariance, widths
+    )
 
 
 def _worst_outlier(fit: _Linear, settings: Settings) -> Outlier | None:

@@ -91,7 +91,9 @@ def minimise(
     response[free] = inverse @ rows[: len(data)].T @ whitening
     fixed_by_data = free.sum() - float(np.diag(inverse) @ widths[free] ** -2)
     chi2 = float(np.sum(found.fun[: len(data)] ** 2))
-    return Solution(priors, at(found.x), whole, response, chi2, max(len(data) - fixed_by_data, 1e-3))
+    return Solution(
+        priors, at(found.x), whole, response, chi2, max(len(data) - fixed_by_data, 1e-3)
+    )
 
 
 def inverse_of_gram(rows: Floats) -> Floats:

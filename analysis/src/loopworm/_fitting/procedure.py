@@ -159,7 +159,9 @@ def across_sizes(
     data = np.append(data, [prior.centre / widths[name] for name, prior in limits.items()])
     covariance = linalg.block_diag(covariance, np.eye(len(limits)))
     solution = minimise(model, data, covariance, priors | own)
-    return [Fit(ansatz, solution, member, problem.options, frozenset(own)) for member in ansatz.members]
+    return [
+        Fit(ansatz, solution, member, problem.options, frozenset(own)) for member in ansatz.members
+    ]
 
 
 def _is_given(name: str, given: Mapping[str, Prior]) -> bool:
@@ -213,7 +215,9 @@ def _attempt(
             status = _objection(fits[0]) or "counted"
     except NoResult as reason:
         status = str(reason)
-    return Variant(source, label, L_min, None, status, CORRECTIONS if terms is None else terms), fits
+    return Variant(
+        source, label, L_min, None, status, CORRECTIONS if terms is None else terms
+    ), fits
 
 
 def _cut(problem: Problem, L_min: int) -> tuple[Variant, Fits]:

@@ -110,13 +110,15 @@ class Settings:
         "A variant enters the budget if its error is at most this many times the central one", 2
     )
     fewer_terms: tuple[str, ...] = _setting(
-        "The variant with fewer terms, in the words of --terms", ("b1", "b2", "e", "e2", "background")
+        "The variant with fewer terms, in the words of --terms",
+        ("b1", "b2", "e", "e2", "background"),
     )
     significance: float = _setting(
         "Unless the curves are seen to cross, y_t must lie this many errors above 0", 5
     )
     constant_of_tau: Prior = _setting(
-        "The prior of the constant in tau_int, beside the power law at the smallest size", Prior(0, 1)
+        "The prior of the constant in tau_int, beside the power law at the smallest size",
+        Prior(0, 1),
     )
     vague: float = _setting("With a larger relative error of y_t, only x_c is given", 0.15)
 

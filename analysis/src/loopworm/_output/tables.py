@@ -108,7 +108,9 @@ def _variant(observable: str, variant: Variant) -> dict[str, Cell]:
     cells |= {"source": variant.source, "variant": variant.label}
     if (fit := variant.fit) is None:
         return cells
-    numbers = {name: (fit.values[name], fit.error(name)) for name in _PARAMETERS if name in fit.values}
+    numbers = {
+        name: (fit.values[name], fit.error(name)) for name in _PARAMETERS if name in fit.values
+    }
     if isinstance(fit, Fit):
         cells["y_1"] = -fit.values["omega"]
         numbers |= {} if observable == JOINT else _amplitudes(fit)

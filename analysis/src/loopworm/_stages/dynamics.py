@@ -23,7 +23,10 @@ def fit_dynamics(job: Job, same_model: list[Analysis], series: Sequence[Series])
     )
     for name in dict.fromkeys(one.observable for one in analysis.relaxations):
         found = [one for one in analysis.relaxations if one.observable == name]
-        known, warn = _best_known(analysis, same_model), partial(analysis.warn, f"z of {name}", Rank.NOTE)
+        known, warn = (
+            _best_known(analysis, same_model),
+            partial(analysis.warn, f"z of {name}", Rank.NOTE),
+        )
         try:
             with guarded():
                 chains = relaxation.critical_relaxations(found, known, warn)

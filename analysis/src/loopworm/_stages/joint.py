@@ -135,7 +135,9 @@ def _remark_on_data(job: Job, joint: Result, warn: RankedWarn) -> None:
     if first.status != "chosen":
         warn(Rank.NOTE, f"L_min is {joint.sizes[0]}: with L = {first.L_min}, {first.status}")
     if len(joint.sizes) <= MIN_SIZES + 1:
-        message = "too few sizes to test the corrections to scaling; the errors rest on their priors"
+        message = (
+            "too few sizes to test the corrections to scaling; the errors rest on their priors"
+        )
         warn(Rank.NOTE, message)
     if not table.data.complete:
         warn(
@@ -146,13 +148,18 @@ def _remark_on_data(job: Job, joint: Result, warn: RankedWarn) -> None:
     if not table.points.present[:, 1::2].any():
         warn(Rank.NOTE, "there are no slopes, so y_t rests on the differences between values of x")
     points = job.points.only(joint.observables)
-    far = (np.abs(table.frame.s(points.x, points.L)) > table.window) & (points.L >= joint.sizes[0])
+    far = (np.abs(table.frame.s(points.x, points.L)) > table.window) & (joint.sizes[0] <= points.L)
     if far.any():
         distance = table.window * joint.estimates["x_c"].value / abs(table.frame.rate(1.0))
         where = f"|x - x_c|·L^y_t > {distance:.2g}"
-        warn(Rank.NOTE, f"left out as too far from x_c, at {where} ({describe_points(points.L[far])})")
+        warn(
+            Rank.NOTE,
+            f"left out as too far from x_c, at {where} ({describe_points(points.L[far])})",
+        )
     known = {*joint.fit.values, *(name.partition("#")[0] for name in joint.fit.solution.priors)}
-    if idle := [name for name in job.options.priors if name not in {*known, *job.settings.amplitudes}]:
+    if idle := [
+        name for name in job.options.priors if name not in {*known, *job.settings.amplitudes}
+    ]:
         warn(Rank.DOUBT, f"the fit has no parameter {', '.join(idle)}, so that prior is not used")
 
 

@@ -75,7 +75,9 @@ def fit_power_laws(job: Job, same_model: Sequence[Job]) -> None:
                 points = job.points.only([ratio.observable, name])
             else:
                 points = source.points.only([ratio.observable]).beside(job.points.only([name]))
-                message = f"x_c and y_t are those of the algorithm {source.analysis.group.algorithm}"
+                message = (
+                    f"x_c and y_t are those of the algorithm {source.analysis.group.algorithm}"
+                )
                 analysis.warn(name, _rank(analysis), message)
             check = _check(job, points, POWERS[job.points.scaling[name]][:1])
         except NoResult as reason:

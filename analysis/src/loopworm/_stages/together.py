@@ -22,7 +22,9 @@ def fit_together(jobs: Sequence[Job]) -> None:
         if len(own) > 1:
             _fit(own)
         else:
-            own[0].analysis.warn(JOINT, Rank.NOTE, "there is no other model to fit it together with")
+            own[0].analysis.warn(
+                JOINT, Rank.NOTE, "there is no other model to fit it together with"
+            )
 
 
 def _fit(jobs: Sequence[Job]) -> None:
@@ -31,7 +33,9 @@ def _fit(jobs: Sequence[Job]) -> None:
     families = [_family(job) for job in jobs]
     try:
         with guarded():
-            results = solve(Problem(models, first.dimension, first.settings, first.options, families))
+            results = solve(
+                Problem(models, first.dimension, first.settings, first.options, families)
+            )
     except NoResult as reason:
         for job in jobs:
             message = f"each model is fitted alone, since together they give no result: {reason}"

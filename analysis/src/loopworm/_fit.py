@@ -149,19 +149,31 @@ class Fits(Sequence[Analysis]):
         """The rows of fits.csv, for `pandas.DataFrame(fits.table())`."""
         return tables.fit_records(self._analyses)
 
-    def figure(self, kind: str, n: float | None = None, **group: Any) -> "Figure":
+    def figure(
+        self,
+        kind: str,
+        n: float | None = None,
+        *,
+        observable: str | Iterable[str] | None = None,
+        **group: Any,
+    ) -> "Figure":
         """A figure of the report. n, `lattice`, `model` and the others choose as in `at`.
 
-        The kinds are crossings, slopes, observables, collapse, power-laws, dynamics, residuals and
-        stability, and over all n, against-n, differences and corrections.
+        The kinds are crossings, extrapolation, raw-collapse, collapse, slopes, power-laws,
+        observables, dynamics, residuals and stability; over all n, against-n, differences and
+        corrections; and for a fit of several models, together. `observable` names one or more to
+        show in place of the usual ones.
 
         >>> fits.figure("crossings", n=1).savefig("crossings.pdf")
+        >>> fits.figure("collapse", n=1, observable="chi")
         """
         from loopworm._figures import gallery
 
-        if kind in gallery.OVER_N:
-            return gallery.figure_over_n(kind, self._matching(group))
-        return gallery.figure_of(kind, self.at(n, **group))
+        names = [observable] if isinstance(observable, str) else list(observable or ())
+        if kind in gallery.OF_ONE:
+            return gallery.figure_of(kind, self.at(n, **group), names)
+        wanted = group if kind in gallery.OVER_N else group | {"n": n}
+        return gallery.figure_of_several(kind, self._matching(wanted), names)
 
     def write(
         self,

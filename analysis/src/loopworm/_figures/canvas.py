@@ -1,7 +1,7 @@
 """The look that all figures share, and their way to PDF and PNG."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -76,6 +76,18 @@ def symbol(name: str) -> str:
     return SYMBOLS.get(name, plain(name))
 
 
+def power_of_L(exponent: str, times: int, dimensions: int) -> str:
+    """Inside a formula, from a value of `POWERS`."""
+    return f"L^{{{times if times > 1 else ''}{exponent}{' - d' * dimensions}}}"
+
+
+def annotate(panel: Axes, values: Mapping[str, object], right: bool = False) -> None:
+    """In the upper corner, which a rising curve leaves free, or on the `right` a falling one."""
+    lines = "\n".join(f"{symbol(name)} = {value}" for name, value in values.items())
+    place, side = (0.95, "right") if right else (0.05, "left")
+    panel.text(place, 0.95, lines, transform=panel.transAxes, va="top", ha=side)
+
+
 def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
     """Up to three to a row, which fills a laptop's screen."""
     columns = 2 if count == 4 else min(count, 3)
@@ -102,6 +114,8 @@ def shared_legend(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
+    if all(label.startswith("$L$ = ") for label in entries):  # The first panel may lack a size.
+        entries = dict(sorted(entries.items(), key=lambda entry: (len(entry[0]), entry[0])))
     width, height = figure.get_size_inches()
     columns = len(entries)
     while columns:

@@ -1,5 +1,7 @@
 """The autocorrelation functions, and the growth of τ_int with L."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from loopworm._analysis import Analysis
@@ -13,16 +15,17 @@ from loopworm._figures.canvas import (
     size_axis,
     size_style,
 )
+from loopworm._figures.choice import chosen
 from loopworm._output.tables import SYMBOLS
 
 _POINTS_PER_CURVE = 24
 
 
-def dynamics(analysis: Analysis) -> Plot | None:
+def dynamics(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None:
     found = [one for one in analysis.relaxations if one.observable in SYMBOLS]
-    if not found:
+    timed = [one.observable for one in found]
+    if not (names := chosen(wanted, timed, timed)):
         return None
-    names = list(dict.fromkeys(one.observable for one in found))
     sizes = sorted({one.L for one in found})
     figure, (*decays, growth) = panels(len(names) + 1, analysis.group.title)
     for index, (panel, name) in enumerate(zip(decays, names, strict=True)):
@@ -40,8 +43,8 @@ def dynamics(analysis: Analysis) -> Plot | None:
         style, label = series_style(index), SYMBOLS[name]
         scan = next(scan for scan in analysis.times if scan.observable == name)
         if fit := scan.fit:
-            span = np.geomspace(fit.data.sizes[0], fit.data.sizes[-1], 40)
-            growth.plot(span, fit.ansatz.curve(fit.values, 0.0, span), color=style["color"])
+            span = np.geomspace(fit.sizes[0], fit.sizes[-1], 40)
+            growth.plot(span, fit.curve(span), color=style["color"])
             label += f": $z$ = {scan.estimates['z']}".replace("-", "−")
         growth.errorbar(*np.array([(one.L, one.tau, one.error) for one in chains]).T, **style)
         growth.text(

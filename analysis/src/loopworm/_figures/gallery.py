@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
@@ -18,26 +18,30 @@ from matplotlib.figure import Figure
 
 from loopworm._analysis import Analysis
 from loopworm._errors import InputError
-from loopworm._figures import diagnostics, dynamics, overview, scaling
+from loopworm._figures import collapse, diagnostics, dynamics, extrapolation, overview, scaling
 from loopworm._figures.canvas import PIXELS_PER_INCH, STYLE, Plot, save
-from loopworm._output.pictures import Picture
+from loopworm._output.pictures import TOGETHER, Picture
+from loopworm._point import Group
 from loopworm._text import file_stem
 
-OVER_N = {
+OVER_N: dict[str, Callable[..., Plot | None]] = {
     "against-n": overview.against_n,
     "differences": overview.differences,
     "corrections": overview.corrections,
 }
-OF_ONE = {
+OF_ONE: dict[str, Callable[..., Plot | None]] = {
     "crossings": scaling.crossings,
+    "extrapolation": extrapolation.extrapolation,
+    "raw-collapse": collapse.raw,
+    "collapse": collapse.corrected,
     "slopes": scaling.slopes,
-    "observables": scaling.observables,
-    "collapse": scaling.collapse,
     "power-laws": scaling.power_laws,
+    "observables": scaling.observables,
     "dynamics": dynamics.dynamics,
     "residuals": diagnostics.residuals,
     "stability": diagnostics.stability,
 }
+_OF_PARAMETERS = ("against-n", "differences", "stability")
 
 
 class _Job(NamedTuple):
@@ -58,23 +62,37 @@ def _styled() -> Iterator[None]:
         yield
 
 
-def figure_of(kind: str, analysis: Analysis) -> Figure:
-    if kind not in OF_ONE:
-        raise InputError(
-            f"there is no figure {kind!r}; choose from {', '.join([*OF_ONE, *OVER_N])}"
-        )
-    return _finished(kind, partial(OF_ONE[kind], analysis))
+def figure_of(kind: str, analysis: Analysis, observables: Sequence[str]) -> Figure:
+    return _finished(kind, partial(OF_ONE[kind], analysis), observables)
 
 
-def figure_over_n(kind: str, analyses: list[Analysis]) -> Figure:
+def figure_of_several(kind: str, analyses: list[Analysis], observables: Sequence[str]) -> Figure:
+    if kind == TOGETHER:
+        if len(fits := _fitted_together(analyses)) != 1:
+            remedy = "choose one with n=" if fits else "pass together=True to fit"
+            raise InputError(f"this figure shows one fit of several models; {remedy}")
+        return _finished(kind, partial(extrapolation.together, fits[0]), observables)
+    if kind not in OVER_N:
+        kinds = ", ".join([*OF_ONE, *OVER_N, TOGETHER])
+        raise InputError(f"there is no figure {kind!r}; choose from {kinds}")
     if len({analysis.group.lattice for analysis in analyses}) != 1:
         raise InputError("this figure shows one lattice; name it with lattice=")
-    return _finished(kind, partial(OVER_N[kind], analyses))
+    return _finished(kind, partial(OVER_N[kind], analyses), observables)
 
 
-def _finished(kind: str, draw: Callable[[], Plot | None]) -> Figure:
+def _fitted_together(analyses: list[Analysis]) -> list[list[Analysis]]:
+    fits: dict[frozenset[Group], list[Analysis]] = {}
+    for one in analyses:
+        if one.joint and one.joint.partners:
+            fits.setdefault(frozenset([one.group, *one.joint.partners]), []).append(one)
+    return list(fits.values())
+
+
+def _finished(kind: str, draw: Callable[..., Plot | None], observables: Sequence[str]) -> Figure:
+    if observables and kind in _OF_PARAMETERS:
+        raise InputError(f"the figure {kind!r} shows parameters; leave out observable=")
     with _styled():
-        plot = draw()
+        plot = draw(observables) if observables else draw()
         if plot is None:
             raise InputError(f"these fits have nothing to show in the figure {kind!r}")
         plot.figure.draw_without_rendering()  # Ticks take the style when they are first drawn.
@@ -99,6 +117,9 @@ def draw_all(analyses: list[Analysis], directory: Path, processes: int) -> list[
         )
         for kind, overall in {"crossings": overview.crossings, **OVER_N}.items():
             jobs.append(_Job(partial(overall, same), kind, directory / f"{stem}_{kind}.png", None))
+    for same in _fitted_together(analyses):
+        png = directory / f"{unused(f'n{same[0].n:.12g}')}_{TOGETHER}.png"
+        jobs.append(_Job(partial(extrapolation.together, same), TOGETHER, png, None))
     for index, analysis in enumerate(analyses):
         group = analysis.group
         stem = unused(

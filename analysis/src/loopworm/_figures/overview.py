@@ -1,12 +1,16 @@
 """Figures of several n: their crossings, and x_c and the exponents beside the published values."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from loopworm._analysis import Analysis, FittedParameter
+from loopworm._errors import InputError
 from loopworm._figures.canvas import Plot, panels, plain, series_style, shared_legend, symbol
+from loopworm._figures.choice import chosen
 from loopworm._figures.scaling import draw_crossing
-from loopworm._joint.average import level_name
+from loopworm._fitting.table import level_name
 from loopworm._published import COMPARED
 
 _SOURCE_MARKERS = {"paper": "s", "today": "D", "exact": "_"}
@@ -25,7 +29,7 @@ def crossings(analyses: list[Analysis]) -> Plot | None:
     figure, axes = panels(len(shown), analyses[0].group.lattice)
     for panel, analysis in zip(axes, shown, strict=True):
         draw_crossing(panel, analysis, analysis.dimensionless[0], sizes)
-        label = _label(analysis, shown).replace(", ", "\n")
+        label = label_of(analysis, shown).replace(", ", "\n")
         panel.text(0.05, 0.95, label, transform=panel.transAxes, va="top")
     shared_legend(figure)
     caption = (
@@ -38,6 +42,8 @@ def crossings(analyses: list[Analysis]) -> Plot | None:
 def _variant(analysis: Analysis, among: list[Analysis]) -> list[str]:
     """What tells it from the others, apart from n."""
     group, words = analysis.group, []
+    if len({one.group.lattice for one in among}) > 1:
+        words.append(plain(group.lattice))
     if len({one.group.algorithm for one in among}) > 1:
         words.append(plain(group.algorithm))
     if len({one.group.model for one in among}) > 1:
@@ -45,24 +51,29 @@ def _variant(analysis: Analysis, among: list[Analysis]) -> list[str]:
     return words + [f"$u$ = {u:.12g}" for u in [group.intersection] if u is not None]
 
 
-def _label(analysis: Analysis, among: list[Analysis]) -> str:
-    return ", ".join([f"$n$ = {analysis.n:.12g}", *_variant(analysis, among)])
+def label_of(analysis: Analysis, among: list[Analysis]) -> str:
+    n = [f"$n$ = {analysis.n:.12g}"] * (len({one.n for one in among}) > 1)
+    return ", ".join(n + _variant(analysis, among)) or analysis.group.model
 
 
 def _curves(analyses: list[Analysis]) -> dict[str, dict[str, _Curve]]:
     """Parameter -> legend entry of the algorithm and model -> results, if known at several n."""
-    entries: dict[str, list[Analysis]] = {}
-    for one in analyses:
-        variant = ", ".join(_variant(one, analyses))
-        entries.setdefault(f"ours: {variant}" if variant else "ours", []).append(one)
-    return {
-        name: {
-            entry: [(one.n, row) for one in own if (row := one.get(name))]
-            for entry, own in entries.items()
-        }
-        for name in ("x_c", "y_t", "y_h", "y_l")
-        if len({analysis.n for analysis in analyses if analysis.get(name)}) > 1
-    }
+    curves: dict[str, dict[str, _Curve]] = {}
+    for name in ("x_c", "y_t", "y_h", "y_l"):
+        rows = [(one, row) for one in analyses if (row := one.get(name))]
+        for one, row in rows if len({one.n for one, _ in rows}) > 1 else ():
+            is_shared = name != "x_c" and one.joint and one.joint.partners
+            variant = "together" if is_shared else ", ".join(_variant(one, analyses))
+            entry = f"ours: {variant}" if variant else "ours"
+            curve = curves.setdefault(name, {}).setdefault(entry, [])
+            curve += [(one.n, row)] * (not is_shared or one.n not in dict(curve))
+    return curves
+
+
+def _colours(curves: dict[str, dict[str, _Curve]]) -> dict[str, str]:
+    """By legend entry, which some panels may lack."""
+    entries = dict.fromkeys(entry for panel in curves.values() for entry in panel)
+    return {entry: series_style(index)["color"] for index, entry in enumerate(entries)}
 
 
 def against_n(analyses: list[Analysis]) -> Plot | None:
@@ -71,11 +82,10 @@ def against_n(analyses: list[Analysis]) -> Plot | None:
         return None
     figure, axes = panels(len(shown), analyses[0].group.lattice)
     for panel, (name, curves) in zip(axes, shown.items(), strict=True):
-        for index, (label, ours) in enumerate(curves.items()):
-            if ours:
-                ns, values, errors = np.array([(n, row.value, row.error) for n, row in ours]).T
-                colour = series_style(index)["color"]
-                panel.errorbar(ns, values, errors, fmt="o", color=colour, label=label, zorder=3)
+        for label, ours in curves.items():
+            ns, values, errors = np.array([(n, row.value, row.error) for n, row in ours]).T
+            colour = _colours(shown)[label]
+            panel.errorbar(ns, values, errors, fmt="o", color=colour, label=label, zorder=3)
         _draw_references(panel, [pair for ours in curves.values() for pair in ours])
         panel.set(xlabel="$n$", ylabel=symbol(name))
         panel.locator_params(axis="x", nbins=6)
@@ -110,13 +120,13 @@ def differences(analyses: list[Analysis]) -> Plot | None:
         return None
     figure, axes = panels(len(shown), analyses[0].group.lattice)
     for panel, (name, curves) in zip(axes, shown.items(), strict=True):
-        for index, (label, ours) in enumerate(curves.items()):
+        for label, ours in curves.items():
             for source in COMPARED:
                 if gaps := [
                     (n, row.distance(source)) for n, row in ours if source in row.published
                 ]:
                     marker = _SOURCE_MARKERS[source].replace("_", "o")
-                    colour, entry = series_style(index)["color"], f"{label} − {source}"
+                    colour, entry = _colours(shown)[label], f"{label} − {source}"
                     panel.plot(
                         *np.array(gaps).T, marker, color=colour, mfc="none", ms=6, label=entry
                     )
@@ -128,20 +138,26 @@ def differences(analyses: list[Analysis]) -> Plot | None:
     return Plot("Ours minus the published values, in combined error bars.", figure)
 
 
-def corrections(analyses: list[Analysis]) -> Plot | None:
+def corrections(analyses: list[Analysis], wanted: Sequence[str] = ()) -> Plot | None:
     fitted = [(one, one.joint) for one in analyses if one.joint and one.joint.fixes_exponents]
+    if len(wanted) > 1:
+        raise InputError("this figure shows one observable")
+    if chosen(wanted, (name for _, joint in fitted for name in joint.points.ratios), ()):
+        fitted = [(one, joint) for one, joint in fitted if wanted[0] in joint.observables]
     if len({analysis.n for analysis, _ in fitted}) < 2:
         return None
     figure, axes = panels(1 + (len(fitted) > 5), analyses[0].group.lattice)
-    for index, (analysis, joint) in enumerate(fitted):
+    names = [wanted[0] if wanted else analysis.dimensionless[0] for analysis, _ in fitted]
+    for index, ((analysis, joint), name) in enumerate(zip(fitted, names, strict=True)):
         panel, style = axes[index * len(axes) // len(fitted)], series_style(index)
-        name, x_c = joint.observables[0], joint.solution.values["x_c"]
-        limit = joint.estimates[level_name(name)].value
+        name = name if name in joint.observables else joint.table.pivot
+        x_c, limit = joint.fit.values["x_c"], joint.estimates[level_name(name)].value
         L, mean, error = joint.at_critical_point(name)
-        panel.errorbar(1 / L, mean - limit, error, label=_label(analysis, analyses), **style)
+        panel.errorbar(1 / L, mean - limit, error, label=label_of(analysis, analyses), **style)
         span = np.geomspace(joint.sizes[0], 2 * joint.sizes[-1], 60)
         panel.plot(1 / span, joint.curve(name, x_c, span) - limit, color=style["color"])
+    ratio = symbol(names[0]) if len(set(names)) == 1 else "ratio"
     for panel in axes:
-        panel.set(xlabel="$1/L$", ylabel="ratio at $x_c$ $-$ its limit", xlim=(0, None))
+        panel.set(xlabel="$1/L$", ylabel=f"{ratio} at $x_c$ $-$ its limit", xlim=(0, None))
     shared_legend(figure)
     return Plot("The corrections to scaling of the first dimensionless observable.", figure)

@@ -1,5 +1,6 @@
-"""The data of one group with their fits: crossings, slopes, collapse and power laws."""
+"""The data of one group with their fits: crossings, slopes and power laws."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from loopworm._analysis import Analysis
 from loopworm._figures.canvas import (
     Plot,
+    annotate,
     logarithmic_y,
     panels,
     series_style,
@@ -16,46 +18,41 @@ from loopworm._figures.canvas import (
     size_style,
     symbol,
 )
+from loopworm._figures.choice import chosen, fits_by_observable
 from loopworm._figures.observables import draw_observable
-from loopworm._input.columns import slope_name
-from loopworm._joint.ansatz import POWERS
-from loopworm._joint.average import level_name
-from loopworm._joint.fit import JointFit
+from loopworm._figures.window import near_transition
+from loopworm._fitting.result import Result
+from loopworm._fitting.settings import POWERS
+from loopworm._fitting.table import X, level_name
+from loopworm._input.columns import Floats, slope_name
 
 _MAX_PANELS = 24
 _BAND: dict[str, Any] = {"color": "0.5", "alpha": 0.35, "linewidth": 0.5, "zorder": 0}
 
 
-def _reach(joint: JointFit, L: int) -> float:
-    """How far from x_c the curve of this size has data of any size behind it."""
-    return (
-        2.2
-        * max(joint.window.halved(joint.solution.data.points).bound, 0.1)
-        / joint.window.bound
-        * joint.half_width(L)
-    )
+def _fitted_x(joint: Result, L: int) -> Floats:
+    """As far from this size's fixed value as data of any size lie from theirs."""
+    fit, points = joint.fit, joint.points
+    reach = min(1.1 * np.abs(fit.table.frame.s(points.x, points.L)).max() / fit.table.window, 1)
+    centre = np.exp(fit.along(fit.table.quantity(X), L))
+    return np.asarray(centre + np.linspace(-1, 1, 61) * max(reach, 0.3) * joint.half_width(L))
 
 
 def draw_against_x(
-    panel: Axes, analysis: Analysis, name: str, sizes: list[int] | None = None
+    panel: Axes, analysis: Analysis, name: str, sizes: list[int] | None = None, whole: bool = False
 ) -> None:
-    """All its data, with the joint fit's curves if it has any."""
+    """With the joint fit's curves, if it has any. With a fit it shows the critical window."""
     joint = analysis.joint if analysis.joint and name in analysis.joint.observables else None
-    rows, sizes = (
-        analysis.results.select(observable=name),
-        sizes or sorted(set(analysis.results["L"])),
-    )
+    rows, shown = analysis.results.select(observable=name), None
+    sizes = sizes or sorted(set(analysis.results["L"]))
     if analysis.joint:  # A search may have looked so far beyond that nothing else would show.
         rows = rows.select(rows["x"] < 2 * analysis.joint.estimates["x_c"].value)
-    draw_observable(panel, rows, name, "x", joined=not joint, sizes=sizes)
+        shown = None if whole else near_transition(rows, analysis.results.select(observable=name))
+    draw_observable(panel, rows, name, "x", joined=not joint, sizes=sizes, shown=shown)
     if joint:
-        x_c = joint.estimates["x_c"].value
-        # Small sizes would stretch the axis far beyond their data.
-        farthest = max(
-            1.1 * np.abs(joint.solution.data.points.x - x_c).max(), _reach(joint, joint.sizes[-1])
-        )
+        panel.set(xlim=panel.get_xlim(), ylim=panel.get_ylim())
         for size in joint.sizes:
-            x = x_c + np.linspace(-1, 1, 41) * min(_reach(joint, size), farthest)
+            x = _fitted_x(joint, size)
             panel.plot(x, joint.curve(name, x, size), color=size_style(size, sizes)["color"])
 
 
@@ -70,23 +67,27 @@ def draw_crossing(
     x_c, level = joint.estimates["x_c"], joint.estimates[level_name(name)]
     panel.axvspan(x_c.value - x_c.total, x_c.value + x_c.total, **_BAND)
     panel.axhspan(level.value - level.total, level.value + level.total, **_BAND)
-    edges = x_c.value + np.array([-1, 1]) * max(_reach(joint, joint.sizes[-1]), 2 * x_c.total)
-    heights = [joint.curve(name, edges, size) for size in joint.sizes]
+    # The second largest size sets the range, so that more than one size has points in it.
+    reach = max(np.abs(_fitted_x(joint, joint.sizes[-2]) - x_c.value).max(), 2 * x_c.total)
+    edges = x_c.value + np.array([-reach, reach])
+    heights = [joint.curve(name, x_c.value, size) for size in joint.sizes]
+    heights += [joint.curve(name, _fitted_x(joint, size), size) for size in joint.sizes[-2:]]
+    low, high = np.nanmin(np.concatenate(heights)), np.nanmax(np.concatenate(heights))
     panel.set_yscale("linear")
     panel.locator_params(axis="y", nbins=5)
-    panel.set(xlim=edges, ylim=(np.min(heights), np.max(heights)))
+    panel.locator_params(axis="x", nbins=3)
+    panel.set(xlim=edges, ylim=(low - 0.05 * (high - low), high + 0.05 * (high - low)))
 
 
-def crossings(analysis: Analysis) -> Plot | None:
-    names = analysis.dimensionless[:3]
-    if not names:
+def crossings(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None:
+    ratios = [*analysis.dimensionless, *(check.observable for check in analysis.ratios)]
+    if not (names := chosen(wanted, ratios, analysis.dimensionless[: 2 if analysis.joint else 3])):
         return None
-    close_ups = names[:2] if analysis.joint else []
-    wide = names[:1] if analysis.joint else names
-    figure, axes = panels(len(wide) + len(close_ups), analysis.group.title)
-    for panel, name in zip(axes, wide, strict=False):
-        draw_against_x(panel, analysis, name)
-    for panel, name in zip(axes[len(wide) :], close_ups, strict=True):
+    overview = names[:1] if analysis.joint and not wanted else []
+    figure, axes = panels(len(overview) + len(names), analysis.group.title)
+    for panel, name in zip(axes, overview, strict=False):
+        draw_against_x(panel, analysis, name, whole=True)
+    for panel, name in zip(axes[len(overview) :], names, strict=True):
         draw_crossing(panel, analysis, name)
     shared_legend(figure)
     caption = "The curves of different sizes cross at x_c."
@@ -98,13 +99,11 @@ def crossings(analysis: Analysis) -> Plot | None:
     return Plot(caption, figure)
 
 
-def observables(analysis: Analysis) -> Plot | None:
+def observables(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None:
     present = dict.fromkeys(analysis.results["observable"][np.isfinite(analysis.results["mean"])])
     slopes = set(map(slope_name, present))
-    names = [name for name in present if name not in slopes and not name.endswith("]")][
-        :_MAX_PANELS
-    ]
-    if not names:
+    usual = [name for name in present if name not in slopes and not name.endswith("]")]
+    if not (names := chosen(wanted, present, usual[:_MAX_PANELS])):
         return None
     figure, axes = panels(len(names), analysis.group.title)
     for panel, name in zip(axes, names, strict=True):
@@ -114,18 +113,18 @@ def observables(analysis: Analysis) -> Plot | None:
     return Plot(caption, figure)
 
 
-def _span(joint: JointFit) -> Any:
-    return np.geomspace(joint.sizes[0], 1.1 * joint.sizes[-1], 50)
+def _span(result: Result) -> Floats:
+    return np.asarray(np.geomspace(result.sizes[0], 1.1 * result.sizes[-1], 50))
 
 
-def slopes(analysis: Analysis) -> Plot | None:
+def slopes(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None:
     joint = analysis.joint
-    points = joint.average.data.points if joint else None
-    if not (joint and points and points.present[:, 1::2].any()):
-        return _measured_slopes(analysis)
+    if not (joint and joint.points.present[:, 1::2].any()):
+        return _measured_slopes(analysis, wanted)
     figure, (growth, ratio) = panels(2, analysis.group.title)
-    x_c, span = joint.solution.values["x_c"], _span(joint)
-    for index, name in enumerate(np.array(points.observables)[points.present[:, 1::2].any(axis=0)]):
+    x_c, span, points = joint.fit.values["x_c"], _span(joint), joint.points
+    sloped = np.array(points.observables)[points.present[:, 1::2].any(axis=0)].tolist()
+    for index, name in enumerate(chosen(wanted, sloped, sloped)):
         slope, style = slope_name(name), series_style(index)
         L, mean, error = joint.at_critical_point(slope)
         curve = joint.curve(slope, x_c, span)
@@ -140,7 +139,7 @@ def slopes(analysis: Analysis) -> Plot | None:
             panel.plot(span, np.abs(curve / along), color=style["color"])
     logarithmic_y(growth)
     growth.set_ylabel(r"slope at $x_c$ / leading value")
-    _annotate(growth, analysis, "y_t")
+    annotate(growth, {"y_t": joint.estimates["y_t"]} if joint.fixes_exponents else {})
     ratio.axhline(1, color="0.3", zorder=0)
     ratio.set_ylabel(r"slope / leading power of $L$")
     ratio.set_ylim(*np.clip(ratio.get_ylim(), 0.4, 1.6))
@@ -154,15 +153,14 @@ def slopes(analysis: Analysis) -> Plot | None:
     return Plot(caption, figure)
 
 
-def _measured_slopes(analysis: Analysis) -> Plot | None:
+def _measured_slopes(analysis: Analysis, wanted: Sequence[str]) -> Plot | None:
     results = analysis.results.select(np.isfinite(analysis.results["mean"]))
-    names = [
-        name for name in map(slope_name, analysis.dimensionless) if name in results["observable"]
-    ]
-    if not names:
+    present = dict.fromkeys(results["observable"])
+    sloped = [name for name in present if slope_name(name) in present]
+    if not (names := chosen(wanted, sloped, analysis.dimensionless[:3])):
         return None
-    figure, axes = panels(len(names[:3]), analysis.group.title)
-    for panel, name in zip(axes, names, strict=False):
+    figure, axes = panels(len(names), analysis.group.title)
+    for panel, name in zip(axes, map(slope_name, names), strict=True):
         rows = results.select(observable=name)
         panel.errorbar(rows["L"], rows["mean"], np.nan_to_num(rows["error"]), **series_style(0))
         panel.set_ylabel(symbol(name))
@@ -170,66 +168,22 @@ def _measured_slopes(analysis: Analysis) -> Plot | None:
     return Plot("The slopes at every x. Near x_c they grow as L^y_t.", figure)
 
 
-def collapse(analysis: Analysis) -> Plot | None:
-    joint = analysis.joint
-    if joint is None:
-        return None
-    names = [name for name in analysis.dimensionless if name in joint.observables][:2]
-    figure, axes = panels(len(names), analysis.group.title)
-    sizes, points = sorted(set(analysis.results["L"])), joint.solution.data.points
-    x_c, y_t = joint.solution.values["x_c"], joint.solution.values["y_t"]
-    for panel, name in zip(axes, names, strict=True):
-        row = points.rows.index(name)
-        pure = points.mean[:, row] - joint.curve(name, points.x, points.L)
-        pure += joint.curve(name, points.x, points.L, corrections=False)
-        scaled = np.log(points.x / x_c) * points.L**y_t
-        for size in points.sizes:
-            own, style = np.equal(points.L, size) & points.present[:, row], size_style(size, sizes)
-            panel.errorbar(
-                scaled[own], pure[own], points.error[own, row], label=f"$L$ = {size}", **style
-            )
-        span, L = np.linspace(*panel.get_xlim(), 50), joint.sizes[-1]
-        curve = joint.curve(name, x_c * np.exp(span / L**y_t), L, corrections=False)
-        panel.plot(span, curve, color="0.3", zorder=0)
-        panel.set(xlabel=r"$\ln(x/x_c)\,L^{y_t}$", ylabel=f"{symbol(name)} $-$ corrections")
-    _annotate(axes[0], analysis, "x_c", "y_t")
-    shared_legend(figure)
-    return Plot("Data collapse, after subtracting the fitted corrections to scaling.", figure)
-
-
-def _annotate(panel: Axes, analysis: Analysis, *names: str) -> None:
-    lines = [f"{symbol(name)} = {row}" for name in names if (row := analysis.get(name))]
-    panel.text(0.05, 0.95, "\n".join(lines), transform=panel.transAxes, va="top")
-
-
-def power_laws(analysis: Analysis) -> Plot | None:
+def power_laws(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None:
     """From the joint fit, or from single ones for an algorithm that has none."""
-    curves = []
-    if joint := analysis.joint:
-        x_c, span = joint.solution.values["x_c"], _span(joint)
-        for name, kind in joint.solution.ansatz.scaling.items():
-            if kind in POWERS:
-                data = joint.at_critical_point(name)
-                curves.append((name, POWERS[kind][0], data, span, joint.curve(name, x_c, span)))
-    for scan in () if joint else analysis.power_laws:
-        if fit := scan.fit:
-            points, x_c = fit.data.where(~fit.data.is_slope), fit.values["x_c"]
-            shift = fit.ansatz.curve(fit.values, x_c, points.L)
-            shift /= fit.ansatz.curve(fit.values, points.x, points.L)
-            span = np.geomspace(points.L.min(), 1.1 * points.L.max(), 50)
-            data, line = (
-                (points.L, points.mean * shift, points.error * shift),
-                fit.ansatz.curve(fit.values, x_c, span),
-            )
-            curves.append((scan.observable, next(iter(scan.estimates)), data, span, line))
-    if not curves:
+    fits = fits_by_observable(analysis)
+    laws = [name for name in fits if fits[name].points.scaling[name] in POWERS]
+    usual = analysis.joint.observables if analysis.joint else laws
+    if not (names := chosen(wanted, laws, usual)):
         return None
-    figure, axes = panels(len(curves), analysis.group.title)
-    for panel, (name, exponent, data, span, line) in zip(axes, curves, strict=True):
-        panel.errorbar(*data, **series_style(0))
-        panel.plot(span, line, color="0.3", zorder=0)
+    figure, axes = panels(len(names), analysis.group.title)
+    for panel, name in zip(axes, names, strict=True):
+        result, span = fits[name], _span(fits[name])
+        L, mean, error = result.at_critical_point(name)
+        panel.errorbar(L, mean, error, **series_style(0))
+        panel.plot(span, result.curve(name, result.fit.values["x_c"], span), color="0.3", zorder=0)
         panel.set_ylabel(f"{symbol(name)} at $x_c$")
         logarithmic_y(panel)
-        size_axis(panel, [int(size) for size in np.unique(data[0])])
-        _annotate(panel, analysis, exponent)
+        size_axis(panel, [int(size) for size in L])
+        exponent = POWERS[result.points.scaling[name]][0]
+        annotate(panel, {exponent: result.estimates[exponent]} if result.fixes_exponents else {})
     return Plot("The power laws. The fit has carried each point from its x to x_c.", figure)

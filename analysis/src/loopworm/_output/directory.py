@@ -7,6 +7,7 @@ from pathlib import Path
 from loopworm._analysis import Analysis
 from loopworm._errors import InputError
 from loopworm._output import next_campaign, tables
+from loopworm._output.latex import results_latex
 from loopworm._output.pictures import Picture, figure_files
 from loopworm._output.report import report_html
 
@@ -34,6 +35,7 @@ def write_directory(
         "fits.tex": tables.fits_latex(analyses),
         "sizes.csv": tables.sizes_csv(analyses),
         "budget.csv": tables.budget_csv(analyses),
+        "results.tex": results_latex(analyses),
         "all_fits.csv": tables.all_fits_csv(analyses),
         **next_campaign.next_campaign(analyses, directory, store),
     }

@@ -5,28 +5,28 @@ from collections.abc import Iterable, Sequence
 
 from loopworm._analysis import Analysis, FittedParameter
 from loopworm._derived import DERIVED
-from loopworm._fitting.scan import FitScan
-from loopworm._joint.fit import JointFit
 from loopworm._output.summary import published_notes
 from loopworm._point import GROUP, OPTIONAL
 from loopworm._published import COMPARED
 from loopworm._text import core_time, html_table, html_text, with_errors
 from loopworm._warnings import Rank, Remark
 
-_MAIN = ("x_c", "y_t", "y_h", "y_l", "z")
-_L_MIN, _QUALITY = "<i>L</i><sub>min</sub>", ["χ²/dof", "<i>p</i>"]
+MAIN = ("x_c", "y_t", "y_h", "y_l", "z")
+L_MIN, QUALITY = "<i>L</i><sub>min</sub>", ["χ²/dof", "<i>p</i>"]
 _FAR = 3.0
+_GREEK = dict(zip(("mu", "nu", "eta", "alpha", "beta", "gamma", "omega"), "μνηαβγω", strict=True))
+_GREEK |= {f"omega{k}": f"ω<sub>{k}</sub>" for k in (2, 3)}
 
 
 def symbol(parameter: str) -> str:
-    if parameter == "mu":
-        return "μ"
-    if parameter in (*_MAIN, *DERIVED):
+    if parameter in _GREEK:
+        return _GREEK[parameter]
+    if parameter in (*MAIN, *DERIVED):
         return f"<i>{parameter[0]}</i>" + f"<sub>{parameter[2:]}</sub>" * (len(parameter) > 1)
     return f"<i>{html_text(re.sub('_?0$', '', parameter))}</i><sup>(0)</sup>"
 
 
-def _quality(chi2: float, dof: float, p_value: float) -> list[str]:
+def quality(chi2: float, dof: float, p_value: float) -> list[str]:
     return [f"{chi2:.1f}/{dof:.1f}", f"{p_value:.2g}"]
 
 
@@ -47,7 +47,7 @@ def conventions(analyses: Sequence[Analysis]) -> str:
 
 def overview(analyses: Sequence[Analysis], linked: bool) -> str:
     """One line for each analysis."""
-    names = [name for name in _MAIN if any(analysis.get(name) for analysis in analyses)]
+    names = [name for name in MAIN if any(analysis.get(name) for analysis in analyses)]
     names += [name for name in DERIVED if any(analysis.get(name) for analysis in analyses)]
     apart = [
         key
@@ -66,9 +66,9 @@ def overview(analyses: Sequence[Analysis], linked: bool) -> str:
         cells.append(core_time(analysis.core_seconds) if analysis.core_seconds else "–")
         first = next(iter(analysis.headline), None)
         rows.append(
-            cells + (_quality(first.chi2, first.dof, first.p_value) if first else ["–"] * 2)
+            cells + (quality(first.chi2, first.dof, first.p_value) if first else ["–"] * 2)
         )
-    return html_table([*header, "<i>L</i>", "Time", *_QUALITY], rows)
+    return html_table([*header, "<i>L</i>", "Time", *QUALITY], rows)
 
 
 def parameters(rows: Sequence[FittedParameter]) -> str:
@@ -85,8 +85,8 @@ def parameters(rows: Sequence[FittedParameter]) -> str:
             else:
                 cells += ["", ""]
         cells += [html_text(row.observable), f"{row.stat_error:.1e}", f"{row.sys_error:.1e}"]
-        lines.append([*cells, str(row.L_min), *_quality(row.chi2, row.dof, row.p_value)])
-    header += ["From", "Statistical", "Systematic", _L_MIN, *_QUALITY]
+        lines.append([*cells, str(row.L_min), *quality(row.chi2, row.dof, row.p_value)])
+    header += ["From", "Statistical", "Systematic", L_MIN, *QUALITY]
     return html_table(header, lines) if rows else ""
 
 
@@ -117,38 +117,6 @@ def notebook_html(analyses: Sequence[Analysis]) -> str:
     (only,) = analyses
     title = f"<p><b>{html_text(str(only.group))}</b></p>"
     return title + parameters(only.headline) + footnotes(only) + conventions(analyses) + said
-
-
-def joint_variants(joint: JointFit) -> str:
-    names = [name for name in _MAIN if name in joint.estimates]
-    rows = []
-    for variant in joint.variants:
-        fit = variant.solution
-        rows.append(
-            [str(variant.L_min), " ".join(variant.terms), f"{variant.weight:.3f}"]
-            + _quality(fit.chi2, fit.dof, fit.p_value)
-            + [with_errors(fit.values[name], fit.error(name)) for name in (*names, "omega")]
-        )
-    best = [joint.variants.index(joint.average.best)]
-    return html_table([_L_MIN, "Terms", "Weight", *_QUALITY, *map(symbol, names), "ω"], rows, best)
-
-
-def single_variants(scan: FitScan) -> str:
-    fitted = {name for variant in scan.variants if variant.fit for name in variant.fit.values}
-    names = [name for name in _MAIN if name in fitted]
-    names = names[-1:] if len(names) > 2 or "z" in names else [*names, "a0"]
-    rows = []
-    for variant in scan.variants:
-        cells = [str(variant.L_min), " ".join(variant.terms), html_text(variant.status)]
-        if fit := variant.fit:
-            cells[1] = " ".join(fit.ansatz.terms)
-            if variant.y1_shift:
-                cells[1] += f"; y<sub>1</sub> = {fit.ansatz.correction_exponents[0]:.3f}"
-            cells += _quality(fit.chi2, fit.dof, fit.p_value)
-            cells += [with_errors(fit.values[name], fit.error(name)) for name in names]
-        rows.append(cells)
-    chosen = [k for k, variant in enumerate(scan.variants) if variant.status == "chosen"]
-    return html_table([_L_MIN, "Terms", "Status", *_QUALITY, *map(symbol, names)], rows, chosen)
 
 
 def relaxations(analysis: Analysis) -> str:

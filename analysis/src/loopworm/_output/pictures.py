@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-#: In the order of the report.
-KINDS_OVER_N = ("against-n", "differences", "corrections")
-KINDS = ("crossings", "slopes", "observables", "collapse", "power-laws", "dynamics")
+TOGETHER = "together"
+KINDS_OF_SEVERAL = ("against-n", "differences", "corrections", TOGETHER)
+KINDS = ("crossings", "extrapolation", "raw-collapse", "collapse", "dynamics")
+FURTHER_KINDS = ("slopes", "power-laws", "observables")
 DIAGNOSTIC_KINDS = ("residuals", "stability")
 
 
@@ -23,7 +24,7 @@ class Picture:
 def figure_files(directory: Path) -> set[Path]:
     return {
         path
-        for kind in KINDS_OVER_N + KINDS + DIAGNOSTIC_KINDS
+        for kind in KINDS_OF_SEVERAL + KINDS + FURTHER_KINDS + DIAGNOSTIC_KINDS
         for suffix in ("png", "pdf")
         for path in directory.glob(f"*_{kind}.{suffix}")
     }

@@ -1,0 +1,122 @@
+"""What the second stage of the fit is given, against L^-ω, with its curves."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from loopworm._analysis import Analysis
+from loopworm._figures.canvas import (
+    Plot,
+    panels,
+    power_of_L,
+    series_style,
+    shared_legend,
+    symbol,
+)
+from loopworm._figures.choice import chosen, fits_by_observable
+from loopworm._figures.overview import label_of
+from loopworm._fitting.result import Fit
+from loopworm._fitting.table import RELATIVE_SLOPE, SLOPE, VALUE, Quantity, X
+from loopworm._input.columns import Floats
+
+_WHAT = (
+    "Each size is taken at the x where the pivot has its fixed value, and the fitted power of L is "
+    "divided out. What remains are the corrections to scaling, and the lines are their fit."
+)
+
+
+def extrapolation(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None:
+    """Also of a refused fit."""
+    fits = {name: result.fit for name, result in fits_by_observable(analysis).items()}
+    if analysis.misfit:
+        fits = dict.fromkeys(analysis.misfit.points.observables, analysis.misfit)
+    first = next(iter(fits.values()), None)
+    names = chosen(wanted, fits, (name for name in fits if fits[name] is first))
+    shown = [(fits[name], q) for name in names for q in _quantities(fits[name], name)]
+    if not shown:
+        return None
+    figure, axes = panels(len(shown), analysis.group.title + " (refused)" * bool(analysis.misfit))
+    for panel, (fit, quantity) in zip(axes, shown, strict=True):
+        _draw(panel, fit, quantity, 0, _fixed(fit), False)
+    shared_legend(figure)
+    return Plot(_WHAT, figure)
+
+
+def together(analyses: list[Analysis], wanted: Sequence[str] = ()) -> Plot | None:
+    """The analyses are those of one fit."""
+    fits = [(one, one.joint.fit) for one in analyses if one.joint]
+    possible = [name for _, fit in fits for name in fit.points.observables]
+    shown = {
+        quantity.name: None
+        for name in chosen(wanted, possible, possible)
+        for _, fit in fits
+        for quantity in _quantities(fit, name)
+        if wanted or quantity.kind != RELATIVE_SLOPE
+    }
+    if not shown:
+        return None
+    figure, axes = panels(len(shown), f"n = {analyses[0].n:.12g}, fitted together")
+    for panel, name in zip(axes, shown, strict=True):
+        for index, (analysis, fit) in enumerate(fits):
+            for quantity in (one for one in fit.table.quantities if one.name == name):
+                _draw(panel, fit, quantity, index, label_of(analysis, analyses), True)
+    shared_legend(figure)
+    caption = (
+        f"{_WHAT} Power laws are divided by their limits. Models on tori of one shape share the "
+        "other limits, and their leading corrections differ by one factor g."
+    )
+    return Plot(caption, figure)
+
+
+def _quantities(fit: Fit, observable: str) -> list[Quantity]:
+    own = [one for one in fit.table.quantities if one.observable == observable]
+    return sorted(own, key=lambda one: one.kind == RELATIVE_SLOPE)
+
+
+def _fixed(fit: Fit) -> str:
+    pivot, omega = symbol(fit.table.pivot), fit.values["omega"]
+    return rf"{pivot} = {fit.table.fixed_value:.4g}, $\omega$ = {omega:.3g}"
+
+
+def _draw(
+    panel: Axes, fit: Fit, quantity: Quantity, index: int, label: str, is_relative: bool
+) -> None:
+    omega, style = fit.values["omega"], series_style(index)
+    L, value, error = fit.corrections(quantity)
+    low, middle, high = (_natural(fit, quantity, value + k * error, is_relative) for k in (-1, 0, 1))
+    panel.errorbar(L**-omega, middle, np.abs(high - low) / 2, label=label, **style)
+    span = np.linspace(0, L.min() ** -omega, 60)
+    curve = fit.correction_curve(quantity, span ** (-1 / omega))
+    panel.plot(span, _natural(fit, quantity, curve, is_relative), color=style["color"])
+    panel.set(xlabel=r"$L^{-\omega}$", ylabel=_label(fit, quantity, is_relative))
+    panel.set_xlim(0, 1.06 * panel.dataLim.x1)
+
+
+def _natural(fit: Fit, quantity: Quantity, reduced: Floats, is_relative: bool) -> Floats:
+    """From the scale of the fit to the observable's own."""
+    if quantity.kind == RELATIVE_SLOPE or (quantity.kind == X and is_relative):
+        return reduced
+    if quantity.kind == X:
+        return np.asarray(reduced * np.exp(-fit.along(fit.table.quantity(SLOPE), 1, False)))
+    if fit.member.power_law(quantity):
+        amplitude = 0 if is_relative else fit.along(quantity, 1, False)
+        return np.asarray(np.exp(reduced - fit.correction_curve(quantity, np.inf) + amplitude))
+    return np.asarray(fit.points.scales[quantity.observable].inverse(reduced))
+
+
+def _label(fit: Fit, quantity: Quantity, is_relative: bool) -> str:
+    def scaled(name: str) -> str:
+        kind = fit.points.scales[name].kind
+        return symbol(name) if kind == "plain" else f"{kind} {symbol(name)}"
+
+    if quantity.kind == X:
+        return r"$\ln(x/x_c)$ × leading slope" if is_relative else r"$\ln(x/x_c)\,L^{y_t}$"
+    if quantity.kind == RELATIVE_SLOPE:
+        return f"d {scaled(quantity.observable)} / d {scaled(fit.table.pivot)}"
+    name = symbol(quantity.observable)
+    if not (law := fit.member.power_law(quantity)):
+        return name
+    if quantity.kind != VALUE:
+        name = f"|d {scaled(quantity.observable)} / d ln $x$|"
+    return name + rf"$/{'a' * is_relative}{power_of_L(*law)}$"

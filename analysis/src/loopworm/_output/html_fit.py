@@ -1,0 +1,138 @@
+"""What the report says of one fit, so that a referee can redo it. Names pass through `html_text`."""
+
+import math
+from collections.abc import Container, Sequence
+
+from loopworm._analysis import Analysis, FittedParameter
+from loopworm._fitting.budget import Variant
+from loopworm._fitting.result import Fit, Result
+from loopworm._output.html_tables import L_MIN, MAIN, QUALITY, quality, symbol
+from loopworm._text import core_time, html_table, html_text, listed, with_errors
+
+_SOURCES = {
+    "noise": "Noise",
+    "form": "Form",
+    "L_min": L_MIN,
+    "window": "Window",
+    "priors": "Your priors",
+    "poor_chi2": "Poor χ²",
+}
+
+
+def formulas() -> str:
+    return "<pre>" + "\n".join(map(html_text, Result.formulas)) + "</pre>"
+
+
+def account(analysis: Analysis, fit: Fit) -> str:
+    table, points = fit.table, fit.points
+    stages = [quality(one.chi2, one.dof, one.p_value) for one in (table, fit)]
+    cost = f" All points together took {core_time(analysis.core_seconds)}."
+    return (
+        f"<p>The fit has {int(points.present.sum())} values and slopes of "
+        f"{html_text(', '.join(points.observables))} at {len(points)} points, with <i>L</i> = "
+        f"{listed(fit.sizes)} and <i>d</i> = {fit.ansatz.dimension}. Each size is brought to "
+        f"{html_text(table.pivot)} = {table.fixed_value:.6g}, from the window |<i>s</i>| ≤ "
+        f"{table.window:.3g}, with χ²/dof = {stages[0][0]} (<i>p</i> = {stages[0][1]}). The fit "
+        f"across sizes has χ²/dof = {stages[1][0]} (<i>p</i> = {stages[1][1]}). See the "
+        f'<a href="#method">function that is minimised</a>.{cost * (analysis.core_seconds > 0)}</p>'
+    )
+
+
+def partners(analysis: Analysis) -> str:
+    joint = analysis.joint
+    if not (joint and joint.partners):
+        return ""
+    member, solution = joint.fit.member, joint.fit.solution
+    name = f"g{member.own}"
+    k = list(solution.best).index(name)
+    g = with_errors(solution.best[name], math.sqrt(solution.covariance[k, k]))
+    kin = member.family.replace("+", ", #")
+    return (
+        f"<p>This is model {member.own} of one fit together with "
+        f"{html_text('; '.join(map(str, joint.partners)))}. All share their exponents, and the χ² "
+        "across sizes is that of all. "
+        + (
+            f"The models {kin} share their limits too, and this one's leading corrections have the "
+            f"factor <i>g</i> = {g}{', by definition' * member.is_reference}."
+            if kin != member.own
+            else "No other has a torus of this shape, so its limits are its own."
+        )
+        + "</p>"
+    )
+
+
+def budget(result: Result, rows: Sequence[FittedParameter]) -> str:
+    names = [row.parameter for row in rows if row.observable == "joint"]
+    shown = {name: result.budget[name] for name in names if name in result.budget}
+    sources = [key for key in result.budget["x_c"] if any(one[key] for one in shown.values())]
+    lines = []
+    for name, errors in shown.items():
+        cells = [f"{errors[key]:.1e}" if errors[key] else "0" for key in sources]
+        largest = sources.index(max(sources, key=errors.__getitem__))
+        cells[largest] = f"<strong>{cells[largest]}</strong>"
+        lines.append([symbol(name), f"{result.estimates[name].total:.1e}", *cells])
+    header = ["", "Total", *(_SOURCES.get(key) or symbol(key) for key in sources)]
+    return html_table(header, lines) + (
+        "<p>The sources add in quadrature; the largest is bold. Form is what the priors of the "
+        "corrections leave open. A variant below adds the part of its shift that noise does not "
+        f"explain, to the form, to {L_MIN} or to the window.</p>"
+    )
+
+
+def variants(tried: Sequence[Variant], estimated: Container[str]) -> str:
+    """The cutoffs first, in their order."""
+    names = [
+        name
+        for name in MAIN
+        if any(one.fit and name in one.fit.values for one in tried)
+        and (name in estimated or not estimated)
+    ]
+    ordered = sorted(tried, key=lambda one: (one.source not in ("central", "L_min"), one.L_min))
+    rows = []
+    for variant in ordered:
+        is_cut = variant.source in ("central", "L_min")
+        cells = [str(variant.L_min), "" if is_cut else html_text(variant.label)]
+        if fit := variant.fit:
+            cells += [
+                with_errors(fit.values[name], fit.error(name)) if name in fit.values else "–"
+                for name in names
+            ]
+            cells += quality(fit.chi2, fit.dof, fit.p_value)
+        else:
+            cells += ["–"] * (len(names) + len(QUALITY))
+        rows.append([*cells, html_text(variant.status)])
+    chosen = [k for k, variant in enumerate(ordered) if variant.status == "chosen"]
+    return html_table([L_MIN, "Variant", *map(symbol, names), *QUALITY, "Status"], rows, chosen)
+
+
+def sizes(fit: Fit) -> str:
+    """One row for each size. Slopes have a table of their own, to keep it narrow."""
+    table, text = fit.table, ""
+    for kinds in (("x", "slope", "value"), ("relative_slope",)):
+        columns = {
+            html_text(q.name): {L: with_errors(*one) for L, *one in zip(*table.of(q), strict=True)}
+            for q in table.quantities
+            if q.kind in kinds
+        }
+        rows = [[str(L), *(one.get(L, "–") for one in columns.values())] for L in table.sizes]
+        text += html_table(["<i>L</i>", *columns], rows) * bool(columns)
+    pivot = html_text(table.points.scales[table.pivot].label(table.pivot))
+    return text + (
+        f"<p>The slope is |d({pivot})/d(ln <i>x</i>)|, and the slope of any other quantity is by "
+        f"{pivot}. The cosine of a ratio <i>O</i> is 1/(1 + (2π<i>O</i>)²).</p>"
+    )
+
+
+def priors(result: Result) -> str:
+    """Of a fit of several models, those that this one has a part in."""
+    member = result.fit.member
+    others = {end for one in result.fit.ansatz.members for end in (one.own, one.family)}
+    others -= {member.own, member.family}
+    rows = [row for row in result.priors if not row[0].endswith(tuple(others))]
+    return html_table(["Parameter", "Prior", "Fitted"], ([*map(html_text, row)] for row in rows))
+
+
+def settings(fit: Result | Fit) -> str:
+    rows = fit.settings if isinstance(fit, Result) else fit.ansatz.settings.rows()
+    table = html_table(["Setting", "Value", "Meaning"], ([*map(html_text, row)] for row in rows))
+    return f'<div class="prose">{table}</div>'

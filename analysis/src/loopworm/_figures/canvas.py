@@ -13,7 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator, LogLocator, MaxNLocator, NullLocator
 
-from loopworm._output.tables import SYMBOLS
+from loopworm._output.latex import SYMBOLS
 from loopworm._text import printable
 
 #: One size for all text: at PIXELS_PER_INCH it looks as large as the report's 16 pixels.

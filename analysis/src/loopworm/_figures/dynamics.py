@@ -16,7 +16,7 @@ from loopworm._figures.canvas import (
     size_style,
 )
 from loopworm._figures.choice import chosen
-from loopworm._output.tables import SYMBOLS
+from loopworm._output.latex import SYMBOLS
 
 _POINTS_PER_CURVE = 24
 

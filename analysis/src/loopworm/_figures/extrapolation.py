@@ -84,7 +84,9 @@ def _draw(
 ) -> None:
     omega, style = fit.values["omega"], series_style(index)
     L, value, error = fit.corrections(quantity)
-    low, middle, high = (_natural(fit, quantity, value + k * error, is_relative) for k in (-1, 0, 1))
+    low, middle, high = (
+        _natural(fit, quantity, value + k * error, is_relative) for k in (-1, 0, 1)
+    )
     panel.errorbar(L**-omega, middle, np.abs(high - low) / 2, label=label, **style)
     span = np.linspace(0, L.min() ** -omega, 60)
     curve = fit.correction_curve(quantity, span ** (-1 / omega))

@@ -7,7 +7,7 @@ from pathlib import Path
 from loopworm._analysis import Analysis
 from loopworm._errors import InputError
 from loopworm._output import next_campaign, tables
-from loopworm._output.latex import results_latex
+from loopworm._output.latex import fits_latex, results_latex
 from loopworm._output.pictures import Picture, figure_files
 from loopworm._output.report import report_html
 
@@ -32,7 +32,7 @@ def write_directory(
         ) from error
     files = {
         "fits.csv": tables.fits_csv(analyses),
-        "fits.tex": tables.fits_latex(analyses),
+        "fits.tex": fits_latex(analyses),
         "sizes.csv": tables.sizes_csv(analyses),
         "budget.csv": tables.budget_csv(analyses),
         "results.tex": results_latex(analyses),

@@ -1,4 +1,4 @@
-"""What the report says of one fit, so that a referee can redo it. Names pass through `html_text`."""
+"""What the report says of one fit, so that a referee can redo it. Names go through `html_text`."""
 
 import math
 from collections.abc import Container, Sequence

@@ -65,9 +65,7 @@ def overview(analyses: Sequence[Analysis], linked: bool) -> str:
         cells.append(f"{sizes[0]}" + f" to {sizes[-1]}" * (len(sizes) > 1))
         cells.append(core_time(analysis.core_seconds) if analysis.core_seconds else "–")
         first = next(iter(analysis.headline), None)
-        rows.append(
-            cells + (quality(first.chi2, first.dof, first.p_value) if first else ["–"] * 2)
-        )
+        rows.append(cells + (quality(first.chi2, first.dof, first.p_value) if first else ["–"] * 2))
     return html_table([*header, "<i>L</i>", "Time", *QUALITY], rows)
 
 

@@ -1,13 +1,28 @@
-"""results.tex: one row for each model. It needs no LaTeX package, and names stay text."""
+"""results.tex and fits.tex. They need no LaTeX package, and names stay text."""
 
 import re
 
 from loopworm._analysis import Analysis
 from loopworm._model import LOOP
-from loopworm._output.tables import SYMBOLS
 from loopworm._text import printable
 from loopworm._warnings import Rank
 
+#: LaTeX and Matplotlib both understand these.
+SYMBOLS = {
+    **{name: f"${name}$" for name in ("x_c", "y_t", "y_h", "y_l", "z", "R", "T", "C")},
+    **{name: f"${name[0]}_{name[1]}$" for name in ("Ql", "Qb", "Nb", "Nl", "L1", "L2", "Lp", "W2")},
+    **{name: f"${name}$" for name in ("K_c", "T_c")},
+    **{name: rf"$\{name}$" for name in ("mu", "nu", "eta", "alpha", "beta", "gamma", "omega")},
+    "m2": r"$\langle m^2\rangle$",
+    "Wopen": r"$W_\mathrm{open}$",
+    "xi_L": r"$\xi/L$",
+    "chi": r"$\chi$",
+    "R0": "$R^{(0)}$",
+    "Q0": "$Q^{(0)}$",
+    "W2_0": "$W_2^{(0)}$",
+    "Wopen_0": r"$W_\mathrm{open}^{(0)}$",
+    "xi_L_0": r"$(\xi/L)^{(0)}$",
+}
 _PARAMETERS = ("x_c", "T_c", "mu", "y_t", "y_h", "y_l", "nu", "eta")
 _ESCAPES = str.maketrans(
     {char: "\\" + char for char in "&%$#_{}"}
@@ -57,7 +72,9 @@ def results_latex(analyses: list[Analysis]) -> str:
         " & ".join(columns) + r" \\",
         r"\hline",
     ]
-    for analysis, (first, *others) in zip(analyses, zip(*columns.values(), strict=True), strict=True):
+    for analysis, (first, *others) in zip(
+        analyses, zip(*columns.values(), strict=True), strict=True
+    ):
         doubts = [str(one) for one in analysis.remarks if one.rank <= Rank.DOUBT]
         lines += [f"% {printable(remark)}" for remark in (*_comments(analysis), *doubts)]
         lines.append(" & ".join([first + r"$^\dagger$" * bool(doubts), *others]) + r" \\")
@@ -73,3 +90,28 @@ def _comments(analysis: Analysis) -> list[str]:
     partners = "; ".join(map(str, analysis.joint.partners if analysis.joint else ()))
     shared = f"Fitted together with {partners}, so their exponents are one result"
     return [analysis.convention] * bool(analysis.convention) + [shared] * bool(partners)
+
+
+def fits_latex(analyses: list[Analysis]) -> str:
+    lines = [
+        "% The brackets hold the statistical and the systematic error.",
+        r"\begin{tabular}{lllllrr}",
+        r"\hline",
+        r"Lattice, algorithm & $n$ & Observable & Parameter & Value & $\chi^2/\mathrm{dof}$"
+        r" & $L_\mathrm{min}$ \\",
+        r"\hline",
+    ]
+    for analysis in analyses:
+        group = analysis.group
+        words = [group.lattice, group.algorithm, *[group.model] * (group.model != LOOP)]
+        weight = "" if group.intersection is None else f", $u = {group.intersection:.12g}$"
+        names = [text(", ".join(words)) + weight, f"{group.n:g}"]
+        lines += [f"% {printable(analysis.convention)}."] * bool(analysis.convention)
+        for row in analysis.parameters:
+            cells = [SYMBOLS.get(name, text(name)) for name in (row.observable, row.parameter)]
+            cells += [number(row.with_both_errors()), f"{row.chi2 / row.dof:.2f}", str(row.L_min)]
+            lines.append(" & ".join(names + cells) + r" \\")
+            names = ["", ""]
+        if analysis.parameters:
+            lines.append(r"\hline")
+    return "\n".join([*lines, r"\end{tabular}", ""])

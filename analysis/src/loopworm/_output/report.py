@@ -82,7 +82,11 @@ def _section(analysis: Analysis, pictures: list[Picture], several: bool) -> list
     ]
     if joint := analysis.joint:
         parts += ["<h3>Error budget</h3>", html_fit.budget(joint, headline)]
-        parts += ["<h3>The fit</h3>", html_fit.account(analysis, joint.fit), html_fit.partners(analysis)]
+        parts += [
+            "<h3>The fit</h3>",
+            html_fit.account(analysis, joint.fit),
+            html_fit.partners(analysis),
+        ]
         parts += [html_fit.variants(joint.variants, joint.estimates)]
     elif analysis.misfit:
         parts += ["<h3>The fit that was refused</h3>", html_fit.account(analysis, analysis.misfit)]

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple
 from typing import Any
@@ -11,7 +10,6 @@ from loopworm._analysis import JOINT, Analysis
 from loopworm._fitting.budget import SOURCES, Variant
 from loopworm._fitting.result import Fit
 from loopworm._fitting.table import SLOPE, VALUE, X, level_name
-from loopworm._model import LOOP
 from loopworm._point import GROUP, OPTIONAL
 from loopworm._text import printable
 
@@ -21,27 +19,6 @@ _FITS = ("observable", "parameter", "value", "stat_error", "sys_error", "chi2_do
 _PARAMETERS = ("x_c", "y_t", "y_h", "y_l", "z")
 #: The amplitudes in all_fits.csv. Scripts count on every one of these columns.
 _AMPLITUDES = ("a0", "a1", "a2", "a3", "a4", "b1", "b2", "b3", "c", "e", "e2", "g", "background")
-
-#: LaTeX and Matplotlib both understand these.
-SYMBOLS = {
-    **{name: f"${name}$" for name in ("x_c", "y_t", "y_h", "y_l", "z", "R", "T", "C")},
-    **{name: f"${name[0]}_{name[1]}$" for name in ("Ql", "Qb", "Nb", "Nl", "L1", "L2", "Lp", "W2")},
-    **{name: f"${name}$" for name in ("K_c", "T_c")},
-    "mu": r"$\mu$",
-    "Wopen": r"$W_\mathrm{open}$",
-    "xi_L": r"$\xi/L$",
-    "chi": r"$\chi$",
-    "R0": "$R^{(0)}$",
-    "Q0": "$Q^{(0)}$",
-    "W2_0": "$W_2^{(0)}$",
-    "Wopen_0": r"$W_\mathrm{open}^{(0)}$",
-    "xi_L_0": r"$(\xi/L)^{(0)}$",
-}
-_LATEX_ESCAPES = str.maketrans(
-    {char: "\\" + char for char in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-)
 
 
 def _columns(own: Iterable[str]) -> list[str]:
@@ -182,33 +159,3 @@ def dynamics_csv(analyses: list[Analysis]) -> str:
             own = (one.x, one.L, one.observable, *time, *chain)
             rows.append(analysis.group.fields | dict(zip(header, own, strict=True)))
     return _csv(header, rows)
-
-
-def fits_latex(analyses: list[Analysis]) -> str:
-    lines = [
-        "% The brackets hold the statistical and the systematic error.",
-        r"\begin{tabular}{lllllrr}",
-        r"\hline",
-        r"Lattice, algorithm & $n$ & Observable & Parameter & Value & $\chi^2/\mathrm{dof}$"
-        r" & $L_\mathrm{min}$ \\",
-        r"\hline",
-    ]
-    for analysis in analyses:
-        group = analysis.group
-        words = [group.lattice, group.algorithm, *[group.model] * (group.model != LOOP)]
-        weight = "" if group.intersection is None else f", $u = {group.intersection:.12g}$"
-        names = [_latex(", ".join(words)) + weight, f"{group.n:g}"]
-        lines += [f"% {printable(analysis.convention)}."] * bool(analysis.convention)
-        for row in analysis.parameters:
-            cells = [SYMBOLS.get(name, _latex(name)) for name in (row.observable, row.parameter)]
-            number = re.sub(r"e(-?\d+)$", r"\\times10^{\1}", row.with_both_errors())
-            cells += [f"${number}$", f"{row.chi2 / row.dof:.2f}", str(row.L_min)]
-            lines.append(" & ".join(names + cells) + r" \\")
-            names = ["", ""]
-        if analysis.parameters:
-            lines.append(r"\hline")
-    return "\n".join([*lines, r"\end{tabular}", ""])
-
-
-def _latex(text: str) -> str:
-    return printable(text).translate(_LATEX_ESCAPES)

@@ -38,7 +38,8 @@ class Scale(NamedTuple):
 
     def is_linear(self, value: Floats, error: Floats, largest_noise: float) -> Any:
         """Whether h is defined, and straight enough across the error to carry it."""
-        room = {"ln": value, "cosine": value, "logit": np.minimum(value, 1 - value)}
+        # The slope of the cosine is that of O over O³.
+        room = {"ln": value, "cosine": value / 3, "logit": np.minimum(value, 1 - value)}
         return error < largest_noise * room.get(self.kind, np.inf)
 
     def label(self, observable: str) -> str:

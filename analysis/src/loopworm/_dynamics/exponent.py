@@ -60,7 +60,7 @@ def _tau(p: Parameters, ratio: Any) -> Any:
 def _fit(chains: Sequence[Relaxation], sweep: Prior, settings: Settings) -> TimeFit:
     L, tau, error = np.array([(one.L, one.tau, one.error) for one in chains]).T
     power, level = np.polyfit(np.log(L / L[0]), np.log(tau), 1)
-    priors = {"power": Prior(power), "ln b": Prior(level), "a": settings.constant_of_tau}
+    priors = {"power": Prior(power), "ln b": Prior(level), "a": Prior(0, settings.constant_of_tau)}
     solution = minimise(lambda p: _tau(p, L[:, None] / L[0]), tau, np.diag(error**2), priors)
     return TimeFit(solution, [int(size) for size in L], sweep)
 

@@ -30,7 +30,7 @@ FORMULAS = (
     "rough fit of the pivot, whose h changes by one unit as s does",
     "First stage, in the window: h/unit = A(L) + B(L) s + sum over k, j of c_kj s^k l^-p_j, "
     "with the shape exponents p_j",
-    "Second stage: quantity = a + p ln l + K, and ln x = ln x_c + (a + K) / exp(a_slope + y_t ln l)",
+    "Second stage: quantity = a + p ln l + K; ln x = ln x_c + (a + K) / exp(a_slope + y_t ln l)",
     "K = unit (b1 g l^-omega + b11 g^2 l^-2omega + b2 l^-omega2 + b3 l^-omega3)",
     "Each stage minimises r' C^-1 r + sum of ((parameter - centre) / width)^2, r = model - data",
 )

@@ -56,8 +56,8 @@ def budget_of(
 ) -> Budget:
     """A variant adds the part of its shift that the two fits' errors do not explain.
 
-    Where one fit knows all that the other does, their difference has the variance |σ₁² - σ₂²|. So the
-    total error covers every counted variant whose own error is at most √2 times the central one.
+    Where one fit knows all that the other does, their difference has the variance |σ₁² - σ₂²|.
+    So the total covers every counted variant whose error is at most √2 times the central one.
     """
     budget = {}
     for name in names:

@@ -107,7 +107,7 @@ class Points:
 
 
 class Scaled(NamedTuple):
-    """h and dh/d ln x of every observable, in its unit. Arrays are [point, row] or [point, row, row]."""
+    """h and dh/d ln x of every observable, in its unit. The arrays are as in `Points`."""
 
     mean: Floats
     error: Floats

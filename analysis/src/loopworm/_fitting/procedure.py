@@ -258,14 +258,14 @@ def _require_tolerable(fits: Fits, first: Fit) -> None:
     fit, settings = fits[0], first.ansatz.settings
     for table in (one.table for one in fits if _scatters(one.table, settings)):
         raise Misfit(
-            f"poor χ² in every window in x (χ²/dof = {table.chi2:.1f}/{table.dof:.1f}): the results "
-            "of one size lie on no smooth curve within their errors",
+            f"poor χ² in every window in x (χ²/dof = {table.chi2:.1f}/{table.dof:.1f}): the "
+            "results of one size lie on no smooth curve within their errors",
             first,
         )
     if fit.p_value < settings.least_p and fit.chi2 > settings.largest_chi2 * fit.dof:
         raise Misfit(
-            f"poor χ² in every fit (χ²/dof = {fit.chi2:.1f}/{fit.dof:.1f}); see the residuals, then "
-            "add larger sizes",
+            f"poor χ² in every fit (χ²/dof = {fit.chi2:.1f}/{fit.dof:.1f}); see the residuals, "
+            "then add larger sizes",
             first,
         )
     if fit.strain > settings.largest_strain:

@@ -116,9 +116,9 @@ class Settings:
     significance: float = _setting(
         "Unless the curves are seen to cross, y_t must lie this many errors above 0", 5
     )
-    constant_of_tau: Prior = _setting(
-        "The prior of the constant in tau_int, beside the power law at the smallest size",
-        Prior(0, 1),
+    constant_of_tau: float = _setting(
+        "The prior width of the constant in tau_int, beside its power law at the smallest size",
+        1,
     )
     vague: float = _setting("With a larger relative error of y_t, only x_c is given", 0.15)
 
@@ -141,7 +141,7 @@ def coulomb_gas_coupling(n: float) -> float:
 
 
 def correction_exponents(dimension: int, n: float, loops_cross: bool) -> dict[str, Prior]:
-    """ω₂ stands for the lattice's L^-2 and for constant backgrounds, and ω₃ for all that is left."""
+    """ω₂ stands for the lattice's L^-2 and for constant backgrounds, and ω₃ for the rest."""
     if dimension == 3 and n > 3:  # No table; for large n, ω tends to 1 - 64/(3π²n).
         omega = max(0.759, 1 - 64 / (3 * math.pi**2 * n))
         leading = Prior(omega, min(0.002 + 0.02 * (n - 3), 0.05)), Prior(1.9, 0.1)

@@ -3,9 +3,10 @@
 import os
 import time
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -42,6 +43,9 @@ def study(
     seed: int | None = None,
     figures: bool = True,
     progress: bool = True,
+    prior: Mapping[str, Any] | Iterable[str] | str = (),
+    observables: str | Iterable[str] = (),
+    together: bool = False,
 ) -> Study:
     """Finds x_c and the exponents for each n, from no hint, and returns the records of study.json.
 
@@ -52,6 +56,8 @@ def study(
 
     `model`, `intersection` and `aspect` are those of `run`; each intersection is studied at each n.
     A spin system's record has T_c and K_c too, and `temperature_range` may replace its `x_range`.
+    `prior`, `observables` and `together` are those of `fit`. Each model is planned by its own fit,
+    and they are fitted together at the end.
 
     Raises `InputError` for bad input. After `time_limit` it warns, and returns what is known.
 
@@ -70,6 +76,9 @@ def study(
         temperature_range=temperature_range,
         max_L=max_L,
         seed=seed,
+        prior=prior,
+        observables=observables,
+        together=together,
     )
     found = conduct(
         asked,

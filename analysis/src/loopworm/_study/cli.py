@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from loopworm._cli import columns_of, version
+from loopworm._cli import add_fit_options, columns_of, version
 from loopworm._errors import InputError
 from loopworm._model import LOOP
 from loopworm._study import directory as files
@@ -87,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
         help="stop before this wall time is up, and exit 75: 90 (minutes), 23:30:00, 2-00:00:00",
     )
     add("--seed", metavar="S", help="keys the random numbers (default: 2012)")
+    add_fit_options(parser)
     add("--no-figures", action="store_true", help="leave the figures out of the report")
     add("--version", action="version", version=f"{_PROGRAM} {version()}")
     return parser
@@ -115,6 +116,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             temperature_range=given.temperature_range,
             max_L=given.max_L,
             seed=given.seed,
+            prior=given.prior,
+            observables=given.observables,
+            together=given.together,
         )
         found = conduct(
             wanted,

@@ -10,6 +10,7 @@ from typing import Any
 
 from loopworm._fit import fit
 from loopworm._input.reading import read
+from loopworm._input.results import Results
 from loopworm._output.directory import write_directory
 from loopworm._point import sort_key
 from loopworm._program import output_of
@@ -19,6 +20,12 @@ from loopworm._study.directory import State
 from loopworm._study.summary import record_of
 
 _MERGED = (f"{files.MERGED}.h5", f"{files.MERGED}.csv")
+
+
+def keywords_for(results: Results, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Of `fit`. Walks and loops have different observables, and one list may serve both."""
+    asked = given.get("observables", [])
+    return {**given, "observables": [one for one in asked if one in results["observable"]] or asked}
 
 
 @dataclass(frozen=True)
@@ -75,13 +82,27 @@ class Folder:
             return is_whole and all(sizes.values())
         return False
 
-    def report(self, merged: Path, figures: bool, command: str, say: Callable[[str], None]) -> None:
+    def report(
+        self,
+        merged: Path,
+        figures: bool,
+        command: str,
+        say: Callable[[str], None],
+        keywords: Mapping[str, Any],
+    ) -> None:
         """From what `merge` has returned."""
         state, report = self.state, self.path / files.REPORT
         figures = figures or state.reported == "figures"
         for name in _MERGED:
             merged.with_name(name).replace(self.path / name)
-        fits = list(fit(read(self.path / merged.name)))
+        results = read(self.path / merged.name)
+        fits = list(fit(results, **keywords_for(results, keywords)))
+        for analysis in fits:
+            progress = state.of(analysis.group.physics)
+            if analysis.joint and analysis.joint.partners and progress.estimates:
+                progress.estimates = {
+                    row.parameter: [row.value, row.error] for row in analysis.headline
+                }
         written = write_directory(fits, report, figures, command, 1, self.store, say)
         state.reported = "figures" if figures else "tables"
         state.outputs = {

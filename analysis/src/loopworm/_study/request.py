@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from loopworm._errors import InputError
+from loopworm._fitting.settings import POWERS, names_of, priors_of
+from loopworm._input.descriptions import FROZEN, RATIOS
 from loopworm._model import Model, aspect_of, intersection_of, named_model
 
 DEFAULT_BUDGET = "10m"
@@ -37,6 +39,8 @@ class Goal:
     may_reenter: bool = True
     #: Whether the range was given as temperatures, which only changes the advice.
     by_temperature: bool = field(default=False, compare=False)
+    #: The keywords of `fit` that were given, as JSON holds them.
+    fit: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -62,13 +66,21 @@ def request_of(
     temperature_range: Any,
     max_L: Any,
     seed: Any,
+    prior: Any = (),
+    observables: Any = (),
+    together: bool = False,
 ) -> Request:
     if x_range is not None and temperature_range is not None:
         raise InputError("give a range of x or one of temperatures, not both")
+    models, goal = _models(n, model, intersection), _goal(budget, target, max_L)
+    priors = {name: list(one) for name, one in priors_of(prior).items()}
+    if "x_c" in priors and (len(models) > 1 or goal.target):
+        raise InputError("a prior on x_c needs a study of one model, without a target")
+    fit = {"prior": priors, "observables": _observables(observables), "together": bool(together)}
     return Request(
-        _models(n, model, intersection),
+        models,
         () if aspect is None else aspect_of(aspect),
-        _goal(budget, target, max_L),
+        replace(goal, fit={key: one for key, one in fit.items() if one}),
         _range(x_range, "x", "from 1e-6 to 1e6, as in 0.3,3", 1e-6, _LARGEST),
         _range(temperature_range, "temperatures", "above 0, as in 4,5", 1e-300, math.inf),
         seed_of(seed),
@@ -88,6 +100,17 @@ def _models(n: Any, name: Any, intersection: Any) -> list[Model]:
     _refuse_decimal_comma(intersection, "intersection")
     intersections = list(dict.fromkeys(map(intersection_of, _items(intersection) or [""])))
     return [Model(one, model, u) for one in weights for u in intersections]
+
+
+def _observables(given: Any) -> list[str]:
+    names = list(names_of(given))
+    known = [name for name, kind in FROZEN.scaling.items() if name in RATIOS or kind in POWERS]
+    if names and (RATIOS.isdisjoint(names) or not set(names) <= set(known)):
+        raise InputError(
+            f"the observables are {', '.join(names)!r}; choose from {', '.join(known)}, with at "
+            f"least one of {', '.join(sorted(RATIOS))}"
+        )
+    return names
 
 
 def _goal(budget: str | float, target: Any, max_L: Any) -> Goal:

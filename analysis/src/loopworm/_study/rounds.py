@@ -23,7 +23,7 @@ from loopworm._study import directory as files
 from loopworm._study.campaign import Scans, joined
 from loopworm._study.cutting import Cutter
 from loopworm._study.directory import Progress
-from loopworm._study.folder import Folder
+from loopworm._study.folder import Folder, keywords_for
 from loopworm._study.goals import x_limit
 from loopworm._study.launcher import busy_ranks, run_round
 from loopworm._study.planner import Decision, Planner
@@ -251,7 +251,7 @@ class Rounds:
     def _fitted(self, progress: Progress, results: Results | None) -> Analysis | None:
         if results is None or not progress.search.attempts or len(set(results["L"])) < MIN_SIZES:
             return None
-        return fit(results, joint_only=True)[0]
+        return fit(results, joint_only=True, **keywords_for(results, self.goal.fit))[0]
 
     def _planner(
         self, progress: Progress, results: Results | None, model: Mapping[int, Size], left: float
@@ -304,7 +304,7 @@ class Rounds:
                 raise Stopped
             self.folder.state.outputs = {}  # In case of a kill while they are written.
             self.save(asked[-1])
-            self.folder.report(merged, figures, command, self.say)
+            self.folder.report(merged, figures, command, self.say, self.goal.fit)
         now = sum(cpu_seconds())
         for one in asked:
             one.overhead += (now - self.booked) / len(asked)

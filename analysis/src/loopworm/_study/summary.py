@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from loopworm._analysis import EXPONENTS
 from loopworm._derived import DERIVED
 from loopworm._model import UNSET, Model
 from loopworm._point import OPTIONAL
@@ -32,7 +33,8 @@ def record_of(state: State, progress: Progress) -> dict[str, Any]:
     record |= _with_errors(progress, PARAMETERS)
     record["largest_L"] = max((scan.L for scan in progress.scans), default=None)
     record |= {"remarks": progress.remarks} | {name: getattr(progress, name) for name in OPTIONAL}
-    return record | _with_errors(progress, DERIVED) | {"convention": progress.convention or None}
+    record |= _with_errors(progress, DERIVED) | {"convention": progress.convention or None}
+    return record | _with_errors(progress, EXPONENTS)
 
 
 def _with_errors(progress: Progress, names: Iterable[str]) -> dict[str, float | None]:

@@ -2,6 +2,7 @@
 
 Nothing in it is a polynomial. Its corrections are drawn anew for each data set: the leading one
 enters nonlinearly, with an exponent up to 0.03 from the prior's, beside others that the fit lacks.
+As in chains, the corrections can have one sign, and the noise of the slopes is skewed.
 """
 
 from collections.abc import Sequence
@@ -53,7 +54,7 @@ class Model:
     def drawn(
         cls, random: np.random.Generator, shared: bool = False, uneven: bool = False
     ) -> "Model":
-        """If `shared`, the leading correction moves all observables much alike, as in chains.
+        """If `shared`, corrections move all observables much alike, and always the same way.
 
         If `uneven`, the steep corrections are small, but for that of xi_L beside its pole.
         """
@@ -65,7 +66,8 @@ class Model:
         nonlinearity = random.uniform(-3, 1)
         if shared:
             amplitudes[0] *= 0.4
-            amplitudes[0, 1:] += 1.5 * sizes[0] * random.standard_normal((2, 1))
+            # The curves lie low and are too flat, as on the hydrogen-peroxide lattice.
+            amplitudes[:, 1:] -= 1.5 * sizes[:, None, None] * random.uniform(0.5, 1.5, (3, 2, 1))
         background = 0.0
         if uneven:
             amplitudes *= np.array([0.3, 0.05, 0.05])[:, None, None]
@@ -102,6 +104,7 @@ def write_merged(
     offsets: Sequence[float] = (-0.3, 0.02, 0.3),
     shift: float = 0.0,
     blocks: int = 200,
+    intersection: float | None = None,
 ) -> Path:
     """A merged file of format 2, with each size at these values of s, and then `shift` away in x.
 
@@ -117,6 +120,8 @@ def write_merged(
                 np.column_stack([values * _RATES, 4 * slopes]).ravel() * noise * (L / 32) ** 0.5
             )
             samples = mixing @ random.standard_normal((len(NAMES), blocks))
+            # Rare long loops dominate a slope. This gives its blocks a skewness of 1.1.
+            samples[1::2] = (samples[1::2] + 0.2 * (samples[1::2] ** 2 - 1)) / np.sqrt(1.08)
             samples *= errors[:, None] * np.sqrt(blocks)
             means = np.column_stack([values, slopes]).ravel() + samples.mean(axis=1)
             covariances.append(covariance := np.cov(samples) / blocks)
@@ -128,6 +133,7 @@ def write_merged(
     columns: dict[str, Any] = dict(zip(names, zip(*rows, strict=True), strict=True))
     same = {"lattice": "made-up", "algorithm": "directed", "n": model.n, "flags": ""}
     same |= {"cpu_seconds": 1e-6 / noise**2, "samples": round(1 / noise**2)}
+    same |= {} if intersection is None else {"model": "loop", "intersection": intersection}
     columns |= {name: [value] * len(rows) for name, value in same.items()}
     tables = {
         "results": columns,

@@ -64,7 +64,7 @@ def pilot(points: Points, near: Bracket, window: float, settings: Settings) -> F
     points = points.only(points.observables[:1])
     data, smallest = scaled(points, settings), float(points.L.min())
     start = first_guess(points, near, smallest) | {"shift": 0.0, "c2": 0.0, "c3": 0.0}
-    frame, inside = Frame(smallest, start), None
+    frame, inside = Frame(smallest, start), np.zeros(len(points), dtype=bool)
     for _ in range(_PASSES):
         before, inside = inside, np.abs(frame.s(points.x, points.L)) <= window
         if len(np.unique(points.L[inside])) < MIN_SIZES:

@@ -67,7 +67,7 @@ class Points:
         """`cells` is [point, row]. A slope goes with its value."""
         mean = np.where(cells, np.nan, self.mean)
         mean[:, 1::2] += 0 * mean[:, ::2]
-        return replace(self, mean=mean).where(np.isfinite(mean).any(axis=1))
+        return replace(self, mean=mean).where(np.asarray(np.isfinite(mean).any(axis=1)))
 
     def without_result(self, row: str, x: float, L: int) -> "Points":
         """An empty `row` stands for the whole point."""

@@ -109,7 +109,8 @@ def _interpolate(problem: Problem, points: Points, frame: Frame, window: float) 
 def _widest_table(points: Points, problem: Problem) -> Table:
     """In the widest window that fits, or else in the one that comes closest."""
     settings, distance = problem.settings, problem.options.max_distance
-    near, tables = bracket(points), []
+    near = bracket(points)
+    tables: list[Table] = []
     for window in settings.windows:
         try:
             frame = pilot(points, near, window, settings)

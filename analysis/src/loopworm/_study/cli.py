@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import shlex
 import signal
 import sys
@@ -97,7 +98,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    given = _parser().parse_args(arguments)
+    # --o was short for --output before there was --observables.
+    given = _parser().parse_args([re.sub(r"^--o(?==|$)", "--output", one) for one in arguments])
     os.environ.pop("MPLBACKEND", None)
     signals: list[int] = []
     for number in (getattr(signal, name) for name in _STOP_SIGNALS):

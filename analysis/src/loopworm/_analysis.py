@@ -155,7 +155,7 @@ class Analysis:
     ) -> Iterator[FittedParameter]:
         for name, estimate in estimates.items():
             published = {known.source: known for known in self.published(name, observable)}
-            quality = fit.chi2, fit.dof, fit.p_value, fit.sizes[0]
+            quality = *fit.quality, fit.sizes[0]
             yield FittedParameter(observable, name, estimate, *quality, published, budget[name])
 
     def published(self, parameter: str, observable: str = JOINT) -> list[Reference]:

@@ -39,6 +39,10 @@ class TimeFit:
     def p_value(self) -> float:
         return p_value(self.chi2, self.dof)
 
+    @property
+    def quality(self) -> tuple[float, float, float]:
+        return self.chi2, self.dof, self.p_value
+
     def variances(self, name: str) -> Mapping[str, float]:
         form = self.solution.from_priors(np.eye(3)[0]).get("a", 0.0)
         noise = float(self.solution.covariance[0, 0]) - form

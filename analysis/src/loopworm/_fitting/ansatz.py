@@ -26,10 +26,10 @@ from loopworm._fitting.table import RELATIVE_SLOPE, SLOPE, VALUE, Quantity, Tabl
 from loopworm._input.columns import Floats
 
 FORMULAS = (
-    "h is an observable on its scale, l = L / L_min, and s = rate l^y ln(x / x(L)) comes from a "
+    "h is an observable on its scale, l = L / L_min, and s = rate(L) ln(x / x(L)) comes from a "
     "rough fit of the pivot, whose h changes by one unit as s does",
-    "First stage, in the window: h/unit = A(L) + B(L) s + sum over k, j of c_kj s^k l^-p_j, "
-    "with the shape exponents p_j",
+    "First stage, in the window: h/unit = A(L) + B(L) s + C(L) s^2 + sum over k, j of "
+    "c_kj s^k l^-p_j, with the shape exponents p_j",
     "Second stage: quantity = a + p ln l + K; ln x = ln x_c + (a + K) / exp(a_slope + y_t ln l)",
     "K = unit (b1 g l^-omega + b11 g^2 l^-2omega + b2 l^-omega2 + b3 l^-omega3)",
     "Each stage minimises r' C^-1 r + sum of ((parameter - centre) / width)^2, r = model - data",
@@ -132,8 +132,8 @@ class Ansatz:
         return np.concatenate([table.value for table in tables]), covariance
 
     def priors(self) -> dict[str, Prior]:
-        """Free parameters start where the tables put them."""
-        priors = dict(self.settings.exponents)
+        """The correction exponents are held. Free parameters start where the tables put them."""
+        priors = {name: Prior(prior.centre, 0) for name, prior in self.settings.exponents.items()}
         for member in self.members:
             table, frame = member.table, member.table.frame
             priors[f"x_c{member.own}"] = Prior(math.exp(frame.best["ln x"]))

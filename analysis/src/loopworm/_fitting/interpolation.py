@@ -2,9 +2,9 @@
 
 Within the window each observable is a polynomial in the pilot's s,
 
-    h / unit = A(L) + B(L)·s + Σ_k s^k · Σ_j c_kj · l^-p_j,
+    h / unit = A(L) + B(L)·s + C(L)·s² + Σ_k s^k · Σ_j c_kj · l^-p_j,
 
-whose A and B are each size's own, and whose c are shared. That is linear least squares, of values
+whose A, B and C are each size's own, and whose c are shared. That is linear least squares, of values
 and slopes together.
 """
 
@@ -26,7 +26,7 @@ from loopworm._input.columns import Floats
 
 @dataclass(frozen=True)
 class _Polynomials:
-    """One observable's parameters are A and B by size, then c by power of s and of l."""
+    """One observable's parameters are A, B and C by size, then c by power of s and of l."""
 
     sizes: Floats
     settings: Settings
@@ -36,15 +36,15 @@ class _Polynomials:
         k = np.arange(self.settings.order + 1)
         factors = np.array([k**0, k, k * (k - 1)])[:, None, :]
         powers = factors * s[:, None] ** np.maximum(k - np.arange(3)[:, None, None], 0)
-        own = powers[:, :, :2, None] * np.equal.outer(L, self.sizes)[:, None, :]
+        own = powers[:, :, :3, None] * np.equal.outer(L, self.sizes)[:, None, :]
         decays = np.power.outer(self.sizes[0] / L, self.settings.shape_exponents)
         shared = powers[:, :, 1:, None] * decays[:, None, :]
         return np.concatenate([part.reshape(3, len(s), -1) for part in (own, shared)], axis=2)
 
     def widths(self, window: float) -> Floats:
         shared = (self.settings.curvature / window) ** np.arange(self.settings.order)
-        value, slope, shared[0] = self.settings.tangents
-        own = np.repeat([value, slope], len(self.sizes))
+        shared[0] = self.settings.shared_slope
+        own = np.repeat(self.settings.own_terms[: self.settings.order + 1], len(self.sizes))
         return np.concatenate([own, np.repeat(shared, len(self.settings.shape_exponents))])
 
 
@@ -151,7 +151,8 @@ def _tabulate(fit: _Linear, frame: Frame, window: float, settings: Settings) -> 
     misses = (raw**2).reshape(len(points), count, 2).sum(axis=(0, 2))
     misses /= points.present.reshape(len(points), count, 2).sum(axis=(0, 2))
     terms = len(settings.shape_exponents)
-    shared = np.arange(len(fit.best)).reshape(count, -1)[:, 2 * len(points.sizes) + terms :]
+    shared = np.arange(len(fit.best)).reshape(count, -1)
+    shared = shared[:, shared.shape[1] - (settings.order - 1) * terms :]
     return Table(
         quantities=quantities,
         L=np.concatenate(sizes),

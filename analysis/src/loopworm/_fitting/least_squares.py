@@ -54,9 +54,10 @@ def minimise(
     data: Floats,
     covariance: Floats,
     priors: Mapping[str, Prior],
+    start: Mapping[str, float] | None = None,
     robust: bool = False,
 ) -> Solution:
-    """Starts at the priors' centres. `robust` takes Cauchy's loss, which passes over wild data."""
+    """By default it starts at the priors' centres. `robust` takes Cauchy's loss of each residual."""
     errors = np.sqrt(np.diag(covariance))
     root = linalg.cholesky(covariance / np.outer(errors, errors), lower=True, check_finite=False)
     whitening = linalg.lapack.dtrtri(root, lower=True)[0] / errors
@@ -75,10 +76,11 @@ def minimise(
     def jacobian(shift: Floats) -> Floats:
         return np.vstack([whitening @ differentiate(model, at(shift))[1][:, free], stiffness])
 
+    first = np.array([start[name] for name in priors]) - centres if start else 0 * centres
     how = {"loss": "cauchy", "f_scale": 3, "ftol": 1e-4} if robust else {"method": "lm"}
     try:
         found = optimize.least_squares(
-            residuals, np.zeros(free.sum()), jacobian, x_scale="jac", max_nfev=200, **how
+            residuals, first[free], jacobian, x_scale="jac", max_nfev=200, **how
         )
         rows = jacobian(found.x) if robust else found.jac
         inverse = inverse_of_gram(rows)

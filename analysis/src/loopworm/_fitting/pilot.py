@@ -1,6 +1,6 @@
 """A rough fit of the pivot alone, which says where the window lies and at which value to fix it.
 
-    h = level + t + c₂t² + c₃t³,   t = rate·l^y·ln(x/x₀) + shift/l,   l = L / smallest L
+    h = level + t + c₂t² + c₃t³,   t = rate·l^y·exp(stretch/l)·ln(x/x₀) + shift/l,   l = L / smallest L
 
 The results depend on it only through the choice of points, and of the fixed value.
 """
@@ -23,7 +23,7 @@ _PASSES = 4
 
 @dataclass(frozen=True)
 class Frame:
-    """The variable s = rate·l^y·(ln x - centre(L)), which is 0 near the fixed value."""
+    """The variable s = rate(L)·(ln x - centre(L)), which is 0 near the fixed value."""
 
     smallest: float
     #: The pilot's parameters.
@@ -33,7 +33,15 @@ class Frame:
 
     def rate(self, L: Any) -> Any:
         """Negative if the pivot falls with x."""
-        return self.best["rate"] * (L / self.smallest) ** self.best["y"]
+        log = self.best["y"] * np.log(L / self.smallest) + self.best["stretch"] * self.smallest / L
+        return self.best["rate"] * np.exp(log)
+
+    @property
+    def distance(self) -> float:
+        """|x - x_c|·L^y_t at s = 1, for large L."""
+        return float(
+            np.exp(self.best["ln x"]) * self.smallest ** self.best["y"] / abs(self.best["rate"])
+        )
 
     def t(self, x: Any, L: Any) -> Any:
         shift = self.best["shift"] * self.smallest / L
@@ -63,7 +71,9 @@ def pilot(points: Points, near: Bracket, window: float, settings: Settings) -> F
     """The fixed value is the pivot's at x₀ and the largest size."""
     points = points.only(points.observables[:1])
     data, smallest = scaled(points, settings), float(points.L.min())
-    start = first_guess(points, near, smallest) | {"shift": 0.0, "c2": 0.0, "c3": 0.0}
+    start = first_guess(points, near, smallest) | dict.fromkeys(
+        ("shift", "stretch", "c2", "c3"), 0.0
+    )
     frame, inside = Frame(smallest, start), np.zeros(len(points), dtype=bool)
     for _ in range(_PASSES):
         before, inside = inside, np.abs(frame.s(points.x, points.L)) <= window
@@ -78,11 +88,11 @@ def pilot(points: Points, near: Bracket, window: float, settings: Settings) -> F
         variance = np.diag(data.error[used] ** 2 + blur**2)
         # Where the data leave them open, these keep their first guess. The shape stays mild.
         priors = {name: Prior(frame.best[name]) for name in ("ln x", "rate")}
-        priors |= {name: Prior(frame.best[name], 0.5) for name in ("level", "y")}
-        priors["shift"] = settings.amplitudes["b1"]
+        priors |= {name: Prior(frame.best[name], settings.pilot_width) for name in ("level", "y")}
+        priors |= dict.fromkeys(("shift", "stretch"), Prior(0, settings.pilot_width))
         priors |= {f"c{k}": Prior(0, (settings.curvature / window) ** (k - 1)) for k in (2, 3)}
         model = _Model(smallest, points.x[point, None], points.L[point, None], row[:, None])
-        best = minimise(model, data.mean[used], variance, priors, robust=True).best
+        best = minimise(model, data.mean[used], variance, priors, frame.best, robust=True).best
         frame = Frame(smallest, best, best["shift"] * smallest / points.L[inside].max())
     return frame
 

@@ -1,6 +1,5 @@
 """From points to a `Result`: the central fit, its variants, and the reasons to give no number."""
 
-import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -115,7 +114,7 @@ def _widest_table(points: Points, problem: Problem) -> Table:
         try:
             frame = pilot(points, near, window, settings)
             if distance is not None:
-                window = distance * abs(frame.rate(1.0)) / math.exp(frame.best["ln x"])
+                window = distance / frame.distance
             table = _interpolate(problem, points, frame, window)
         except NoResult:
             if not tables:
@@ -160,6 +159,12 @@ def across_sizes(
     data = np.append(data, [prior.centre / widths[name] for name, prior in limits.items()])
     covariance = linalg.block_diag(covariance, np.eye(len(limits)))
     solution = minimise(model, data, covariance, priors | own)
+    # Several models measure ω, and a prior of the user's asks that it be fitted.
+    fitted = [name for name in settings.exponents if name in given] + ["omega"] * (len(tables) > 1)
+    if loose := {
+        name: settings.exponents[name] for name in fitted if settings.exponents[name].width
+    }:
+        solution = minimise(model, data, covariance, priors | own | loose, solution.best)
     return [
         Fit(ansatz, solution, member, problem.options, frozenset(own)) for member in ansatz.members
     ]

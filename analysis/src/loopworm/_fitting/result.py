@@ -58,15 +58,22 @@ class Fit:
         return p_value(self.chi2, self.dof, redundancy)
 
     @property
+    def quality(self) -> tuple[float, float, float]:
+        """χ², dof and p of both stages together."""
+        tables = [member.table for member in self.ansatz.members]
+        chi2, dof = (sum(getattr(one, key) for one in (self, *tables)) for key in ("chi2", "dof"))
+        return chi2, dof, p_value(chi2, dof, max(len(table.noise) for table in tables))
+
+    @property
     def settings(self) -> list[tuple[str, str, str]]:
         """Name, value and meaning."""
         return self.options.rows() + self.ansatz.settings.rows()
 
     @property
     def strain(self) -> float:
-        """By how many widths of its prior the largest correction is off."""
+        """By how many widths of its prior a correction, or its exponent, is off at most."""
         best, priors = self.solution.best, self.solution.priors
-        own = (name for name in priors if name.startswith("b") and priors[name].width)
+        own = (name for name in priors if name.startswith(("b", "omega")) and priors[name].width)
         return max((abs(best[n] - priors[n].centre) / priors[n].width for n in own), default=0.0)
 
     @cached_property
@@ -78,10 +85,24 @@ class Fit:
         """Those of the second stage, and then the first stage's shared ones."""
         return {**self.solution.best, **self.curves.shape}
 
+    @cached_property
+    def shifts(self) -> dict[str, Floats]:
+        """How the minimum moves, to first order, if an exponent that is held moves by its error."""
+        solution, names = self.solution, list(self.solution.best)
+        jacobian = differentiate(self.ansatz, solution.best)[1]
+        shifts = {}
+        for name, prior in self.ansatz.settings.exponents.items():
+            if not solution.priors[name].width:
+                k = names.index(name)
+                others = solution.response[:, : len(jacobian)] @ jacobian[:, k]
+                shifts[name] = prior.width * (np.eye(len(names))[k] - others)
+        return shifts
+
     @property
     def covariance(self) -> Floats:
         """Of `parameters`, without the slight correlation between the stages."""
-        return np.asarray(linalg.block_diag(self.solution.covariance, self.table.shape_covariance))
+        second = self.solution.covariance + sum(np.outer(one, one) for one in self.shifts.values())
+        return np.asarray(linalg.block_diag(second, self.table.shape_covariance))
 
     @cached_property
     def values(self) -> dict[str, float]:
@@ -113,7 +134,7 @@ class Fit:
         found["priors"] = float(np.sum(to_priors**2))
         for name, variance in self.solution.from_priors(gradient).items():
             found[name if name in found else "priors" if name in self.given else "form"] += variance
-        return found
+        return found | {name: float(gradient @ shift) ** 2 for name, shift in self.shifts.items()}
 
     def variances(self, name: str) -> Mapping[str, float]:
         """Of one of `values`, by source."""

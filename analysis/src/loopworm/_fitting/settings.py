@@ -71,6 +71,7 @@ class Settings:
     )
     least_eigenvalue: float = _setting("The floor of that matrix's eigenvalues", 0.01)
     pilot_noise: float = _setting("Added to the pivot's errors while the window is sought", 0.02)
+    pilot_width: float = _setting("The width of the pilot's priors", 0.3)
     windows: tuple[float, ...] = _setting(
         "The bounds on |s| that are tried in turn, until the first stage fits",
         (1.0, 0.5, 0.25, 0.125),
@@ -79,9 +80,10 @@ class Settings:
     curvature: float = _setting(
         "The prior width of each power of s beside the one before, at the window's edge", 0.5
     )
-    tangents: tuple[float, float, float] = _setting(
-        "The prior widths of a size's own A and B, and of the shared slopes c_1j", (1e3, 1.0, 10.0)
+    own_terms: tuple[float, ...] = _setting(
+        "The prior widths of each size's own A, B and C", (1e3, 1.0, 0.05)
     )
+    shared_slope: float = _setting("The prior width of the c_1j", 10)
     shape_exponents: tuple[float, ...] = _setting(
         "The polynomials' coefficients are sums of these powers of 1/L", (0.0, 0.75, 1.5)
     )

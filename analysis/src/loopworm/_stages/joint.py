@@ -150,7 +150,7 @@ def _remark_on_data(job: Job, joint: Result, warn: RankedWarn) -> None:
     points = job.points.only(joint.observables)
     far = (np.abs(table.frame.s(points.x, points.L)) > table.window) & (joint.sizes[0] <= points.L)
     if far.any():
-        distance = table.window * joint.estimates["x_c"].value / abs(table.frame.rate(1.0))
+        distance = table.window * table.frame.distance
         where = f"|x - x_c|·L^y_t > {distance:.2g}"
         warn(
             Rank.NOTE,

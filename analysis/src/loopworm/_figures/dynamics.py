@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from loopworm._analysis import Analysis
+from loopworm._dynamics.exponent import TimeFit
 from loopworm._figures.canvas import (
     Plot,
     logarithmic_y,
@@ -42,7 +43,7 @@ def dynamics(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None:
 
         style, label = series_style(index), SYMBOLS[name]
         scan = next(scan for scan in analysis.times if scan.observable == name)
-        if fit := scan.fit:
+        if isinstance(fit := scan.fit, TimeFit):
             span = np.geomspace(fit.sizes[0], fit.sizes[-1], 40)
             growth.plot(span, fit.curve(span), color=style["color"])
             label += f": $z$ = {scan.estimates['z']}".replace("-", "−")

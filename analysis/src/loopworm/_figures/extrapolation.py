@@ -34,6 +34,7 @@ def extrapolation(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None
     first = next(iter(fits.values()), None)
     names = chosen(wanted, fits, (name for name in fits if fits[name] is first))
     shown = [(fits[name], q) for name in names for q in _quantities(fits[name], name)]
+    shown.sort(key=lambda pair: pair[1].kind == RELATIVE_SLOPE)
     if not shown:
         return None
     figure, axes = panels(len(shown), analysis.group.title + " (refused)" * bool(analysis.misfit))
@@ -70,8 +71,7 @@ def together(analyses: list[Analysis], wanted: Sequence[str] = ()) -> Plot | Non
 
 
 def _quantities(fit: Fit, observable: str) -> list[Quantity]:
-    own = [one for one in fit.table.quantities if one.observable == observable]
-    return sorted(own, key=lambda one: one.kind == RELATIVE_SLOPE)
+    return [one for one in fit.table.quantities if one.observable == observable]
 
 
 def _fixed(fit: Fit) -> str:
@@ -120,5 +120,5 @@ def _label(fit: Fit, quantity: Quantity, is_relative: bool) -> str:
     if not (law := fit.member.power_law(quantity)):
         return name
     if quantity.kind != VALUE:
-        name = f"|d {scaled(quantity.observable)} / d ln $x$|"
-    return name + rf"$/{'a' * is_relative}{power_of_L(*law)}$"
+        name = rf"$\vert\,$d {scaled(quantity.observable)} / d ln $x\,\vert\ $"
+    return (name + rf"$/{'a' * is_relative}{power_of_L(*law)}$")

@@ -71,7 +71,9 @@ def draw_crossing(
     reach = max(np.abs(_fitted_x(joint, joint.sizes[-2]) - x_c.value).max(), 2 * x_c.total)
     edges = x_c.value + np.array([-reach, reach])
     heights = [joint.curve(name, x_c.value, size) for size in joint.sizes]
-    heights += [joint.curve(name, _fitted_x(joint, size), size) for size in joint.sizes[-2:]]
+    largest, points = joint.sizes[-1], joint.points
+    heights.append(joint.curve(name, _fitted_x(joint, largest)[15:-15], largest))
+    heights.append(points.mean[np.abs(points.x - x_c.value) < reach, points.rows.index(name)])
     low, high = np.nanmin(np.concatenate(heights)), np.nanmax(np.concatenate(heights))
     panel.set_yscale("linear")
     panel.locator_params(axis="y", nbins=5)

@@ -151,7 +151,9 @@ def main() -> None:
     given = parser.parse_args()
     planned = [] if given.print_only else list(plan(given.set).items())
     for seed, case in planned:
-        if given.half in (None, seed % 2) and all(int(row["seed"]) != seed for row in recorded(given.set)):
+        if given.half in (None, seed % 2) and all(
+            int(row["seed"]) != seed for row in recorded(given.set)
+        ):
             run(given.set, seed, case, given.keep)
     print(f"{len(recorded(given.set))} studies\n", *tables(given.set), sep="\n")
 

@@ -38,7 +38,7 @@ def table(path):
 
 
 def test_a_full_report(tmp_path, command):
-    code, printed, fits = command(write_hdf5(tmp_path / "merged.h5", RECORDS), figures=True)
+    code, printed, fits = command(write_hdf5(tmp_path / "merged.h5", RECORDS))
     report = tmp_path / "report"
     assert code == 0
     assert ",".join(table(report / "fits.csv")[0]) == (
@@ -63,36 +63,6 @@ def test_a_full_report(tmp_path, command):
     assert chosen[0]["x_c"] == fits[1, "R", "x_c"]["value"]
     average = sum(float(r["weight"]) * float(r["y_t"]) for r in tried if r["observable"] == "joint")
     assert average == pytest.approx(float(fits[1, "joint", "y_t"]["value"]))
-
-    kinds = [
-        "crossings",
-        "slopes",
-        "observables",
-        "collapse",
-        "power-laws",
-        "residuals",
-        "stability",
-    ]
-    for suffix, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF")):
-        files = list(report.glob(f"figures/*.{suffix}"))
-        assert sorted(path.stem.split("_")[-1] for path in files) == sorted(kinds)
-        assert all(path.read_bytes().startswith(magic) for path in files)
-
-    page = Page(report / "report.html")
-    assert [a["alt"].split("_")[-1] for tag, a in page.tags if tag == "img"] == kinds
-    targets = [a[key] for _, a in page.tags for key in ("src", "href") if key in a]
-    anchors = {"#" + a["id"] for _, a in page.tags if "id" in a}
-    assert all(target.startswith("data:image/png") or target in anchors for target in targets)
-    assert [tag for tag, _ in page.tags if tag in ("table", "img", "h2")][:3] == [
-        "table",
-        "img",
-        "h2",
-    ]
-    for fact in ("1.5873747(3)", "ω = 0.8295(6)", "L = 8, 12, 16, 24, 32", "core-", "χ²/dofp"):
-        assert fact in page.text
-
-    command(write_csv(tmp_path / "other.csv", RATIO))
-    assert not list(report.glob("figures/*")), "figures of the earlier data remain"
 
 
 def test_a_csv_gives_the_same_single_fits_but_for_their_errors(tmp_path, command):

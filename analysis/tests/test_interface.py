@@ -141,7 +141,10 @@ def test_results_and_fits_display_as_tables(store, fits):
         lw.fit(results, terms=["b1"])
 
 
-@pytest.mark.parametrize("kind", ["crossings", "slopes", "observables", "stability", "against-n"])
+@pytest.mark.parametrize(
+    "kind",
+    ["crossings", "extrapolation", "collapse", "slopes", "observables", "stability", "against-n"],
+)
 def test_labels_are_large_and_none_is_clipped(fits, kind):
     figure = fits.figure(kind, n=1)
     assert {text.get_fontsize() for text in figure.findobj(Text) if text.get_text()} == {13}

@@ -81,11 +81,14 @@ def power_of_L(exponent: str, times: int, dimensions: int) -> str:
     return f"L^{{{times if times > 1 else ''}{exponent}{' - d' * dimensions}}}"
 
 
-def annotate(panel: Axes, values: Mapping[str, object], right: bool = False) -> None:
-    """In the upper corner, which a rising curve leaves free, or on the `right` a falling one."""
+def annotate(panel: Axes, values: Mapping[str, object], curve: Any = (0, 0, 1)) -> None:
+    """In the corner that a curve with these heights leaves most free."""
+    first, middle, last = curve[0], curve[len(curve) // 2], curve[-1]
+    is_below = 2 * middle - first - last > 0.2 * abs(last - first)
+    x, side = (0.95, "right") if is_below == (last > first) else (0.05, "left")
+    y, end = (0.05, "bottom") if is_below else (0.95, "top")
     lines = "\n".join(f"{symbol(name)} = {value}" for name, value in values.items())
-    place, side = (0.95, "right") if right else (0.05, "left")
-    panel.text(place, 0.95, lines, transform=panel.transAxes, va="top", ha=side)
+    panel.text(x, y, lines, transform=panel.transAxes, va=end, ha=side)
 
 
 def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:

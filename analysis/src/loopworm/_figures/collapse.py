@@ -78,4 +78,4 @@ def _draw(panel: Axes, result: Result, name: str, is_corrected: bool, sizes: lis
     label = symbol(name) + (f"$/{power_of_L(*law)}$" if law else "") + ", corrected" * is_corrected
     panel.set(xlabel=r"$\ln(x/x_c)\,L^{y_t}$", ylabel=label)
     shown = law[:1] if law else ("x_c", "y_t")[: 1 + result.fixes_exponents]
-    annotate(panel, {one: result.estimates[one] for one in shown}, right=limit[0] > limit[-1])
+    annotate(panel, {one: result.estimates[one] for one in shown}, limit)

@@ -22,7 +22,8 @@ from loopworm._input.columns import Floats
 
 _WHAT = (
     "Each size is taken at the x where the pivot has its fixed value, and the fitted power of L is "
-    "divided out. What remains are the corrections to scaling, and the lines are their fit."
+    "divided out. What remains are the corrections to scaling, and the lines are their fit. "
+    "The open symbol is the limit, with its error within the central fit."
 )
 
 
@@ -84,15 +85,23 @@ def _draw(
 ) -> None:
     omega, style = fit.values["omega"], series_style(index)
     L, value, error = fit.corrections(quantity)
-    low, middle, high = (
-        _natural(fit, quantity, value + k * error, is_relative) for k in (-1, 0, 1)
-    )
-    panel.errorbar(L**-omega, middle, np.abs(high - low) / 2, label=label, **style)
+
+    def with_bars(value: Floats, error: Floats | float) -> tuple[Floats, Floats]:
+        low, middle, high = (
+            _natural(fit, quantity, value + k * error, is_relative) for k in (-1, 0, 1)
+        )
+        return middle, np.abs(high - low) / 2
+
+    panel.errorbar(L**-omega, *with_bars(value, error), label=label, **style)
+    if not (is_relative and fit.member.power_law(quantity)):
+        k = list(fit.solution.best).index(fit.member.name("a", quantity))
+        limit = fit.correction_curve(quantity, [np.inf]), np.sqrt(fit.solution.covariance[k, k])
+        panel.errorbar([0], *with_bars(*limit), mfc="white", **style)
     span = np.linspace(0, L.min() ** -omega, 60)
     curve = fit.correction_curve(quantity, span ** (-1 / omega))
     panel.plot(span, _natural(fit, quantity, curve, is_relative), color=style["color"])
     panel.set(xlabel=r"$L^{-\omega}$", ylabel=_label(fit, quantity, is_relative))
-    panel.set_xlim(0, 1.06 * panel.dataLim.x1)
+    panel.set_xlim(-0.05 * panel.dataLim.x1, 1.06 * panel.dataLim.x1)
 
 
 def _natural(fit: Fit, quantity: Quantity, reduced: Floats, is_relative: bool) -> Floats:
@@ -121,4 +130,4 @@ def _label(fit: Fit, quantity: Quantity, is_relative: bool) -> str:
         return name
     if quantity.kind != VALUE:
         name = rf"$\vert\,$d {scaled(quantity.observable)} / d ln $x\,\vert\ $"
-    return (name + rf"$/{'a' * is_relative}{power_of_L(*law)}$")
+    return name + rf"$/{'a' * is_relative}{power_of_L(*law)}$"

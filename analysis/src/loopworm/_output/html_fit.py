@@ -46,18 +46,11 @@ def partners(analysis: Analysis) -> str:
     name = f"g{member.own}"
     k = list(solution.best).index(name)
     g = with_errors(solution.best[name], math.sqrt(solution.covariance[k, k]))
-    kin = member.family.replace("+", ", #")
+    factor = f"have the factor <i>g</i> = {g}{', by definition' * member.is_reference}"
     return (
-        f"<p>This is model {member.own} of one fit together with "
-        f"{html_text('; '.join(map(str, joint.partners)))}. All share their exponents, and the χ² "
-        "across sizes is that of all. "
-        + (
-            f"The models {kin} share their limits too, and this one's leading corrections have the "
-            f"factor <i>g</i> = {g}{', by definition' * member.is_reference}."
-            if kin != member.own
-            else "No other has a torus of this shape, so its limits are its own."
-        )
-        + "</p>"
+        f"<p>This is model {member.own} of a fit of {len(joint.partners) + 1}, and the χ² across "
+        "sizes is that of all. Its leading corrections "
+        f"{'are its own, as its limits are' if member.family == member.own else factor}.</p>"
     )
 
 
@@ -124,12 +117,21 @@ def sizes(fit: Fit) -> str:
 
 
 def priors(result: Result) -> str:
-    """Of a fit of several models, those that this one has a part in."""
-    member = result.fit.member
-    others = {end for one in result.fit.ansatz.members for end in (one.own, one.family)}
-    others -= {member.own, member.family}
-    rows = [row for row in result.priors if not row[0].endswith(tuple(others))]
-    return html_table(["Parameter", "Prior", "Fitted"], ([*map(html_text, row)] for row in rows))
+    """Whatever has a prior and is no amplitude, and then this model's amplitudes."""
+    ansatz, member = result.fit.ansatz, result.fit.member
+    known = {name: (prior, fitted) for name, prior, fitted in result.priors}
+    rows = [[*map(html_text, row)] for row in result.priors if "[" not in row[0]]
+    usual = {term: str(prior) for term, prior in ansatz.settings.amplitudes.items()}
+    fitted: dict[str, dict[str, str]] = {}
+    for quantity in member.table.quantities:
+        own = fitted[html_text(quantity.name)] = {"unit": f"{quantity.unit:.4g}"}
+        for term in ansatz.terms_of(member, quantity):
+            prior, value = known[member.name(term, quantity)]
+            own[term] = value + f", from the prior {prior}" * (prior != usual[term])
+    terms = ["unit", *(term for term in usual if any(term in own for own in fitted.values()))]
+    lines = [["Prior", *(usual.get(term, "") for term in terms)]]
+    lines += [[name, *(own.get(term, "–") for term in terms)] for name, own in fitted.items()]
+    return html_table(["Parameter", "Prior", "Fitted"], rows) + html_table(["", *terms], lines, [0])
 
 
 def settings(fit: Result | Fit) -> str:

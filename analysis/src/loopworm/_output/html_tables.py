@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from loopworm._analysis import Analysis, FittedParameter
 from loopworm._derived import DERIVED
+from loopworm._output.origin import given_by_priors
 from loopworm._output.summary import published_notes
 from loopworm._point import GROUP, OPTIONAL
 from loopworm._published import COMPARED
@@ -89,7 +90,9 @@ def parameters(rows: Sequence[FittedParameter]) -> str:
 
 
 def footnotes(analysis: Analysis) -> str:
-    return "".join(f"<p>† {html_text(note)}</p>" for note in published_notes(analysis))
+    text = "".join(f"<p>† {html_text(note)}</p>" for note in published_notes(analysis))
+    names = ", ".join(map(symbol, given_by_priors(analysis)))
+    return text + f"<p>Given by a prior more than by these data: {names}.</p>" * bool(names)
 
 
 def remarks(found: Iterable[tuple[str, Remark]]) -> str:

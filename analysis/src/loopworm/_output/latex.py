@@ -4,6 +4,7 @@ import re
 
 from loopworm._analysis import Analysis
 from loopworm._model import LOOP
+from loopworm._output.origin import given_by_priors
 from loopworm._text import printable
 from loopworm._warnings import Rank
 
@@ -59,14 +60,14 @@ def results_latex(analyses: list[Analysis]) -> str:
         weights = (one.intersection for one in groups)
         columns["$u$"] = ["--" if u is None else number(f"{u:.12g}") for u in weights]
     for name in names:
-        found = (analysis.get(name) for analysis in analyses)
-        columns[SYMBOLS[name]] = [number(str(row)) if row else "--" for row in found]
+        columns[SYMBOLS[name]] = [_cell(analysis, name) for analysis in analyses]
     columns[r"$L_\mathrm{min}$"], columns[r"$\chi^2/\mathrm{dof}$"] = (
         list(cells) for cells in zip(*map(_quality, analyses), strict=True)
     )
 
     lines = [
         "% A bracket holds the total error. A dagger marks a doubt, which stands above its row.",
+        "% A star marks a number that a prior gives, more than the data do.",
         rf"\begin{{tabular}}{{{'l' * len(columns)}}}",
         r"\hline",
         " & ".join(columns) + r" \\",
@@ -81,9 +82,15 @@ def results_latex(analyses: list[Analysis]) -> str:
     return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
 
 
+def _cell(analysis: Analysis, name: str) -> str:
+    if (row := analysis.get(name)) is None:
+        return "--"
+    return number(str(row)) + r"$^\ast$" * (name in given_by_priors(analysis))
+
+
 def _quality(analysis: Analysis) -> list[str]:
     row = next(iter(analysis.headline), None)
-    return [str(row.L_min), f"{row.chi2:.0f}/{row.dof:.0f}"] if row else ["--", "--"]
+    return [str(row.L_min), f"{row.chi2:.1f}/{row.dof:.1f}"] if row else ["--", "--"]
 
 
 def _comments(analysis: Analysis) -> list[str]:

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from loopworm._fitting.ansatz import TERMS, Ansatz, Evaluator, Power
 from loopworm._input.descriptions import Lattice
 from loopworm._point import Group
 from loopworm._published import references

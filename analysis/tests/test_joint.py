@@ -9,7 +9,6 @@ import pytest
 import loopworm as lw
 from calibration.made_up import NAMES, Model, write_merged
 from loopworm import _published
-from loopworm._joint.solver import solve
 
 MODEL = Model.drawn(np.random.default_rng(1))
 SIZES = (7, 11, 16, 23, 32, 49, 64)

@@ -75,10 +75,12 @@ def interpolate(
         found.append(worst)
         inside = inside.without_result(*worst[:3])
         fit = _solve(inside, frame, window, settings)
-    if worst:
-        fit, found = whole, []
-    table = _tabulate(whole if keep_outliers else fit, frame, window, settings)
-    return replace(table, outliers=tuple(found))
+    table = _tabulate(fit, frame, window, settings)
+    # To set results aside flatters χ², so it must then be good and not just tolerable.
+    is_mended = not worst and table.p_value >= 10 * settings.least_p
+    if found and (keep_outliers or not is_mended):
+        table = _tabulate(whole, frame, window, settings)
+    return replace(table, outliers=tuple(found) * is_mended)
 
 
 def _solve(points: Points, frame: Frame, window: float, settings: Settings) -> _Linear:

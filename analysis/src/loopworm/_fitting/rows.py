@@ -84,6 +84,11 @@ def points_of(
     own = np.where(np.isnan(known) & (np.abs(own) < 1), own, known)
     correlation[:, value, slope] = correlation[:, slope, value] = own
 
+    unknown = np.isnan(own) & np.isfinite(mean[:, slope])
+    for row in rows[(cells[1] % 2 == 1) & unknown[cells[0], cells[1] // 2]].tolist():
+        remark = "slope_covariance is missing or singular, so the errors allow for any correlation"
+        remarks.setdefault((results["observable"][row], remark), []).append(row)
+
     scales = {
         name: scale_of(name, kind, values[np.isfinite(values)], settings)
         for (name, kind), values in zip(scaling.items(), mean[:, ::2].T, strict=True)

@@ -134,6 +134,12 @@ def _remark_on_data(job: Job, joint: Result, warn: RankedWarn) -> None:
     table, first = joint.table, joint.variants[0]
     if first.status != "chosen":
         warn(Rank.NOTE, f"L_min is {joint.sizes[0]}: with L = {first.L_min}, {first.status}")
+    if table.window < job.settings.windows[0] and job.options.max_distance is None:
+        warn(Rank.NOTE, f"χ² is poor until the window in x is narrowed to |s| ≤ {table.window:g}")
+    for k, name in enumerate(table.points.observables):
+        if table.points.present[:, 2 * k : 2 * k + 2].sum() == table.points.sizes_of(name):
+            message = "does not show its dependence on x, which widens the errors; run a second x"
+            warn(Rank.NOTE, f"{name} {message}")
     if len(joint.sizes) <= MIN_SIZES + 1:
         message = (
             "too few sizes to test the corrections to scaling; the errors rest on their priors"

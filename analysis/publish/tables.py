@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from statistics import fmean, geometric_mean
+from statistics import geometric_mean
 from typing import NamedTuple
+
+import numpy as np
 
 import loopworm as lw
 
@@ -11,6 +13,14 @@ _IN_README = (0, 1, 2, 4, 10)
 _EXPONENTS = ("y_t", "y_h", "y_l")
 _LIMITS = ("W2", "Wopen", "xi_L")
 LARGE_L = 16
+_SOURCES = {
+    "Noise": ("noise",),
+    "Correction exponents": ("omega", "omega2", "omega3"),
+    "Form": ("form",),
+    "L_min": ("L_min",),
+    "Window": ("window",),
+    "Poor χ²": ("poor_chi2",),
+}
 
 
 class Published(NamedTuple):
@@ -29,6 +39,7 @@ def all_tables(published: Published) -> dict[str, str]:
         **{name: _exponent(fits, name) for name in _EXPONENTS},
         "ratios": _ratios(fits),
         "windings": _windings(fits),
+        **{f"budget-{name}": _budget(fits, name) for name in ("x_c", "y_t")},
         "large-sizes": _large_sizes(fits, published.large_sizes),
         "y_t-today": _y_t_against_today(published),
         "fixed-points": _fixed_points(fits, published.large_sizes),
@@ -102,36 +113,55 @@ def _windings(fits: lw.Fits) -> str:
     return _markdown(["n", *(f"`{name}`" for name in _LIMITS)], rows)
 
 
+def _budget(fits: lw.Fits, name: str) -> str:
+    """Each source's share of the variance."""
+    rows = []
+    for analysis in fits:
+        assert analysis.joint
+        row, errors = _required(analysis, name), analysis.joint.budget[name]
+        shares = [
+            sum(errors[key] ** 2 for key in keys) / row.error**2 for keys in _SOURCES.values()
+        ]
+        rows.append([f"{analysis.n:g}", str(row), *(f"{share:.0%}" for share in shares)])
+    return _markdown(["n", name, *_SOURCES], rows)
+
+
 def _large_sizes(fits: lw.Fits, large_sizes: lw.Fits) -> str:
     rows = []
     for large in large_sizes:
         cells = [f"{large.n:g}"]
-        for name in ("x_c", *(f"{limit}_0" for limit in _LIMITS)):
+        for name in ("x_c", *_EXPONENTS):
             if (new := large.get(name)) and (old := fits.at(large.n).get(name)):
                 cells += [str(new), _signed((new.value - old.value) / new.error)]
             else:
                 cells += ["", ""]
         rows.append(cells)
-    limits = [cell for name in _LIMITS for cell in (f"`{name}`", "Shift")]
-    return _markdown(["n", "x_c", "Shift", *limits], rows)
+    columns = [cell for name in ("x_c", *_EXPONENTS) for cell in (name, "Shift")]
+    return _markdown(["n", *columns], rows)
 
 
 def _y_t_against_today(published: Published) -> str:
+    """With the difference itself, since Δ also falls when the errors merely grow."""
     rows, gaps = [], []
-    for lattice, fits, large_sizes in (
-        ("hydrogen-peroxide", published.paper, published.large_sizes),
-        ("hyperhoneycomb", published.hyperhoneycomb, published.large_hyperhoneycomb),
+    for fits, large_sizes in (
+        (published.paper, published.large_sizes),
+        (published.hyperhoneycomb, published.large_hyperhoneycomb),
     ):
         for large in large_sizes:
             found = (fits.at(large.n).get("y_t"), large.get("y_t"))
             both = [row for row in found if row and "today" in row.published]
             if len(both) == len(found):
-                gaps.append([row.distance("today") for row in both])
-                cells = [cell for row in both for cell in (str(row), _beside(row, "today")[1])]
-                rows.append([lattice, f"{large.n:g}", *cells])
-    means = [_signed(fmean(column)) for column in zip(*gaps, strict=True)]
-    rows.append(["Mean", "", "", means[0], "", means[1]])
-    return _markdown(["Lattice", "n", "y_t, all L", "Δ", f"y_t, L ≥ {LARGE_L}", "Δ"], rows)
+                own = [(y.value - y.published["today"].value, y.distance("today")) for y in both]
+                cells = [c for y, gap in zip(both, own, strict=True) for c in (str(y), *_gap(*gap))]
+                rows.append([large.group.lattice, f"{large.n:g}", *cells])
+                gaps.append(own)
+    means = [cell for pair in np.mean(gaps, axis=0) for cell in ("", *_gap(*pair))]
+    header = [cell for L in ("all L", f"L ≥ {LARGE_L}") for cell in (f"y_t, {L}", "− today", "Δ")]
+    return _markdown(["Lattice", "n", *header], [*rows, ["Mean", "", *means]])
+
+
+def _gap(difference: float, distance: float) -> list[str]:
+    return [f"{difference:+.4f}".replace("-", "−"), _signed(distance)]
 
 
 def _fixed_points(fits: lw.Fits, large_sizes: lw.Fits) -> str:
@@ -163,16 +193,10 @@ def _other_lattice(others: lw.Fits, fits: lw.Fits) -> str:
 
 
 def _constants(fits: lw.Fits) -> str:
-    rows = []
-    for n, name, formula in (
-        (0, "Connective constant, 1/x_c", lambda x: 1 / x),
-        (1, "Ising T_c, 1/artanh x_c", lambda x: 1 / math.atanh(x)),
-    ):
-        if n in [one.n for one in fits] and (x_c := fits.at(n).get("x_c")):
-            value = formula(x_c.value)
-            error = abs(formula(x_c.value + x_c.error) - value)
-            digits = 1 - math.floor(math.log10(error))
-            rows.append([name, f"{value:.{digits}f}({error * 10**digits:.0f})"])
+    names = {"mu": "Connective constant, 1/x_c", "T_c": "Ising T_c, 1/artanh x_c"}
+    rows = [
+        [text, str(row)] for name, text in names.items() for one in fits if (row := one.get(name))
+    ]
     return _markdown(["Constant", "Value"], rows)
 
 

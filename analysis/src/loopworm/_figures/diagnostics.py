@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from loopworm._analysis import Analysis
+from loopworm._analysis import JOINT, Analysis
 from loopworm._figures.canvas import Plot, panels, series_style, shared_legend, size_axis, symbol
 from loopworm._figures.choice import chosen
 from loopworm._fitting.table import RELATIVE_SLOPE, SLOPE
@@ -51,7 +51,9 @@ def stability(analysis: Analysis) -> Plot | None:
     joint = analysis.joint
     if joint is None:
         return None
-    names = [name for name in ("x_c", "y_t", "y_h", "y_l") if analysis.get(name, "joint")]
+    rows = (analysis.get(name, JOINT) for name in ("x_c", "y_t", "y_h", "y_l"))
+    if not (names := [row.parameter for row in rows if row and row.error]):  # They may be held.
+        return None
     fitted = [(one, one.fit) for one in joint.variants if one.fit]
     labels = ["as chosen" if one.source in ("central", "L_min") else one.label for one, _ in fitted]
     series = list(dict.fromkeys(["as chosen", *labels]))

@@ -92,14 +92,23 @@ def _draw(
         )
         return middle, np.abs(high - low) / 2
 
-    panel.errorbar(L**-omega, *with_bars(value, error), label=label, **style)
+    middle, bars = with_bars(value, error)
+    panel.errorbar(L**-omega, middle, bars, label=label, **style)
+    # A size that was barely run must not set the scale for all.
+    is_clear = bars <= max(np.ptp(middle[bars <= np.median(bars)]), 5 * np.median(bars))
+    heights = [(middle - bars)[is_clear], (middle + bars)[is_clear]]
     if not (is_relative and fit.member.power_law(quantity)):
         k = list(fit.solution.best).index(fit.member.name("a", quantity))
         limit = fit.correction_curve(quantity, [np.inf]), np.sqrt(fit.solution.covariance[k, k])
-        panel.errorbar([0], *with_bars(*limit), mfc="white", **style)
+        middle, bars = with_bars(*limit)
+        panel.errorbar([0], middle, bars, mfc="white", **style)
+        heights += [middle - bars, middle + bars]
     span = np.linspace(0, L.min() ** -omega, 60)
     curve = fit.correction_curve(quantity, span ** (-1 / omega))
     panel.plot(span, _natural(fit, quantity, curve, is_relative), color=style["color"])
+    if not (is_relative or is_clear.all()):
+        low, high = np.nanmin(np.concatenate(heights)), np.nanmax(np.concatenate(heights))
+        panel.set_ylim(low - 0.1 * (high - low), high + 0.1 * (high - low))
     panel.set(xlabel=r"$L^{-\omega}$", ylabel=_label(fit, quantity, is_relative))
     panel.set_xlim(-0.05 * panel.dataLim.x1, 1.06 * panel.dataLim.x1)
 

@@ -20,7 +20,6 @@ from loopworm._figures.canvas import (
 )
 from loopworm._figures.choice import chosen, fits_by_observable
 from loopworm._figures.observables import draw_observable
-from loopworm._figures.window import near_transition
 from loopworm._fitting.result import Result
 from loopworm._fitting.settings import POWERS
 from loopworm._fitting.table import X, level_name
@@ -41,13 +40,14 @@ def _fitted_x(joint: Result, L: int) -> Floats:
 def draw_against_x(
     panel: Axes, analysis: Analysis, name: str, sizes: list[int] | None = None, whole: bool = False
 ) -> None:
-    """With the joint fit's curves, if it has any. With a fit it shows the critical window."""
+    """With the joint fit's curves, if it has any. With a fit it shows the x that were fitted."""
     joint = analysis.joint if analysis.joint and name in analysis.joint.observables else None
     rows, shown = analysis.results.select(observable=name), None
     sizes = sizes or sorted(set(analysis.results["L"]))
     if analysis.joint:  # A search may have looked so far beyond that nothing else would show.
         rows = rows.select(rows["x"] < 2 * analysis.joint.estimates["x_c"].value)
-        shown = None if whole else near_transition(rows, analysis.results.select(observable=name))
+        fitted = analysis.joint.points.x
+        shown = whole | ((fitted.min() <= rows["x"]) & (rows["x"] <= fitted.max()))
     draw_observable(panel, rows, name, "x", joined=not joint, sizes=sizes, shown=shown)
     if joint:
         panel.set(xlim=panel.get_xlim(), ylim=panel.get_ylim())

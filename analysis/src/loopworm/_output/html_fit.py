@@ -66,8 +66,9 @@ def budget(result: Result, rows: Sequence[FittedParameter]) -> str:
         lines.append([symbol(name), f"{result.estimates[name].total:.1e}", *cells])
     header = ["", "Total", *(_SOURCES.get(key) or symbol(key) for key in sources)]
     return html_table(header, lines) + (
-        "<p>The sources add in quadrature; the largest is bold. Form is what the priors of the "
-        "corrections leave open. A variant below adds the part of its shift that noise does not "
+        "<p>The sources add in quadrature; the largest is bold. The correction exponents are held, "
+        "and each adds the shift that its error would cause. Form is what the priors of the "
+        "amplitudes leave open. A variant below adds the part of its shift that noise does not "
         f"explain, to the form, to {L_MIN} or to the window.</p>"
     )
 
@@ -95,7 +96,8 @@ def variants(tried: Sequence[Variant], estimated: Container[str]) -> str:
             cells += ["–"] * (len(names) + len(QUALITY))
         rows.append([*cells, html_text(variant.status)])
     chosen = [k for k, variant in enumerate(ordered) if variant.status == "chosen"]
-    return html_table([L_MIN, "Variant", *map(symbol, names), *QUALITY, "Status"], rows, chosen)
+    header = [L_MIN, "Variant", *map(symbol, names), f"{QUALITY[0]} across sizes", QUALITY[1]]
+    return html_table([*header, "Status"], rows, chosen)
 
 
 def sizes(fit: Fit) -> str:

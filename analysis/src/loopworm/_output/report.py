@@ -24,8 +24,8 @@ the O(<i>n</i>) universality classes. Exact: Nienhuis's solution in the plane.</
 <p>The fit has two stages, after Hasenbusch, cond-mat/9902026. The first brings each size to the
 <i>x</i> at which one ratio, the pivot, has a fixed value. Its outcome is the table of sizes, which
 <code>sizes.csv</code> holds with its covariance. The second fits that table across <i>L</i>. The
-result is one such fit; the others only enter its error budget. χ², dof and <i>p</i> are those of
-the second stage. χ² is that of the data alone, and dof is fractional, since a parameter that its
+result is one such fit; the others only enter its error budget. A result's χ² and dof are the sums
+over both stages. χ² is that of the data alone, and dof is fractional, since a parameter that its
 prior holds costs less than one. The fits of single observables are cross-checks, by the same
 method.</p>
 {formulas}"""

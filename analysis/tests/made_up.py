@@ -59,6 +59,13 @@ class Model:
     def truth(self, parameter):
         if parameter in ("K_c", "T_c"):  # Of the Ising model.
             return np.arctanh(self.x_c) ** (1 if parameter == "K_c" else -1)
+        d, y_t, y_h = self.dimension, self.y_t, self.y_h
+        nu, eta = 1 / y_t, d + 2 - 2 * y_h
+        gamma, alpha = nu * (2 - eta), 2 - d * nu  # By Fisher's and Josephson's laws.
+        derived = {"nu": nu, "eta": eta, "gamma": gamma, "alpha": alpha, "omega": -self.y1}
+        derived["beta"] = (2 - alpha - gamma) / 2  # By Rushbrooke's.
+        if parameter in derived:
+            return derived[parameter]
         if parameter == "mu":
             return 1 / self.x_c
         return self.level if parameter in ("R0", "Q0") else getattr(self, parameter)

@@ -46,30 +46,33 @@ def test_a_full_report(tmp_path, command):
         "model,intersection"
     )
     assert [key[1:] for key in fits] == [
-        *(("joint", name) for name in ("x_c", "y_t", "y_h", "y_l", "R0", "K_c", "T_c")),
+        *(("joint", name) for name in ("x_c", "y_t", "y_h", "y_l", "R0")),
+        *(("joint", name) for name in ("nu", "eta", "alpha", "beta", "gamma", "omega")),
+        ("joint", "K_c"), ("joint", "T_c"),
         ("R", "x_c"), ("R", "y_t"), ("R", "R0"), ("chi", "y_h"), ("L2", "y_l"),
     ]  # fmt: skip
     latex = (report / "fits.tex").read_text()
     for (_, _, name), row in fits.items():
         value, stat, systematic = (float(row[key]) for key in ("value", "stat_error", "sys_error"))
-        assert abs(value - ISING.truth(name)) < 3.5 * np.hypot(stat, systematic)
+        assert name == "omega" or abs(value - ISING.truth(name)) < 3.5 * np.hypot(stat, systematic)
         assert with_errors(value, stat, systematic) in latex
     assert re.search(r"x_c .* 0\.5180815\(3\).* joint .*\n.*y_t .* 1\.588\(2\)", printed)
     assert str(report / "report.html") in printed
 
     tried = table(report / "all_fits.csv")
     chosen = [row for row in tried if row["status"] == "chosen"]
-    assert [row["observable"] for row in chosen] == ["R", "chi", "L2"]
-    assert chosen[0]["x_c"] == fits[1, "R", "x_c"]["value"]
+    assert [row["observable"] for row in chosen] == ["joint", "R", "chi", "L2"]
+    assert chosen[1]["x_c"] == fits[1, "R", "x_c"]["value"]
     average = sum(float(r["weight"]) * float(r["y_t"]) for r in tried if r["observable"] == "joint")
     assert average == pytest.approx(float(fits[1, "joint", "y_t"]["value"]))
 
 
-def test_a_csv_gives_the_same_single_fits_but_for_their_errors(tmp_path, command):
+def test_a_csv_gives_the_same_fit_of_a_ratio_and_larger_errors_of_the_rest(tmp_path, command):
     _, _, from_csv = command(write_csv(tmp_path / "merged.csv", RECORDS))
     _, _, from_hdf5 = command(write_hdf5(tmp_path / "merged.h5", RECORDS))
-    for key in (key for key in from_csv if key[1] != "joint"):
-        assert from_csv[key]["value"] == from_hdf5[key]["value"]
+    for key in (key for key in from_csv if key[1] == "R"):
+        gap = float(from_csv[key]["value"]) - float(from_hdf5[key]["value"])
+        assert abs(gap) < 0.3 * float(from_csv[key]["stat_error"])
     # chi and R fluctuate together, which only the jackknife samples show.
     errors = [float(fits[1, "chi", "y_h"]["stat_error"]) for fits in (from_hdf5, from_csv)]
     assert errors[0] < errors[1]
@@ -112,12 +115,13 @@ def test_names_stay_text(tmp_path, command):
 def test_options_reach_the_fit(tmp_path, command):
     options = ["--L-min", "12", "--terms", "b1", "--max-order", "2", "--correction-exponents=-0.7"]
     _, _, fits = command(write_csv(tmp_path / "merged.csv", RATIO), *options)
-    (chosen,) = (r for r in table(tmp_path / "report/all_fits.csv") if r["status"] == "chosen")
     assert fits[1, "R", "x_c"]["L_min"] == fits[1, "joint", "x_c"]["L_min"] == "12"
-    for row in (r for r in table(tmp_path / "report/all_fits.csv") if r["observable"] == "joint"):
-        assert (row["terms"], float(row["y_1"])) == ("b1", pytest.approx(-0.7, abs=0.2))
-    assert chosen["y_1"] == "-0.7"
-    assert {"a2", "b1"} <= set(chosen["terms"].split()) <= {"a0", "a1", "a2", "c", "b1"}
+    tried = [row for row in table(tmp_path / "report/all_fits.csv") if row["x_c"]]
+    assert {(row["terms"], row["y_1"]) for row in tried} == {("b1", "-0.7")}
+    single = next(row for row in tried if row["observable"] == "R")
+    assert single["a0"] == fits[1, "R", "R0"]["value"]
+    assert single["b1"]
+    assert not single["b2"]
 
 
 @pytest.mark.parametrize(

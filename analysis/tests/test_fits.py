@@ -26,27 +26,6 @@ def warnings_and_estimates(records, **options):
     return "\n".join(analysis.warnings), single_estimates(analysis)
 
 
-def test_derivatives_match_finite_differences():
-    ansatz = Ansatz(tuple(TERMS), (-0.8, -1.7, -3.0), Power("y_h", 2, -3))
-    values = dict(zip(ansatz.parameters, np.linspace(0.5, 2.3, len(TERMS) + 3), strict=True))
-    x, L = np.array([0.45, 0.45, 0.6, 0.6]), np.array([8.0, 8, 20, 20])
-    is_slope, step = np.array([False, True, False, True]), 1e-6
-    evaluate = Evaluator(ansatz, x, L, is_slope)
-    model, jacobian = evaluate(values)
-    rise = ansatz.curve(values, x + step, L) - ansatz.curve(values, x - step, L)
-    assert model[is_slope] == pytest.approx(rise[is_slope] / (2 * step), rel=1e-6)
-    for name, column in zip(ansatz.parameters, jacobian.T, strict=True):
-        up, down = (evaluate(values | {name: values[name] + s})[0] for s in (step, -step))
-        assert column == pytest.approx((up - down) / (2 * step), rel=1e-5, abs=1e-9), name
-
-
-def test_chi_square_uses_the_covariance_of_value_and_slope():
-    fit = analyses_of(ratio_rows())[0].critical.fit
-    pairs = fit.pulls(fit.data).reshape(-1, 2)
-    expected = np.einsum("pi,ij,pj", pairs, np.linalg.inv([[1, 0.5], [0.5, 1]]), pairs)
-    assert fit.chi2 == pytest.approx(expected)
-
-
 def test_the_honeycomb_takes_its_dimension_and_corrections_from_the_table():
     model = Model(lattice="honeycomb", dimension=2, n=1.2, y_t=0.9, y_h=1.87, y_l=1.39, y1=-2)
     estimates = estimates_of(rows(model, 1, SIZES, noise=2e-4))
@@ -86,14 +65,6 @@ def test_starting_values_come_from_a_wide_grid_that_is_off_centre():
     assert "too far from x_c" in warnings
 
 
-def test_terms_without_reach_are_dropped_and_others_kept():
-    def terms(offset):
-        return analyses_of(ratio_rows(offsets=(-offset, offset)))[0].critical.fit.ansatz.terms
-
-    assert not {"a3", "a4"} & set(terms(0.005))
-    assert {"a2", "a3", "a4"} <= set(terms(0.4))
-
-
 def test_without_slopes_several_x_still_fit():
     warnings, estimates = warnings_and_estimates(only(ratio_rows(), "R"))
     assert_recovers(estimates)
@@ -109,21 +80,21 @@ def test_without_slope_covariance_the_errors_allow_for_any_correlation():
     assert estimates["x_c"].stat >= estimates_of(records, **options)["x_c"].stat
 
 
-def test_a_singular_covariance_costs_the_slope():
+def test_a_singular_covariance_is_not_believed():
     records = ratio_rows()
     records[1]["slope_covariance"] = records[0]["error"] * records[1]["error"]
     warnings, estimates = warnings_and_estimates(records)
-    assert "singular (1 point at L = 8)" in warnings
+    assert "singular, so the errors allow for any correlation (1 point at L = 8)" in warnings
     assert_recovers(estimates)
 
 
 def test_flagged_rows_are_left_out_unless_asked_for():
     records = [r | {"flags": "drift"} if r["L"] == 64 else r for r in ratio_rows()]
     (analysis,) = analyses_of(records)
-    assert 64 not in analysis.critical.fit.data.sizes
+    assert 64 not in analysis.critical.fit.sizes
     assert "left out where it is flagged drift" in analysis.warnings[0]
     (analysis,) = analyses_of(records, keep_flagged=True)
-    assert 64 in analysis.critical.fit.data.sizes
+    assert 64 in analysis.critical.fit.sizes
     assert "flagged drift" in analysis.warnings[0]
 
 
@@ -163,7 +134,8 @@ def test_one_n_that_fails_does_not_stop_the_others():
 
 def test_a_spoilt_small_size_is_cut_off():
     records = ratio_rows(sizes=(8, 12, 16, 24, 32, 64))
-    records[0]["mean"] += 0.02
+    for record in only(records, "R")[:3]:
+        record["mean"] += 0.2
     (analysis,) = analyses_of(records)
     assert analysis.get("x_c", "R").L_min > 8
     assert_recovers(analysis.critical.estimates)

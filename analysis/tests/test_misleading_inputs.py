@@ -86,7 +86,7 @@ def test_an_outlier_in_the_published_data_is_named(suffix):
     before, after = clean.get("x_c"), spoilt.get("x_c")
     assert after.value == pytest.approx(before.value, abs=0.6 * before.error)
     assert spoilt.joint.sizes == clean.joint.sizes
-    assert 32 not in spoilt.critical.data.sizes
+    assert 32 not in spoilt.critical.fit.sizes
 
 
 def test_the_backend_of_a_notebook_does_not_matter(tmp_path):

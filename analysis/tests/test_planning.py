@@ -18,23 +18,22 @@ def fitted(folder, seed=2, **design):
 
 
 @pytest.mark.parametrize("offset", [-0.6, 0.6])
-def test_an_observable_is_noisier_where_it_is_steeper(tmp_path, offset):
-    """The made-up errors are a fixed share of each value, so they change by e^0.45 or more."""
-    solution = fitted(tmp_path, sizes=SIZES, offsets=(-0.1, 0.1), blocks=2000).joint.solution
-    noise = Noise(solution, solution.data.points.core_seconds)
+def test_the_noise_of_a_new_point_is_foretold(tmp_path, offset):
+    table = fitted(tmp_path, sizes=SIZES, offsets=(-0.3, 0.3), blocks=2000).joint.table
+    noise = Noise(table, table.points.core_seconds)
     path = tmp_path / "far.h5"
     write_merged(path, MODEL, np.random.default_rng(3), sizes=SIZES, offsets=(offset,), blocks=2000)
     far = lw.read(path).select(observable="W2")
-    expected = noise.at(far["x"], far["L"].astype(float))[:, solution.data.points.rows.index("W2")]
-    assert expected == pytest.approx(far["error"], rel=0.2)
+    expected = noise.at(far["x"], far["L"].astype(float))[:, table.points.rows.index("W2")]
+    unit = table.points.scales["W2"].unit
+    assert expected * unit == pytest.approx(far["error"] / far["mean"], rel=0.2)
 
 
-def test_chains_that_are_faster_on_one_side_tilt_the_noise(tmp_path):
-    solution = fitted(tmp_path, sizes=SIZES, offsets=(-0.6, 0, 0.6)).joint.solution
-    points = solution.data.points
-    s = solution.ansatz.scales.s(solution.values, points.x, points.L)
-    level, tilted = (Noise(solution, np.exp(2 * tilt * s)).tilt for tilt in (0, 0.7))
-    assert tilted - level == pytest.approx(0.7, rel=0.05)
+def test_the_noise_grows_towards_the_side_where_chains_are_slower(tmp_path):
+    table = fitted(tmp_path, sizes=SIZES, offsets=(-0.6, 0, 0.6)).joint.table
+    s = table.frame.s(table.points.x, table.points.L)
+    level, sloping = (Noise(table, np.exp(2 * rate * s)).growth for rate in (0, 0.7))
+    assert sloping - level == pytest.approx(0.7, rel=0.05)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -221,6 +221,11 @@ class Analysis:
         subjects = self._subjects.setdefault((rank, message), [])
         subjects += [subject] * (subject not in subjects)
 
+    def put_last(self, remarks: list[Remark]) -> None:
+        """Among those of their rank."""
+        for rank, _, text in remarks:
+            self._subjects[rank, text] = self._subjects.pop((rank, text))
+
     @property
     def remarks(self) -> list[Remark]:
         found = (Remark(rank, tuple(who), text) for (rank, text), who in self._subjects.items())

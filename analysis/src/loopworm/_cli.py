@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import TextIO
 
 import loopworm as lw
-from loopworm._fitting.settings import CORRECTIONS
 
+_TERMS = ("b1", "b2", "b3", "e", "e2", "background")
 #: Few enough for a shared login node.
 _MAX_PROCESSES = 4
 _PROGRAM = "loopworm-analyze"
@@ -67,10 +67,10 @@ def _exponents(text: str) -> tuple[float, ...]:
 
 def _terms(text: str) -> tuple[str, ...]:
     names = set(text.lower().replace(",", " ").split()) - {"none"}
-    if unknown := sorted(names - set(CORRECTIONS)):
-        known = ", ".join(CORRECTIONS)
+    if unknown := sorted(names - set(_TERMS)):
+        known = ", ".join(_TERMS)
         raise argparse.ArgumentTypeError(f"{unknown[0]!r} is no term; use {known} or none")
-    return tuple(name for name in CORRECTIONS if name in names)
+    return tuple(name for name in _TERMS if name in names)
 
 
 def _sizes(text: str) -> tuple[int, ...]:
@@ -135,7 +135,7 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="TERM[,TERM...]",
-        help=f"the correction terms, from {', '.join(CORRECTIONS)}, or none; "
+        help=f"the correction terms, from {', '.join(_TERMS)}, or none; "
         "repeat it for variants of the longest set",
     )
     add(

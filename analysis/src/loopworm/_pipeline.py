@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from loopworm._analysis import Analysis
+from loopworm._analysis import JOINT, Analysis
 from loopworm._crossing import cross_in_the_plane
 from loopworm._errors import InputError
 from loopworm._fitting.rows import Remarks, points_of, scaling_of
@@ -118,8 +118,10 @@ def _remark(job: Job, remarks: Remarks) -> None:
             analysis._subjects.clear()
             analysis.warn("no result", Rank.NO_RESULT, reason)
             return
-        analysis.warn("joint", Rank.DOUBT, reason)
+        analysis.warn(JOINT, Rank.DOUBT, reason)
     if not job.options.correction_exponents and (note := assumed_n(analysis.results)):
         analysis.warn("model", Rank.NOTE, note)
-    remark_on_rows(job, remarks)  # Rows that are left out explain what the fit lacks.
     remark_on_fit(job)
+    of_fit = [remark for remark in analysis.remarks if JOINT in remark.subjects]
+    remark_on_rows(job, remarks)
+    analysis.put_last(of_fit)  # Rows that are left out explain what the fit lacks.

@@ -138,8 +138,20 @@ def across_sizes(
         for name, (centre, width) in problem.settings.amplitudes.items()
     }
     settings = replace(problem.settings, amplitudes=amplitudes)
-    ansatz = Ansatz(_members(tables, problem.families), problem.dimension, settings, terms)
-    priors, given = ansatz.priors(), _as_parameters(problem.options.priors, problem.dimension)
+
+    def fitted(corrections: Sequence[float]) -> Fits:
+        members = _members(tables, problem.families, corrections)
+        return _minimum(Ansatz(members, problem.dimension, settings, terms), problem.options)
+
+    # The pilots only guess which model of a family is the most corrected. The fit knows.
+    fits = fitted([table.frame.best["shift"] for table in tables])
+    shares = [fit.solution.best[f"g{fit.member.own}"] for fit in fits]
+    return fitted(shares) if max(map(abs, shares)) > 1 else fits
+
+
+def _minimum(ansatz: Ansatz, options: Options) -> Fits:
+    settings = ansatz.settings
+    priors, given = ansatz.priors(), _as_parameters(options.priors, ansatz.dimension)
     own = {name: given[name.partition("#")[0]] for name in priors if _is_given(name, given)}
 
     # A prior on a limit is one more datum, since a limit is a function of the parameters.
@@ -160,14 +172,14 @@ def across_sizes(
     covariance = linalg.block_diag(covariance, np.eye(len(limits)))
     solution = minimise(model, data, covariance, priors | own)
     # Several models measure ω, and a prior of the user's asks that it be fitted.
-    fitted = [name for name in settings.exponents if name in given] + ["omega"] * (len(tables) > 1)
+    fitted = [name for name in settings.exponents if name in given] + ["omega"] * (
+        len(ansatz.members) > 1
+    )
     if loose := {
         name: settings.exponents[name] for name in fitted if settings.exponents[name].width
     }:
         solution = minimise(model, data, covariance, priors | own | loose, solution.best)
-    return [
-        Fit(ansatz, solution, member, problem.options, frozenset(own)) for member in ansatz.members
-    ]
+    return [Fit(ansatz, solution, member, options, frozenset(own)) for member in ansatz.members]
 
 
 def _is_given(name: str, given: Mapping[str, Prior]) -> bool:
@@ -185,13 +197,15 @@ def _as_parameters(given: Mapping[str, Prior], dimension: int) -> dict[str, Prio
     return priors
 
 
-def _members(tables: Sequence[Table], families: Sequence[Hashable]) -> list[Member]:
+def _members(
+    tables: Sequence[Table], families: Sequence[Hashable], corrections: Sequence[float]
+) -> list[Member]:
     if len(tables) == 1:
         return [Member(tables[0])]
     members = []
     for k, table in enumerate(tables):
         kin = [j for j, family in enumerate(families) if family == families[k]]
-        reference = max(kin, key=lambda j: abs(tables[j].frame.best["shift"]))
+        reference = max(kin, key=lambda j: abs(corrections[j]))
         family = "#" + "+".join(str(j + 1) for j in kin)
         members.append(Member(table, f"#{k + 1}", family, k == reference))
     return members

@@ -1,6 +1,7 @@
 """The short account on standard output."""
 
 from loopworm._analysis import Analysis
+from loopworm._output.origin import given_by_priors
 from loopworm._published import COMPARED
 from loopworm._text import core_time, listed, printable, text_table, wrapped
 from loopworm._warnings import Rank
@@ -37,6 +38,8 @@ def _block(analysis: Analysis, columns: int | None) -> str:
         fits = dict.fromkeys(tuple(line[-4:]) for line in table[1:])
         below = ["{}: L_min = {}, chi2/dof = {}, p = {}".format(*fit) for fit in fits]
         table = [line[: -3 if len(fits) > 1 else -4] for line in table]
+    if given := given_by_priors(analysis):
+        below.append(f"given by priors, and not measured: {', '.join(given)}")
     below += [analysis.convention] * bool(analysis.convention)
     below += [f"note: {note}" for note in published_notes(analysis)]
     below += [f"note: {one}" for one in analysis.remarks if one.rank == Rank.NOTE]

@@ -4,8 +4,8 @@ Within the window each observable is a polynomial in the pilot's s,
 
     h / unit = A(L) + B(L)·s + C(L)·s² + Σ_k s^k · Σ_j c_kj · l^-p_j,
 
-whose A, B and C are each size's own, and whose c are shared. That is linear least squares, of values
-and slopes together.
+whose A, B and C are each size's own, and whose c are shared. That is linear least squares, of
+values and slopes together.
 """
 
 from collections.abc import Iterator

@@ -57,7 +57,7 @@ def minimise(
     start: Mapping[str, float] | None = None,
     robust: bool = False,
 ) -> Solution:
-    """By default it starts at the priors' centres. `robust` takes Cauchy's loss of each residual."""
+    """It starts at the priors' centres by default. `robust` takes Cauchy's loss."""
     errors = np.sqrt(np.diag(covariance))
     root = linalg.cholesky(covariance / np.outer(errors, errors), lower=True, check_finite=False)
     whitening = linalg.lapack.dtrtri(root, lower=True)[0] / errors

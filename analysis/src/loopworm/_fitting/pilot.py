@@ -1,8 +1,9 @@
 """A rough fit of the pivot alone, which says where the window lies and at which value to fix it.
 
-    h = level + t + c₂t² + c₃t³,   t = rate·l^y·exp(stretch/l)·ln(x/x₀) + shift/l,   l = L / smallest L
+    h = level + t + c₂t² + c₃t³,   t = rate·l^y·exp(stretch/l)·ln(x/x₀) + shift/l
 
-The results depend on it only through the choice of points, and of the fixed value.
+Here l = L / smallest L. The results depend on this fit only through the choice of points, of the
+fixed value, and of the variable in which the sizes share their curvature.
 """
 
 from dataclasses import dataclass

@@ -210,32 +210,17 @@ def _precision(fits: lw.Fits) -> str:
     return _markdown(["Error / the paper's", "Geometric mean", "Smallest", "Largest"], rows)
 
 
-def _two_digits(value: float) -> str:
-    return f"{float(f'{value:.2g}'):g}"
-
-
 def _cost(fits: lw.Fits) -> str:
-    rows, spent, needed = [], 0.0, 0.0
+    rows = []
     for analysis in fits:
-        x_c, hours = _required(analysis, "x_c"), analysis.core_seconds / 3600
-        ratio = x_c.error / x_c.published["paper"].error
-        points = analysis.results.select(observable="Nb")
+        x_c, points = _required(analysis, "x_c"), analysis.results.select(observable="Nb")
         seconds, sizes = points["cpu_seconds"], points["L"]
-        shares = [seconds[part].sum() / seconds.sum() for part in (sizes < 64, sizes >= 192)]
-        rows.append(
-            [
-                f"{analysis.n:g}",
-                f"{hours:.2f}",
-                str(sizes.max()),
-                *(f"{share:.0%}" for share in shares),
-                f"{ratio:.1f}",
-                _two_digits(hours * ratio**2),
-            ]
-        )
-        spent, needed = spent + hours, needed + hours * ratio**2
-    rows.append(["All", f"{spent:.2f}", "", "", "", "", _two_digits(needed)])
+        cells = [f"{analysis.n:g}", f"{analysis.core_seconds / 3600:.2f}", str(sizes.max())]
+        cells += [f"{seconds[own].sum() / seconds.sum():.0%}" for own in (sizes < 64, sizes >= 192)]
+        rows.append([*cells, f"{x_c.error / x_c.published['paper'].error:.1f}"])
+    rows.append(["All", f"{sum(one.core_seconds for one in fits) / 3600:.2f}", "", "", "", ""])
     header = ["n", "Core-hours", "Largest L", "At L < 64", "At L ≥ 192"]
-    return _markdown([*header, "Error / the paper's", "Core-hours for the paper's error"], rows)
+    return _markdown([*header, "Error of x_c / the paper's"], rows)
 
 
 def _headline(analyses: list[lw.Analysis]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import AutoLocator, MaxNLocator
 
 from loopworm._figures.canvas import (
     COLOURS,
@@ -105,7 +105,8 @@ def draw_observable(
     if len(set(place[visible])) > 1 and not visible.all():
         heights = np.log(mean) if is_wide else np.append(mean - error, mean + error)
         axes.set_xlim(*_padded(place[visible]))
-        axes.locator_params(axis="x", nbins=4)
+        if isinstance(axes.xaxis.get_major_locator(), AutoLocator):  # Such x have many digits.
+            axes.locator_params(axis="x", nbins=4)
         axes.set_ylim(*(np.exp(_padded(heights)) if is_wide else _padded(heights)))
     if is_wide:
         logarithmic_y(axes)

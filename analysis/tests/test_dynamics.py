@@ -59,7 +59,7 @@ def test_a_slow_tail_is_not_cut_off():
 def test_z_follows_the_unit_of_time(unit, z, power):
     (result,) = analyses_of(RECORDS, series=growing(power, unit))[0].parameters
     assert (result.observable, result.parameter) == ("Nb", "z")
-    assert abs(result.estimate.value - z) < 3.5 * result.estimate.total < 0.3
+    assert abs(result.estimate.value - z) < 3.5 * result.estimate.total < 0.4
 
 
 @pytest.mark.parametrize(

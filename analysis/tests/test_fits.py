@@ -72,7 +72,7 @@ def test_without_slopes_several_x_still_fit():
 
 
 def test_without_slope_covariance_the_errors_allow_for_any_correlation():
-    records, options = ratio_rows(offsets=(0,)), {"terms": (("b1", "e"),), "L_min": (8,)}
+    records, options = ratio_rows(offsets=(0,)), {"terms": (("b1", "e"),), "jackknife": False}
     blind = [record | {"slope_covariance": np.nan} for record in records]
     warnings, estimates = warnings_and_estimates(blind, **options)
     assert "slope_covariance is missing" in warnings
@@ -83,7 +83,7 @@ def test_without_slope_covariance_the_errors_allow_for_any_correlation():
 def test_a_singular_covariance_is_not_believed():
     records = ratio_rows()
     records[1]["slope_covariance"] = records[0]["error"] * records[1]["error"]
-    warnings, estimates = warnings_and_estimates(records)
+    warnings, estimates = warnings_and_estimates(records, jackknife=False)
     assert "singular, so the errors allow for any correlation (1 point at L = 8)" in warnings
     assert_recovers(estimates)
 

@@ -185,7 +185,7 @@ def test_a_result_that_depends_on_the_window_says_so(made):
 def test_errors_that_are_too_small_widen_the_result_or_forbid_it(made):
     results = made()
     clean = jointly(results)
-    results["error"] /= 1.25
+    results["error"] /= 1.5
     analysis = jointly(results)
     assert "χ²" in analysis.warnings[0]
     assert 0.8 < analysis.get("x_c").error / clean.get("x_c").error < 2

@@ -89,7 +89,8 @@ def test_the_manuals_script_gets_the_central_fit(fits, tmp_path, monkeypatch, ca
     exec(script.replace("0.8295", repr(fit.values["omega"])), names)
     for name, value, error in zip(MAIN, names["fit"].x, names["errors"], strict=False):
         assert value == pytest.approx(fit.values[name], abs=0.01 * error)
-        assert error == pytest.approx(fit.error(name), rel=0.03)
+        own = sum(fit.variances(name)[source] for source in ("noise", "form", "window"))
+        assert error**2 == pytest.approx(own, rel=0.01)
     assert f"chi2 = {fit.chi2:.1f}" in capsys.readouterr().out
 
 

@@ -206,7 +206,7 @@ def test_crossing_loops_are_fitted_with_their_slow_correction(program):
     keys = {"y_t": 1, "y_h": 15 / 8, "y_l": 11 / 8, "y1": -5 / 8, "dimension": 2, "steepness": 8}
     frame = frame_of("loop", 1, None, math.sqrt(2) - 1, lattice="square", **keys)
     (analysis,) = lw.fit(described(frame, planar(program, "square")), joint_only=True)
-    assert analysis.joint.problem.correction_priors["omega"][0] == pytest.approx(5 / 8)
+    assert analysis.get("omega").value == pytest.approx(5 / 8)
     for name, truth in (("x_c", math.sqrt(2) - 1), ("y_t", 1), ("R0", Model.level)):
         assert abs(analysis.get(name).value - truth) < 3 * analysis.get(name).error
     assert not analysis.get("x_c").published

@@ -1,7 +1,10 @@
 """`--prior`, `--observables` and `--together`, in Python, in the command and in a study."""
 
 import json
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +13,6 @@ import loopworm as lw
 from calibration.made_up import Model, write_merged
 from loopworm._fitting.settings import priors_of
 from loopworm._input.correlations import Correlations
-from loopworm._study.cli import main as study_command
 
 MODEL = Model.drawn(np.random.default_rng(1), shared=True)
 SIZES = (8, 12, 16, 24, 32, 48)
@@ -157,7 +159,8 @@ def test_a_study_takes_the_options_and_records_the_derived_exponents(program, tm
     words += ["--no-figures", "--observables=Wopen,R,chi", "--o", str(tmp_path)]
 
     def records(*more):
-        assert study_command([*words, *more]) == 0
+        script = Path(sys.executable).with_name("loopworm-study")
+        subprocess.run([script, *words, *more], check=True, capture_output=True)
         return json.loads((tmp_path / "study.json").read_text())
 
     walks, trails = records("--together")

@@ -76,7 +76,7 @@ def all_fits_csv(analyses: list[Analysis]) -> str:
         fits = [(JOINT, analysis.joint.variants)] if analysis.joint else []
         for name, variants in fits + [(one.observable, one.variants) for one in analysis.scans]:
             rows += [_variant(name, one) | analysis.group.fields for one in variants]
-    return _csv(header, rows, ("source", "variant"))
+    return _csv([*header, "source", "variant"], rows)
 
 
 def _variant(observable: str, variant: Variant) -> dict[str, Cell]:

@@ -7,6 +7,7 @@ import numpy as np
 from loopworm._analysis import JOINT, Analysis
 from loopworm._figures.canvas import Plot, panels, series_style, shared_legend, size_axis, symbol
 from loopworm._figures.choice import chosen
+from loopworm._fitting.budget import counts
 from loopworm._fitting.table import RELATIVE_SLOPE, SLOPE
 
 #: A stability panel shows this many total errors on each side of the result.
@@ -61,7 +62,8 @@ def stability(analysis: Analysis) -> Plot | None:
     for panel, name in zip(axes, names, strict=True):
         for (variant, fit), label in zip(fitted, labels, strict=True):
             if name in fit.values:
-                index, is_used = series.index(label), variant.status in ("chosen", "counted")
+                index, settings = series.index(label), joint.fit.ansatz.settings
+                is_used = variant.status == "chosen" or counts(variant, joint.fit, name, settings)
                 panel.errorbar(
                     variant.L_min * 1.05**index,
                     fit.values[name],
@@ -78,7 +80,7 @@ def stability(analysis: Analysis) -> Plot | None:
         size_axis(panel, sorted({one.L_min for one, _ in fitted}), r"$L_\mathrm{min}$")
     shared_legend(figure)
     caption = (
-        "The joint fit against L_min, and its variants. Open symbols are poor fits, which do not "
-        "enter the error budget. The band is the result with its total error."
+        "The joint fit against L_min, and its variants. Open symbols are too poor or too vague "
+        "to enter the error budget. The band is the result with its total error."
     )
     return Plot(caption, figure)

@@ -53,6 +53,14 @@ class Variant:
         return float(self.status == "chosen")
 
 
+def counts(variant: Variant, central: Fitted, name: str, settings: Settings) -> bool:
+    """Whether a variant enters the budget of this parameter."""
+    fit = variant.fit
+    if not (variant.status == "counted" and fit and name in fit.values):
+        return False
+    return fit.error(name) <= settings.sensible * central.error(name)
+
+
 def budget_of(
     central: Fitted, variants: Sequence[Variant], names: Iterable[str], settings: Settings
 ) -> Budget:
@@ -65,10 +73,7 @@ def budget_of(
     for name in names:
         variances, error = dict.fromkeys(SOURCES, 0.0), central.error(name)
         for variant in variants:
-            fit = variant.fit
-            if not (variant.status == "counted" and fit and name in fit.values):
-                continue
-            if fit.error(name) <= settings.sensible * error:
+            if (fit := variant.fit) and counts(variant, central, name, settings):
                 shift = fit.values[name] - central.values[name]
                 excess = shift**2 - abs(fit.error(name) ** 2 - error**2)
                 variances[variant.source] = max(variances[variant.source], excess)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Sequence
 
 from loopworm._analysis import Analysis, FittedParameter
-from loopworm._fitting.budget import Variant
+from loopworm._fitting.budget import Variant, counts
 from loopworm._fitting.result import Fit, Result
 from loopworm._output.html_tables import L_MIN, MAIN, QUALITY, quality, symbol
 from loopworm._text import core_time, html_table, html_text, listed, with_errors
@@ -46,7 +46,8 @@ def partners(analysis: Analysis) -> str:
     name = f"g{member.own}"
     k = list(solution.best).index(name)
     g = with_errors(solution.best[name], math.sqrt(solution.covariance[k, k]))
-    factor = f"have the factor <i>g</i> = {g}{', by definition' * member.is_reference}"
+    remark = "by definition" if member.is_reference else "whose first-order error may be too small"
+    factor = f"have the factor <i>g</i> = {g}, {remark}"
     return (
         f"<p>This is model {member.own} of a fit of {len(joint.partners) + 1}, and the χ² across "
         "sizes is that of all. Its leading corrections "
@@ -69,12 +70,23 @@ def budget(result: Result, rows: Sequence[FittedParameter]) -> str:
         "<p>The sources add in quadrature; the largest is bold. The correction exponents are held, "
         "and each adds the shift that its error would cause. Form is what the priors of the "
         "amplitudes leave open. A variant below adds the part of its shift that noise does not "
-        f"explain, to the form, to {L_MIN} or to the window.</p>"
+        f"explain, to the form, to {L_MIN} or to the window. Those in grey are too poor or too "
+        "vague to count.</p>"
     )
 
 
-def variants(tried: Sequence[Variant], estimated: Container[str]) -> str:
+def variants(tried: Sequence[Variant], estimated: Container[str], result: Result | None) -> str:
     """The cutoffs first, in their order."""
+
+    def cell(variant: Variant, name: str) -> str:
+        if not (variant.fit and name in variant.fit.values):
+            return "–"
+        text = with_errors(variant.fit.values[name], variant.fit.error(name))
+        if result is None or variant.status == "chosen":
+            return text
+        is_used = counts(variant, result.fit, name, result.fit.ansatz.settings)
+        return text if is_used else f'<span class="unused">{text}</span>'
+
     names = [
         name
         for name in MAIN
@@ -86,14 +98,8 @@ def variants(tried: Sequence[Variant], estimated: Container[str]) -> str:
     for variant in ordered:
         is_cut = variant.source in ("central", "L_min")
         cells = [str(variant.L_min), "" if is_cut else html_text(variant.label)]
-        if fit := variant.fit:
-            cells += [
-                with_errors(fit.values[name], fit.error(name)) if name in fit.values else "–"
-                for name in names
-            ]
-            cells += quality(fit.chi2, fit.dof, fit.p_value)
-        else:
-            cells += ["–"] * (len(names) + len(QUALITY))
+        cells += [cell(variant, name) for name in names]
+        cells += quality(fit.chi2, fit.dof, fit.p_value) if (fit := variant.fit) else ["–"] * 2
         rows.append([*cells, html_text(variant.status)])
     chosen = [k for k, variant in enumerate(ordered) if variant.status == "chosen"]
     header = [L_MIN, "Variant", *map(symbol, names), f"{QUALITY[0]} across sizes", QUALITY[1]]

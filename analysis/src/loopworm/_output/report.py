@@ -87,7 +87,7 @@ def _section(analysis: Analysis, pictures: list[Picture], several: bool) -> list
             html_fit.account(analysis, joint.fit),
             html_fit.partners(analysis),
         ]
-        parts += [html_fit.variants(joint.variants, joint.estimates)]
+        parts += [html_fit.variants(joint.variants, joint.estimates, joint)]
     elif analysis.misfit:
         parts += ["<h3>The fit that was refused</h3>", html_fit.account(analysis, analysis.misfit)]
     if fit := joint.fit if joint else analysis.misfit:
@@ -113,7 +113,7 @@ def _cross_checks(analysis: Analysis) -> str:
     for check in filter(lambda check: check.variants, analysis.scans):
         is_time = any(check is one for one in analysis.times)
         subject = html_text(check.observable) + "'s τ<sub>int</sub>" * is_time
-        content = html_fit.variants(check.variants, check.estimates)
+        content = html_fit.variants(check.variants, check.estimates, check.result)
         if check.result and not analysis.joint:  # Then it is no cross-check, but the result.
             content += html_fit.sizes(check.result.fit) + html_fit.priors(check.result)
             content += html_fit.settings(check.result)

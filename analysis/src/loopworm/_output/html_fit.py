@@ -67,8 +67,8 @@ def budget(result: Result, rows: Sequence[FittedParameter]) -> str:
         lines.append([symbol(name), f"{result.estimates[name].total:.1e}", *cells])
     header = ["", "Total", *(_SOURCES.get(key) or symbol(key) for key in sources)]
     return html_table(header, lines) + (
-        "<p>The sources add in quadrature; the largest is bold. The correction exponents are held, "
-        "and each adds the shift that its error would cause. Form is what the priors of the "
+        "<p>The sources add in quadrature; the largest is bold. Each correction exponent "
+        "adds the shift that its error would cause. Form is what the priors of the "
         "amplitudes leave open. A variant below adds the part of its shift that noise does not "
         f"explain, to the form, to {L_MIN} or to the window. Those in grey are too poor or too "
         "vague to count.</p>"

@@ -36,9 +36,10 @@ class Generator {
     std::uint64_t choice;
     std::uint64_t rest;
   };
-  Split split(std::uint64_t count) {
+  Split split(std::uint64_t count) { return split((*this)(), count); }
+  static Split split(std::uint64_t word, std::uint64_t count) {
     __extension__ using Wide = unsigned __int128;
-    const Wide product = Wide{(*this)()} * count;
+    const Wide product = Wide{word} * count;
     return {static_cast<std::uint64_t>(product >> 64U), static_cast<std::uint64_t>(product)};
   }
 

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cmath>
+#include <cstdint>
 #include <initializer_list>
 #include <numeric>
 #include <vector>
@@ -50,7 +51,10 @@ void expect_fair_choices(const ChainPoint& point) {
   const Leg entry = came->arrival;
   const Leg exit = 1;
   const general::Passage passage(site, 0, entry, exit);
-  const auto onward = [&](Generator& random) { return legs.template onward<IsSpin>(came, random); };
+  const auto onward = [&](Generator& random) {
+    std::uint64_t word = random();
+    return legs.template onward<IsSpin>(came, word, random);
+  };
   const auto new_exit = [&](Generator& random) {
     return legs.template new_exit<IsSpin>(passage, random);
   };
@@ -68,8 +72,7 @@ void expect_fair_choices(const ChainPoint& point) {
                              general::Passage(torus.neighbor(site, 5), 0, 0, 5)};
     strands.add_loop(loop);
     const general::FreeLegs free(legs, strands, site, entry, general::most_ranks);
-    expect_shares(point, {0, 5, entry},
-                  [&](Generator& random) { return legs.step(site, free.choose(random)); });
+    expect_shares(point, {0, 5, entry}, [&](Generator& random) { return free.choose(random); });
   }
 }
 

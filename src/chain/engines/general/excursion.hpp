@@ -3,13 +3,15 @@
 // terms.
 //
 // The plain twin in the tests draws in the same order, and so gives the same bits: the site; at the
-// start of a run its budget; a toss where the hazard is `ask`, and at the tail's passage; the exit;
-// and one word at a meeting, which picks the passage, decides, and by a spare bit gives the
-// direction.
+// start of a run its budget; with `EvenLegs`, a word for four steps of growth; a toss where the
+// hazard is `ask`, and at the tail's passage; the exit; and one word at a meeting, which picks the
+// passage, decides, and by a spare bit gives the direction.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
+#include <utility>
 
 #include "chain/engines/general/free_legs.hpp"
 #include "chain/engines/general/legs.hpp"
@@ -62,6 +64,8 @@ class Excursion {
   using Step = typename Legs::Step;
   static constexpr bool is_spin = Kind == Species::spins;
   static constexpr bool has_excess = !Legs::are_even && !is_spin;
+  /// Looking up takes fewer instructions than shifting.
+  static constexpr std::array<std::uint8_t, 8> rank_bit = {1, 2, 4, 8, 16, 32, 64};
   static constexpr unsigned no_rank = most_ranks;
 
   void leave(Site site, const Step* step) {
@@ -79,14 +83,9 @@ class Excursion {
     Hazard left = budget;
     double surprise = 0;
     while (true) {
-      Recorder& recorder = meter_.recorder;
-      if (recorder.next_open() == 0) [[unlikely]] {
-        measure_open(occupancy_.resolved(site_));
-      }
       Hazard hazard = ask;
       if (came_ != nullptr) [[likely]] {
-        strands_.limit_tip();
-        hazard = grow_stretch(std::min<std::uint64_t>(recorder.next_open(), longest_stretch), left);
+        hazard = grow_stretch(left);
         if (hazard == 0) continue;
       }
       const unsigned others = occupancy_.count(site_);
@@ -104,51 +103,93 @@ class Excursion {
     }
   }
 
-  /// Adds up to `most` passages. Returns the hazard that it could not pay, or 0.
-  Hazard grow_stretch(std::uint64_t most, Hazard& budget) {
-    RankBits* const sites = occupancy_.data();
+  /// Adds up to `longest_stretch` passages. Returns the hazard that it could not pay, or 0.
+  Hazard grow_stretch(Hazard& budget) {
+    strands_.limit_tip();
     Passage* const begin = strands_.tip_end();
-    Passage* end = begin;
-    Hazard unpaid = 0;
     [[maybe_unused]] const ExcessSums before = excess_;
-    while (end != begin + most) {
-      const RankBits bits = sites[site_];
-      const Hazard hazard = legs_.growth_hazard(came_, bits);
-      if (budget < hazard) [[unlikely]] {
-        if (bits < ghost) {
-          unpaid = hazard;
-          break;
-        }
-        site_ += occupancy_.wrap(bits);
-        continue;
-      }
-      budget -= hazard;
-      const Step* const step = legs_.template onward<is_spin>(came_, random_);
-      sites[site_] = RankBits(is_spin ? bits | (bits + 1) : 1);
-      *end++ = {site_, is_spin ? std::countr_one<unsigned>(bits) : 0U, came_->arrival, step->leg};
-      if constexpr (is_spin) {
-        entries_.weight += rules_.weights[bits];
-        entries_.growth += entries_.weight;
-      } else if constexpr (has_excess) {
-        entries_.weight += 1;
-        add_bond(step);
-      }
-      leave(site_, step);
-    }
+    const auto [end, unpaid] =
+        strands_.prefetches() ? take_sites<true>(begin, budget) : take_sites<false>(begin, budget);
     const auto taken = static_cast<std::uint64_t>(end - begin);
     if constexpr (Kind == Species::walk) count_lengths({begin, end}, before);
     if constexpr (Kind == Species::loops && !has_excess) {
-      entries_.add_plain_run(static_cast<double>(taken));
+      entries_.add_plain_run(static_cast<double>(static_cast<std::int64_t>(taken)));
     }
     strands_.set_tip_end(end);
+    while (meter_.recorder.next_open() < taken) [[unlikely]] {
+        const Passage* const entered = begin + meter_.recorder.next_open();
+        measure_open(entered->site(), entered);
+      }
     meter_.recorder.skip_open(taken);
     hits_ += taken;
     return unpaid;
   }
 
+  /// The inner loop of growth. It stands alone, and works on copies, to keep them in registers.
+  template <bool Prefetches>
+  [[gnu::noinline]] std::pair<Passage*, Hazard> take_sites(Passage* end, Hazard& whole_budget) {
+    RankBits* const sites = occupancy_.data();
+    const Address* const addresses = strands_.first_addresses();
+    const Passage* const limit = end + longest_stretch;
+    const Legs& legs = legs_;
+    Site site = site_;
+    const Step* came = came_;
+    Hazard budget = whole_budget;
+    EntrySums entries = entries_;
+    Hazard unpaid = 0;
+    const auto advance = [&](std::uint64_t & word) __attribute__((always_inline)) {
+      if (Prefetches) __builtin_prefetch(addresses + site);
+      Hazard hazard = legs.template growth_hazard<is_spin>(came, sites[site]);
+      if ((!is_spin && sites[site] != vacant) || budget < hazard) [[unlikely]] {
+        site = occupancy_.resolved(site);
+        hazard = is_spin || sites[site] == vacant
+                     ? legs.template growth_hazard<is_spin>(came, sites[site])
+                     : ask;
+        if (budget < hazard) {
+          unpaid = hazard;
+          return false;
+        }
+      }
+      budget -= hazard;
+      const Step* const step = legs.template onward<is_spin>(came, word, random_);
+      Passage passage = Passage(site, 0, 0, 0) | came->arrival_part | step->exit_part;
+      if constexpr (is_spin) {
+        const std::size_t bits = sites[site];
+        sites[site] = RankBits(bits | (bits + 1));
+        passage = passage | legs.rules().rank_parts[bits];
+        entries.weight += legs.rules().weights[bits];
+        entries.growth += entries.weight;
+      } else {
+        sites[site] = RankBits{1};
+      }
+      if constexpr (has_excess) {
+        entries.weight += 1;
+        entries.add_bonds(step->conjugate);
+        excess_.add(step->excess, 1);
+      }
+      *end++ = passage;
+      came = step;
+      site += step->delta;
+      return true;
+    };
+    do {
+      std::uint64_t word = Legs::are_even ? random_() : 0;
+      if (!(advance(word) && advance(word) && advance(word) && advance(word))) break;
+    } while (end != limit);
+    site_ = site;
+    came_ = came;
+    whole_budget = budget;
+    entries_ = entries;
+    return {end, unpaid};
+  }
+
   void add_bond(const Step* step) {
-    entries_.add_bonds(1 + conjugate_of(legs_.excess(step)));
-    if constexpr (has_excess) excess_.add(legs_.excess(step), 1);
+    if constexpr (has_excess) {
+      entries_.add_bonds(step->conjugate);
+      excess_.add(step->excess, 1);
+    } else {
+      entries_.add_bonds(1);
+    }
   }
 
   /// Σ x_e over the legs by which the head may leave.
@@ -170,10 +211,9 @@ class Excursion {
       surprise += 1;
       return false;
     }
-    const Step* const step =
-        is_spin
-            ? legs_.any_step(site_, random_)
-            : legs_.step(site_, FreeLegs(legs_, strands_, site_, entry, no_rank).choose(random_));
+    const Step* const step = is_spin
+                                 ? legs_.any_step(site_, random_)
+                                 : FreeLegs(legs_, strands_, site_, entry, no_rank).choose(random_);
     Passage* const end = strands_.tip_end();
     *end = {site_, occupancy_.take_lowest(site_), entry, step->leg};
     strands_.set_tip_end(end + 1);
@@ -247,14 +287,14 @@ class Excursion {
     Hazard unpaid = strands_.has_trunk() ? 0 : ask;
     for (; end != floor; --end) {
       const Passage passage = end[-1];
-      const RankBits bits = sites[passage.site()];
-      const Hazard hazard = legs_.erasure_hazard(passage, bits);
+      const std::size_t bits = sites[passage.site()];
+      const Hazard hazard = legs_.erasure_hazard(passage, RankBits(bits));
       if (budget < hazard) [[unlikely]] {
         unpaid = hazard;
         break;
       }
       budget -= hazard;
-      sites[passage.site()] = RankBits(bits ^ 1U << passage.rank());
+      sites[passage.site()] = RankBits(bits ^ rank_bit[passage.rank() % rank_bit.size()]);
       remove_bond(passage);
     }
     strands_.set_tip_end(end);
@@ -279,12 +319,15 @@ class Excursion {
     if constexpr (is_spin) return legs_.template new_exit<true>(passage, random_);
     FreeLegs free(legs_, strands_, site, passage.entry(), passage.rank());
     if (Legs::are_even && free_legs(site, others) > 1) free.exclude(passage.exit());
-    return legs_.step(site, free.choose(random_));
+    return free.choose(random_);
   }
 
   /// An entry that `grow_stretch` did not take.
   void count_entry(double weight) {
     ++hits_;
+    if (meter_.recorder.next_open() == 0) [[unlikely]] {
+      measure_open(site_, strands_.tip_end());
+    }
     meter_.recorder.skip_open(1);
     if constexpr (Kind == Species::walk) {
       if (weight == 0) return;
@@ -306,19 +349,32 @@ class Excursion {
     }
   }
 
-  void measure_open(Site head) {
-    record_open(torus_, strands_, meter_.recorder, tail_, head,
-                rules_.weight(occupancy_.count(head)), conjugate_of(excess_));
+  /// The entry into `head` that was made when the tip ended at `end`.
+  void measure_open(Site head, const Passage* end) {
+    record_open(torus_, legs_, strands_, meter_.recorder, {tail_, head, end}, excess_);
   }
 
+  struct Ends {
+    Site tail;
+    Site head;
+    const Passage* end;
+  };
+
   /// Static, so that no member escapes to memory.
-  [[gnu::noinline]] static void record_open(const Torus& torus, Strands& strands,
-                                            Recorder& recorder, Site tail, Site head, double weight,
-                                            double excess) {
+  [[gnu::noinline]] static void record_open(const Torus& torus, const Legs& legs, Strands& strands,
+                                            Recorder& recorder, Ends ends, ExcessSums excess) {
+    const std::span<const Passage> later(ends.end, strands.tip_end());
+    unsigned others = strands.occupancy().count(ends.head);
+    for (const Passage passage : later) {
+      others -= static_cast<unsigned>(passage.site() == ends.head);
+      excess.add(legs.excess(legs.step(passage.site(), passage.exit())), -1);
+    }
+    const double weight = legs.rules().weight(others);
     if (weight == 0) return recorder.open({.weight = 0});
-    recorder.open({strands.loops().bonds() + strands.path_length(), strands.path_length() + 1U,
-                   torus.separation(tail, strands.path_shift(), head),
-                   strands.loops().squared_windings(), weight, excess});
+    const std::uint64_t bonds = strands.path_length() - later.size();
+    recorder.open({strands.loops().bonds() + bonds, bonds + 1,
+                   torus.separation(ends.tail, strands.path_shift(ends.end), ends.head),
+                   strands.loops().squared_windings(), weight, legs.value_of(excess).conjugate});
   }
 
   const Torus& torus_;

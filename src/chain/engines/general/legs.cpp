@@ -34,6 +34,7 @@ double even_flow(const ChainPoint& point) {
 
 EvenLegs::EvenLegs(const ChainPoint& point, const Torus& torus)
     : degree_(point.lattice.largest_degree()),
+      choices_(degree_ - (point.model == ModelKind::spin ? 0 : 1)),
       kind_mask_(torus.kind_mask()),
       x_(point.x),
       rules_(point, even_flow(point)),
@@ -49,8 +50,7 @@ EvenLegs::EvenLegs(const ChainPoint& point, const Torus& torus)
       const Leg leg = place % degree_;
       const Link& link = torus.link(kind, leg);
       steps_[2 * degree_ * kind + place] = {
-          torus.step(kind, leg), static_cast<std::uint8_t>(leg),
-          static_cast<std::uint8_t>(link.arrival),
+          {torus, kind, leg},
           step(link.site, point.model == ModelKind::spin ? 0 : link.arrival + 1)};
     }
   }
@@ -77,13 +77,12 @@ WeightedLegs::WeightedLegs(const ChainPoint& point, const Torus& torus)
   for (unsigned site = 0; site < torus.kinds(); ++site) {
     for (Leg leg = 0; leg < degree(site); ++leg) {
       const Link& link = torus.link(site, leg);
-      steps_[kind(site).first_step + leg] = {torus.step(site, leg),
-                                             static_cast<std::uint8_t>(leg),
-                                             static_cast<std::uint8_t>(link.arrival),
+      steps_[kind(site).first_step + leg] = {{torus, site, leg},
                                              kind(link.site).choices,
                                              flow(link.site, link.arrival),
                                              flow(site, leg),
-                                             {}};
+                                             {},
+                                             1};
     }
   }
   tabulate_excess(point);
@@ -144,6 +143,7 @@ void WeightedLegs::tabulate_excess(const ChainPoint& point) {
   for (std::size_t i = 0; i < values.size(); ++i) {
     steps_[i].excess = {in_units(values[i].conjugate, units_.conjugate),
                         in_units(values[i].curvature, units_.curvature)};
+    steps_[i].conjugate = 1 + value_of(steps_[i].excess).conjugate;
   }
 }
 

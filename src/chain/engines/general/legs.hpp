@@ -22,6 +22,24 @@ struct ExcessSums {
   }
 };
 
+/// One leg of one kind of site.
+struct Stride {
+  Stride() = default;
+  Stride(const Torus& torus, unsigned kind, Leg its_leg)
+      : delta(torus.step(kind, its_leg)),
+        leg(static_cast<std::uint8_t>(its_leg)),
+        arrival(static_cast<std::uint8_t>(torus.link(kind, its_leg).arrival)),
+        exit_part(0, 0, 0, leg),
+        arrival_part(0, 0, arrival, 0) {}
+
+  Site delta = 0;
+  std::uint8_t leg = 0;
+  std::uint8_t arrival = 0;
+  /// The same as parts of this site's passage, and of the next.
+  Passage exit_part{};
+  Passage arrival_part{};
+};
+
 /// All sites have the same number of legs, and all edges the same weight.
 class EvenLegs {
  public:
@@ -30,10 +48,7 @@ class EvenLegs {
     return cell.has_equal_couplings() && cell.mean_degree() == cell.largest_degree();
   }
 
-  struct Step {
-    Site delta;
-    std::uint8_t leg;
-    std::uint8_t arrival;
+  struct Step : Stride {
     /// The next site's choices, in a row.
     const Step* onward;
   };
@@ -54,8 +69,10 @@ class EvenLegs {
 
   /// Whether a run of growth needs a budget.
   [[nodiscard]] bool growth_has_hazards() const { return growth_has_hazards_; }
+  /// In the loop model, that of a vacant site whatever the byte is.
+  template <bool IsSpin>
   [[nodiscard]] Hazard growth_hazard(const Step* /*came*/, RankBits bits) const {
-    return growth_[bits];
+    return growth_[IsSpin ? bits : vacant];
   }
   /// Not for the tail's passage.
   [[nodiscard]] Hazard erasure_hazard(Passage /*passage*/, RankBits bits) const {
@@ -66,10 +83,13 @@ class EvenLegs {
   const Step* any_step(Site site, Generator& random) const {
     return step(site, static_cast<Leg>(random.below(degree_)));
   }
-  /// The same from the site that a step has led to. In the loop model it never leads back.
+  /// The same from the site that a step has led to. In the loop model it never leads back. It takes
+  /// the leading digit of `word`, in which four such choices are uniform to 255⁴ / 2⁶⁴.
   template <bool IsSpin>
-  const Step* onward(const Step* came, Generator& random) const {
-    return came->onward + random.below(degree_ - (IsSpin ? 0 : 1));
+  const Step* onward(const Step* came, std::uint64_t& word, Generator& /*random*/) const {
+    const auto [choice, rest] = Generator::split(word, choices_);
+    word = rest;
+    return came->onward + choice;
   }
   /// For an erasing head that stops at a passage, but not the tail's, and in the loop model not at
   /// a shared site. It takes another exit.
@@ -77,10 +97,11 @@ class EvenLegs {
   const Step* new_exit(Passage passage, Generator& random) const {
     if constexpr (IsSpin)
       return step(passage.site(), passage.exit() + 1) + random.below(degree_ - 1);
-    auto leg = static_cast<Leg>(random.below(degree_ - 2));
-    leg += static_cast<Leg>(leg >= std::min(passage.entry(), passage.exit()));
-    leg += static_cast<Leg>(leg >= std::max(passage.entry(), passage.exit()));
-    return step(passage.site(), leg);
+    // Counted on from the exit, with the entry left out.
+    const Leg to_entry =
+        std::min(passage.entry() - passage.exit(), passage.entry() - passage.exit() + degree_);
+    const auto ahead = static_cast<Leg>(1 + random.below(degree_ - 2));
+    return step(passage.site(), passage.exit() + ahead + static_cast<Leg>(ahead >= to_entry));
   }
 
   [[nodiscard]] static ExcessSums excess(const Step* /*step*/) { return {}; }
@@ -88,6 +109,7 @@ class EvenLegs {
 
  private:
   unsigned degree_;
+  std::uint64_t choices_;
   Site kind_mask_;
   double x_;
   Rules rules_;
@@ -116,18 +138,16 @@ class WeightedLegs {
     const Step* operator()(Generator& random) const {
       const std::uint64_t word = random();
       const Choice& choice = table[word >> shift];
-      return word < choice.threshold ? choice.steps[0] : choice.steps[1];
+      return choice.steps[static_cast<std::size_t>(word >= choice.threshold)];
     }
   };
-  struct Step {
-    Site delta;
-    std::uint8_t leg;
-    std::uint8_t arrival;
+  struct Step : Stride {
     Choices onward;
     /// ln of the flow through an empty site: the next one, and this one if it is entered by `leg`.
     Hazard onward_flow;
     Hazard entry_flow;
     ExcessSums excess;
+    double conjugate;  ///< d ln x_e / d ln x, as `excess` has it.
   };
 
   WeightedLegs(const ChainPoint& point, const Torus& torus);
@@ -146,8 +166,9 @@ class WeightedLegs {
   [[nodiscard]] double site_weight(Site site) const { return kind(site).weight; }
 
   [[nodiscard]] static bool growth_has_hazards() { return true; }
+  template <bool IsSpin>
   [[nodiscard]] Hazard growth_hazard(const Step* came, RankBits bits) const {
-    return std::max<Hazard>(rules_.growth[bits] - came->onward_flow, 0);
+    return std::max<Hazard>((IsSpin ? rules_.growth[bits] : 0) - came->onward_flow, 0);
   }
   [[nodiscard]] Hazard erasure_hazard(Passage passage, RankBits bits) const {
     return std::max<Hazard>(
@@ -156,7 +177,7 @@ class WeightedLegs {
 
   const Step* any_step(Site site, Generator& random) const { return kind(site).choices(random); }
   template <bool IsSpin>
-  const Step* onward(const Step* came, Generator& random) const {
+  const Step* onward(const Step* came, std::uint64_t& /*word*/, Generator& random) const {
     while (true) {
       const Step* const next = came->onward(random);
       if (IsSpin || next->leg != came->arrival) return next;

@@ -5,30 +5,34 @@
 
 namespace loopworm::general {
 
-std::uint32_t Pages::add_page(std::uint32_t capacity) {
+Address Pages::add_slab(std::uint32_t capacity) {
   if (end() > std::numeric_limits<Address>::max()) {
     throw std::length_error("a configuration has more than 2^32 passages");
   }
-  if (unused_.size() < page_size) {
-    // A few small slabs, and then huge pages.
-    const std::size_t size = std::size_t{1} << (slabs_.size() < 8 ? 14U : 18U);
-    unused_ = std::span(slabs_.emplace_back(size)).subspan(passage_margin);
+  if (unused_.size() < slab_size) {
+    // A few single slabs, and then huge pages.
+    const std::size_t size = memory_.size() < 16 ? slab_size + 2 * passage_margin : 1U << 18U;
+    unused_ =
+        std::span(memory_.emplace_back(size)).subspan(passage_margin, size - 2 * passage_margin);
   }
-  pages_.push_back({unused_.data(), capacity});
-  unused_ = unused_.subspan(page_size);
-  return static_cast<std::uint32_t>(pages_.size() - 1);
+  slabs_.push_back({unused_.data(), capacity});
+  unused_ = unused_.subspan(slab_size);
+  return static_cast<Address>(end() - slab_size);
 }
 
 void Pages::add_blocks(unsigned size_class) {
   const std::uint32_t capacity = 1U << size_class;
-  const Address start = add_page(capacity) * page_size;
-  for (std::uint32_t offset = page_size; offset > 0; offset -= capacity) {
+  const Address start = add_slab(capacity);
+  for (std::uint32_t offset = slab_size; offset > 0; offset -= capacity) {
     free_block(start + offset - capacity, capacity);
   }
 }
 
 std::uint32_t Pages::take_page() {
-  if (free_pages_.empty()) return add_page(0);
+  if (free_pages_.empty()) {
+    const std::uint32_t first = add_slab(0) / page_size;
+    for (std::uint32_t i = slab_size / page_size; i-- > 0;) free_pages_.push_back(first + i);
+  }
   const std::uint32_t page = free_pages_.back();
   free_pages_.pop_back();
   return page;

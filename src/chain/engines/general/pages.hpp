@@ -1,6 +1,7 @@
 // Memory for the passages that are not on the tip, and the address of each.
 //
-// A page holds either one piece of a long strand, or short loops of one size class.
+// A slab holds either pages, each for one piece of a long strand, or short loops of one size class.
+// Slabs are few, so their table stays in the cache.
 #pragma once
 
 #include <array>
@@ -15,26 +16,22 @@
 
 namespace loopworm::general {
 
-/// A page's number times `page_size`, plus a position in it. 0 stands for the tip.
+/// A position in the slabs, laid end to end. 0 stands for the tip.
 using Address = std::uint32_t;
 inline constexpr std::uint32_t page_size = 128;
 
 class Pages {
  public:
-  Pages() : pages_(1) {}
-
   [[nodiscard]] Passage* at(Address address) const {
-    return pages_[address / page_size].passages + address % page_size;
+    return slab_of(address).passages + address % slab_size;
   }
-  [[nodiscard]] bool holds_piece(Address address) const {
-    return pages_[address / page_size].capacity == 0;
-  }
+  [[nodiscard]] bool holds_piece(Address address) const { return slab_of(address).capacity == 0; }
   /// The start of the block in which an address lies.
   [[nodiscard]] Address block_of(Address address) const {
-    return address & -pages_[address / page_size].capacity;
+    return address & -slab_of(address).capacity;
   }
   /// One more than the highest address.
-  [[nodiscard]] std::size_t end() const { return pages_.size() * page_size; }
+  [[nodiscard]] std::size_t end() const { return slabs_.size() * slab_size; }
 
   /// Room for a short loop. Recently freed blocks come first, and are still in the cache.
   Address take_block(std::uint32_t length) {
@@ -57,21 +54,24 @@ class Pages {
   void free_page(std::uint32_t page) { free_pages_.push_back(page); }
 
  private:
-  struct Page {
+  static constexpr std::uint32_t slab_size = 1U << 12U;
+  struct Slab {
     Passage* passages = nullptr;
     std::uint32_t capacity = 0;  ///< Of its blocks.
   };
 
+  [[nodiscard]] const Slab& slab_of(Address address) const { return slabs_[address / slab_size]; }
   /// Blocks hold 2, 4, 8, ... passages.
   static unsigned size_class(std::uint32_t length) { return std::bit_width((length - 1) | 1U); }
-  std::uint32_t add_page(std::uint32_t capacity);
+  /// Returns its first address.
+  Address add_slab(std::uint32_t capacity);
   [[gnu::noinline]] void add_blocks(unsigned size_class);
 
-  std::vector<Page> pages_;
+  std::vector<Slab> slabs_ = std::vector<Slab>(1);
   /// Each free block names the next in its first entry.
   std::array<Address, std::bit_width(page_size)> free_blocks_{};
   std::vector<std::uint32_t> free_pages_;
-  std::vector<HugeVector<Passage>> slabs_;
+  std::vector<HugeVector<Passage>> memory_;
   std::span<Passage> unused_;
 };
 
@@ -85,15 +85,24 @@ class Addresses {
   [[nodiscard]] Address operator[](Passage passage) const {
     return passage.rank() < planes_ ? direct_[index_of(passage)] : rare_address(passage);
   }
-  void set(Passage passage, Address address) {
-    if (passage.rank() >= planes_) [[unlikely]] {
-      return set_rare(passage, address);
+  /// The first passage gets `address`, and each further one `increment` more.
+  void set(std::span<const Passage> passages, Address address, Address increment = 0) {
+    // Copies, since a store could alias the members.
+    Address* const direct = direct_.data();
+    const std::size_t slots = slots_;
+    const std::size_t planes = planes_;
+    for (const Passage& passage : passages) {
+      if (passage.rank() < planes) [[likely]] {
+        direct[passage.rank() * slots + passage.site()] = address;
+      } else {
+        set_rare(passage, address);
+      }
+      address += increment;
     }
-    direct_[index_of(passage)] = address;
   }
-  void set(std::span<const Passage> passages, Address address) {
-    for (const Passage passage : passages) set(passage, address);
-  }
+
+  /// Those of rank 0, by site.
+  [[nodiscard]] const Address* first() const { return direct_.data(); }
 
  private:
   [[nodiscard]] std::size_t index_of(Passage passage) const {

@@ -36,11 +36,10 @@ class Passage {
   [[nodiscard]] Passage left_by(Leg leg) const {
     return Passage((bits_ & (key_bits | entry_bits)) | std::uint64_t{leg} << 56U);
   }
-  [[nodiscard]] Passage reversed() const { return reversed_if(~std::uint64_t{0}); }
-  /// `mask` has all bits or none. Directions are coin tosses, which a branch would mispredict.
-  [[nodiscard]] Passage reversed_if(std::uint64_t mask) const {
-    return Passage(bits_ ^ ((bits_ ^ bits_ >> 8U) & (entry_bits & mask)) * 0x101);
-  }
+  [[nodiscard]] Passage reversed() const { return {site(), rank(), exit(), entry()}; }
+
+  /// Of parts that set different fields.
+  friend Passage operator|(Passage a, Passage b) { return Passage(a.bits_ | b.bits_); }
 
   /// By site, then by rank.
   [[nodiscard]] bool precedes(Passage other) const {

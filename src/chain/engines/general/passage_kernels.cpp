@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <cstring>
 
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -17,6 +18,17 @@ namespace hn = hwy::HWY_NAMESPACE;
 using PassageLanes = hn::CappedTag<std::uint64_t, passage_margin / 4>;
 
 std::uint64_t* words_of(Passage* passages) { return reinterpret_cast<std::uint64_t*>(passages); }
+
+const std::uint64_t* words_of(const Passage* passages) {
+  return reinterpret_cast<const std::uint64_t*>(passages);
+}
+
+/// Without `entry_bits` it changes nothing.
+template <class Words>
+Words swap_legs(Words words, Words entry_bits) {
+  const auto change = hn::And(hn::Xor(words, hn::ShiftRight<8>(words)), entry_bits);
+  return hn::Xor(words, hn::Or(change, hn::ShiftLeft<8>(change)));
+}
 
 Passage* find_passage(Passage* end, std::uint64_t key) {
   const PassageLanes d;
@@ -42,9 +54,7 @@ void reverse_passages(Passage* low, Passage* high) {
   const auto lanes = static_cast<std::ptrdiff_t>(hn::Lanes(d));
   const auto entry_bits = hn::Set(d, Passage::entry_bits);
   const auto reversed = [&](Passage* from) {
-    const auto words = hn::Reverse(d, hn::LoadU(d, words_of(from)));
-    const auto change = hn::And(hn::Xor(words, hn::ShiftRight<8>(words)), entry_bits);
-    return hn::Xor(words, hn::Or(change, hn::ShiftLeft<8>(change)));
+    return swap_legs(hn::Reverse(d, hn::LoadU(d, words_of(from))), entry_bits);
   };
   // The two vectors of the last round may overlap; both then write the same values there.
   for (; high - low >= lanes; low += lanes, high -= lanes) {
@@ -62,7 +72,42 @@ void reverse_passages(Passage* low, Passage* high) {
   high[-1] = old[0].reversed();
 }
 
-PassageKernels kernels_of_target() { return {find_passage, reverse_passages}; }
+void copy_passages(Passage* to, const Passage* from, std::size_t count) {
+  std::memcpy(to, from, 2 * sizeof(Passage));
+  if (count <= 2) return;
+  const hn::CappedTag<std::uint64_t, 4> d;
+  for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+    hn::StoreU(hn::LoadU(d, words_of(from + i)), d, words_of(to + i));
+  }
+}
+
+void unroll_passages(Passage* to, const Passage* loop, std::size_t length, std::size_t position,
+                     bool is_backwards) {
+  const PassageLanes d;
+  const auto lanes = static_cast<std::ptrdiff_t>(hn::Lanes(d));
+  // The direction is a coin toss, so it selects masks and a shuffle, and no branch.
+  const std::uint64_t backwards = -static_cast<std::uint64_t>(is_backwards);
+  const auto flip = static_cast<std::ptrdiff_t>(backwards & (lanes - 1));
+  const std::ptrdiff_t advance = lanes * (1 - 2 * static_cast<std::ptrdiff_t>(is_backwards));
+  const auto order = hn::IndicesFromVec(d, hn::Xor(hn::Iota(d, 0), hn::Set(d, flip)));
+  const auto entry_bits = hn::Set(d, Passage::entry_bits & backwards);
+  const auto copy = [&](Passage* target, const Passage* from, const Passage* end) {
+    from -= flip;
+    do {
+      const auto words = hn::TableLookupLanes(hn::LoadU(d, words_of(from)), order);
+      hn::StoreU(swap_legs(words, entry_bits), d, words_of(target));
+      from += advance;
+      target += lanes;
+    } while (target < end);
+  };
+  Passage* const seam = to + (((position + 1) & backwards) | ((length - position) & ~backwards));
+  copy(to, loop + position, seam);
+  copy(seam, loop + ((length - 1) & backwards), to + length);
+}
+
+PassageKernels kernels_of_target() {
+  return {find_passage, reverse_passages, copy_passages, unroll_passages};
+}
 
 }  // namespace loopworm::general::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -21,7 +21,7 @@ Tree PieceTrees::plant(std::span<const Passage> passages) {
   if (piece >= nodes_.size()) nodes_.resize(piece + 1);
   nodes_[piece] = {};
   nodes_[piece].length = nodes_[piece].total = static_cast<std::uint32_t>(passages.size());
-  std::ranges::copy(passages, passages_of(piece));
+  std::memcpy(passages_of(piece), passages.data(), passages.size_bytes());
   addresses_.set(passages, piece * page_size);
   return piece;
 }
@@ -157,7 +157,7 @@ Tree PieceTrees::append(Tree tree, std::span<const Passage> passages) {
       const auto taken =
           passages.first(std::min<std::size_t>(passages.size(), piece_length_ - before));
       straighten(last);
-      std::ranges::copy(taken, passages_of(last) + before);
+      std::memcpy(passages_of(last) + before, taken.data(), taken.size_bytes());
       addresses_.set(taken, last * page_size);
       resize(last, before + static_cast<std::uint32_t>(taken.size()));
       passages = passages.subspan(taken.size());

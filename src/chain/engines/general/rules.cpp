@@ -32,6 +32,7 @@ Rules::Rules(const ChainPoint& point, double largest_flow)
   for (unsigned bits = 0; bits < crowded; ++bits) {
     const unsigned k = std::popcount(bits);
     weights[bits] = weight(k);
+    rank_parts[bits] = {0, static_cast<unsigned>(std::countr_one(bits)), 0, 0};
     // In the loop model other passages take legs away, and the byte does not say which.
     if (k == 0 || (is_spin && k < direct_ranks)) growth[bits] = -logarithm(weight(k));
     if (k == 0) continue;

@@ -40,6 +40,8 @@ struct Rules {
   std::array<Hazard, 256> erasure{};
   /// w_{k+1} / w_k, by the site's byte.
   std::array<double, crowded> weights{};
+  /// The lowest free rank, as part of a passage.
+  std::array<Passage, crowded> rank_parts{};
 
   Chance cut;     ///< Meeting the path, the head cuts off a loop; otherwise it reverses that piece.
   Chance absorb;  ///< Meeting a loop, it opens it; otherwise it turns back.

@@ -12,12 +12,13 @@ namespace loopworm::general {
 Strands::Strands(const Torus& torus, const Limits& limits)
     : torus_(torus),
       limits_(limits),
+      prefetches_(torus.cell().dimension() == 3 && torus.slots() > limits.cached_slots),
       occupancy_(torus),
       addresses_(torus.slots(), limits.planes),
       trees_(torus, pages_, addresses_, limits.piece),
       loops_(torus, pages_, trees_),
       // After a stretch of growth the tip may take a loop, or be extended.
-      tip_(passage_margin + 2 * std::size_t{limits.tip} + longest_stretch + page_size +
+      tip_(2 * passage_margin + limits.tip + longest_stretch + limits.near + page_size +
            limits.refill),
       tip_begin_(tip_.data() + passage_margin),
       tip_end_(tip_begin_) {}
@@ -65,7 +66,7 @@ std::uint32_t Strands::reconnect_trunk(const Met& met, Leg leg, bool cuts) {
   Passage* const passage = trees_.open(piece, met.key);
   const std::uint32_t on_trunk = trees_.length_from(piece, passage);
   const std::uint32_t length = on_trunk + tip_length();
-  if (length <= std::max(limits_.tip, limits_.short_loop)) {
+  if (length <= std::max(limits_.near, limits_.short_loop)) {
     extend_tip(on_trunk);
     return reconnect_tip(tip_begin_, leg, cuts);
   }
@@ -91,7 +92,7 @@ void Strands::absorb_long(const Met& met, Leg leg, bool is_backwards) {
   if (is_backwards) trees_.reverse(met.root);
   Passage* const passage = trees_.open(piece, met.key);
   *passage = passage->entered_by(leg);
-  if (length <= limits_.tip) {
+  if (length <= limits_.near) {
     const std::uint32_t ahead = trees_.length_from(piece, passage);
     trees_.take_last(trees_.take_last(met.root, {tip_end_, ahead}),
                      {tip_end_ + ahead, length - ahead});
@@ -109,10 +110,10 @@ Passage Strands::passage_at(Site site, unsigned rank) const {
   return pages_.holds_piece(address) ? *trees_.find(address / page_size, key) : *pages_.at(address);
 }
 
-Shift Strands::path_shift() {
-  if (tip_length() == 0) return {};
-  const Passage last = tip_end_[-1];
-  Shift shift = trees_.shift(trunk_) + doubled_shift(torus_, {tip_begin_, tip_end_}) +
+Shift Strands::path_shift(const Passage* end) {
+  if (end == tip_begin_) return {};
+  const Passage last = end[-1];
+  Shift shift = trees_.shift(trunk_) + doubled_shift(torus_, {tip_begin_, end}) +
                 Shift{torus_.link(last.site(), last.exit()).offset};
   for (int& cells : shift.cells) cells /= 2;
   return shift;

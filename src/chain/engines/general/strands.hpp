@@ -25,16 +25,19 @@ namespace loopworm::general {
 
 /// These change the speed alone. Tests lower them to reach every case on a small lattice.
 struct Limits {
-  /// A longer tip gives its older half to the trunk. Meetings no further from the head, and loops
-  /// no longer, are handled on the tip.
-  std::uint32_t tip = 1024;
+  /// A longer tip gives its older half to the trunk.
+  std::uint32_t tip = 2048;
+  /// Meetings no further from the head, and loops no longer, are handled on the tip.
+  std::uint32_t near = 512;
   /// The passages that an empty tip takes from the trunk.
-  std::uint32_t refill = 64;
+  std::uint32_t refill = 32;
   /// The most passages in a short loop, and in a piece. Neither exceeds `page_size`.
   std::uint32_t short_loop = page_size;
   std::uint32_t piece = page_size;
   /// As `Addresses` has them.
   unsigned planes = 2;
+  /// The addresses of a larger torus outgrow the cache.
+  std::size_t cached_slots = 200'000;
 };
 
 /// The tip has room for so many passages after `limit_tip`.
@@ -64,8 +67,11 @@ class Strands {
   [[nodiscard]] std::uint32_t path_length() const { return trunk_length_ + tip_length(); }
   /// The site of a path that is not empty.
   Site tail() { return (trunk_ != 0 ? trees_.first(trunk_) : *tip_begin_).site(); }
-  /// In cells, from the tail's site to the one that the head is entering.
-  [[gnu::noinline]] Shift path_shift();
+  /// In cells, from the tail's site to the one that the head entered when the tip ended at `end`.
+  [[gnu::noinline]] Shift path_shift(const Passage* end);
+  /// Whether a growing head should fetch each site's first address, ahead of a meeting there.
+  [[nodiscard]] bool prefetches() const { return prefetches_; }
+  [[nodiscard]] const Address* first_addresses() const { return addresses_.first(); }
 
   void limit_tip() {
     if (tip_length() > limits_.tip) [[unlikely]] {
@@ -88,7 +94,9 @@ class Strands {
   [[nodiscard]] Met meet(Site site, unsigned rank) const {
     const Passage key(site, rank, 0, 0);
     const Address address = addresses_[key];
-    if (address == 0 || !pages_.holds_piece(address)) return {key, address, 0, address == 0};
+    if (address == 0) return {key, 0, 0, true};
+    __builtin_prefetch(pages_.at(address));
+    if (!pages_.holds_piece(address)) return {key, address, 0, false};
     const Tree root = trees_.root_of(address / page_size);
     return {key, address, root, root == trunk_};
   }
@@ -139,27 +147,17 @@ class Strands {
       return loops_.add_long(trees_.append(0, loop));
     }
     const Address block = pages_.take_block(length);
-    Passage* const target = pages_.at(block);
-    for (std::uint32_t i = 0; i < length; ++i) {
-      const Passage passage = loop[i];
-      target[i] = passage;
-      addresses_.set(passage, block + i);
-    }
+    kernels_.copy(pages_.at(block), loop.data(), length);
+    addresses_.set(loop, block, 1);
     loops_.add_short(block, length);
   }
 
   void unroll_onto_tip(std::span<const Passage> loop, std::size_t position, Leg leg,
                        bool is_backwards) {
     const std::size_t length = loop.size();
-    const std::uint64_t backwards = -static_cast<std::uint64_t>(is_backwards);
-    const std::size_t advance = is_backwards ? length - 1 : 1;
     Passage* const joint = tip_end_;
-    for (std::size_t i = 0; i < length; ++i) {
-      const Passage passage = loop[position];
-      joint[i] = passage.reversed_if(backwards);
-      addresses_.set(passage, 0);
-      position = std::min(position + advance, position + advance - length);
-    }
+    kernels_.unroll(joint, loop.data(), length, position, is_backwards);
+    addresses_.set(loop, 0);
     *joint = joint->entered_by(leg);
     tip_end_ = joint + length;
   }
@@ -176,6 +174,7 @@ class Strands {
 
   const Torus& torus_;
   Limits limits_;
+  bool prefetches_;
   PassageKernels kernels_ = passage_kernels();
   Occupancy occupancy_;
   Pages pages_;

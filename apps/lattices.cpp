@@ -259,8 +259,7 @@ std::string lattice_report(const std::string& value, std::string_view format,
   const UnitCell cell = aspect ? with_typed_aspect(plain, *aspect) : plain;
   if (format == "table") return lattice_summary(cell);
   if (format == "json") {
-    return lattice_json(cell, find_name(value, lattice_names()).has_value(), remarks).dump(2) +
-           '\n';
+    return lattice_json(cell, find_built_in_lattice(value) != nullptr, remarks).dump(2) + '\n';
   }
   if (!cell.is_classic()) return lattice_toml(cell);
   return fmt::format("# In a file L counts cells: a torus has {} L^{} sites, not {}.\n{}",

@@ -14,7 +14,7 @@ import loopworm as lw
 from calibration import studies
 from loopworm._input.descriptions import FROZEN
 from loopworm._output.pictures import Picture
-from loopworm._study import api
+from loopworm._study import api, opening
 from loopworm._study import directory as files
 
 ARCHIVE = Path(__file__).parents[2] / "tests/data/format-2/study/study.tar.xz"
@@ -203,3 +203,15 @@ def test_a_study_without_figures_keeps_the_earlier_ones(study, monkeypatch, caps
     assert "Moved 2 files of the earlier report" in capsys.readouterr().err
     assert (study / "report/earlier/one_crossings.pdf").read_text() == "figure"
     assert not list(study.glob("report/figures/*"))
+
+
+@pytest.mark.parametrize("place", [".", "study"])
+def test_a_file_with_a_built_in_name_is_studied_only_if_it_was_named(tmp_path, monkeypatch, place):
+    monkeypatch.chdir(tmp_path)
+    built_in = opening.described("square")["id"]
+    Path("study").mkdir()
+    studies.lattice_file("star", tmp_path).rename(Path(place, "square"))
+    found = lw.study(1, lattice="square", directory="study", budget=1, launcher="")
+    assert found[0]["lattice"] == ("star" if place == "." else "square")
+    assert set(lw.read("study/study.store")["lattice"]) == {found[0]["lattice"]}
+    assert (opening.described("study/lattice.toml")["id"] == built_in) == (place == "study")

@@ -134,6 +134,12 @@ std::vector<std::string_view> lattice_names() {
   return names;
 }
 
+bool is_reserved_lattice_name(std::string_view name) {
+  return find_name(name,
+                   {"hydrogen-peroxide", "honeycomb", "star", "square-octagon", "hyperhoneycomb"})
+      .has_value();
+}
+
 const UnitCell& built_in_lattice(std::string_view name) {
   for (const UnitCell& cell : built_in_lattices()) {
     if (cell.name() == name) return cell;

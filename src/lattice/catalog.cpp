@@ -66,7 +66,10 @@ UnitCell LatticeCatalog::with_shown_name(const UnitCell& cell) const {
     return entry.second.name() == known.name() && entry.second != known;
   });
   for (const UnitCell& built_in : built_in_lattices()) {
-    if (built_in.name() == known.name()) is_shared = built_in != known;
+    if (built_in.name() != known.name()) continue;
+    // Release 0.2 showed a 3-regular file named `diamond` under that name, and scripts rely on it.
+    const bool keeps_name = known.is_trivalent() && !is_reserved_lattice_name(known.name());
+    is_shared = built_in != known && (is_shared || !keeps_name);
   }
   if (is_shared || aspect_at_end(known.name())) {
     known = known.renamed(known.name() + '@' + known.id().substr(known.id().find(':') + 1, 8));

@@ -128,6 +128,28 @@ bool may_exist(const std::filesystem::path& path) {
   return std::filesystem::exists(path, error) || error == std::errc::permission_denied;
 }
 
+bool is_file(const std::filesystem::path& path) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(path, ignored);
+}
+
+/// Of a file that hides a built-in lattice.
+std::string namesake_remark(const std::filesystem::path& path) {
+  return fmt::format(
+      "The file {} is read, and not the built-in lattice of that name. Rename the "
+      "file to get that one.",
+      quote(path.string()));
+}
+
+UnitCell read_namesake(const std::filesystem::path& path, LatticeRemarks* remarks) {
+  if (remarks != nullptr) remarks->push_back(namesake_remark(path));
+  try {
+    return read_lattice_bytes(lattice_file_bytes(path), path.string(), {}, remarks);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{} {}", error.what(), namesake_remark(path)));
+  }
+}
+
 std::string toml_rows(std::string_view key, const std::vector<Position>& rows, int dimension) {
   std::string text = fmt::format("{} = [\n", key);
   for (const Position& row : rows) {
@@ -138,18 +160,25 @@ std::string toml_rows(std::string_view key, const std::vector<Position>& rows, i
 
 }  // namespace
 
+const UnitCell* find_built_in_lattice(std::string_view value,
+                                      const std::filesystem::path& directory) {
+  const auto name = find_name(value, lattice_names());
+  if (!name) return nullptr;
+  const bool is_hidden = !is_reserved_lattice_name(*name) && is_file(directory / value);
+  return is_hidden ? nullptr : &built_in_lattice(*name);
+}
+
 UnitCell find_lattice(std::string_view value, const std::filesystem::path& directory,
                       LatticeRemarks* remarks) {
-  for (const UnitCell& cell : built_in_lattices()) {
-    if (!same_name(value, cell.name())) continue;
-    if (std::error_code ignored;
-        remarks != nullptr && std::filesystem::is_regular_file(directory / value, ignored)) {
+  if (const UnitCell* cell = find_built_in_lattice(value, directory)) {
+    if (remarks != nullptr && is_file(directory / value)) {
       remarks->push_back(
           fmt::format("{} is the built-in lattice. For the file of that name, write {}.",
                       quote(value), quote(fmt::format("./{}", value))));
     }
-    return cell;
+    return *cell;
   }
+  if (find_name(value, lattice_names())) return read_namesake(directory / value, remarks);
   // A path and an entry may both hold a #. The longest path that exists is meant.
   const bool is_path = value.find('\0') == std::string_view::npos;
   for (std::size_t end = value.size(); is_path && end != 0 && end != std::string_view::npos;
@@ -193,15 +222,15 @@ UnitCell read_lattice_bytes(std::string_view bytes, std::string_view file, std::
 std::size_t for_each_of_several_nets(std::string_view value,
                                      const std::function<void(const ListedNet&)>& visit) {
   // A pipe can be read only once.
-  std::error_code ignored;
-  if (find_name(value, lattice_names()) || !std::filesystem::is_regular_file(value, ignored))
-    return 0;
+  if (find_built_in_lattice(value) != nullptr || !is_file(value)) return 0;
   std::string plain;
   std::vector<SystreNet> nets;
   try {
     plain = plain_punctuation(text_of_bytes(lattice_file_bytes(value)));
     if (is_systre_text(plain)) nets = systre_nets(plain);
   } catch (const LatticeMistake& mistake) {
+    // `find_lattice` then gives the cause, and says which lattice the file hides.
+    if (find_name(value, lattice_names())) return 0;
     refuse_lattice_file(value, mistake);
   }
   if (nets.size() < 2) return 0;

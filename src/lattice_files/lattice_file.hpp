@@ -21,6 +21,11 @@ inline constexpr std::size_t max_lattice_name_bytes = 100;
 /// Sentences on what a file may not mean as it stands, each with the file and the line.
 using LatticeRemarks = std::vector<std::string>;
 
+/// Null unless `value` is a built-in name. A file of that name in `directory` hides the lattice,
+/// unless the name is reserved.
+const UnitCell* find_built_in_lattice(std::string_view value,
+                                      const std::filesystem::path& directory = {});
+
 /// `value` is what a user gives for `lattice`: a built-in name in any accepted spelling, FILE, or
 /// FILE#ENTRY. A relative path starts from `directory`. Throws InputError: for a wrong file with
 /// its name, the line and the cause, and otherwise with a sentence that begins "unknown lattice."

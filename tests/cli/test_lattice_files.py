@@ -189,9 +189,42 @@ def test_a_mistyped_offset_is_remarked_on_wherever_the_file_is_used(loopworm, tm
 
 
 def test_a_file_that_a_built_in_name_hides_is_mentioned(loopworm, tmp_path):
-    (tmp_path / "diamond").write_text(HEX)
-    assert "write `./diamond`" in loopworm("lattices", "diamond").stderr
-    assert described(loopworm, "./diamond")["id"] == hex_id()
+    (tmp_path / "star").write_text(HEX)
+    assert "write `./star`" in loopworm("lattices", "star").stderr
+    assert described(loopworm, "star")["built_in"]
+    assert described(loopworm, "./star")["id"] == hex_id()
+
+
+@pytest.mark.parametrize("name", ["cubic", "Diamond"])
+def test_a_file_that_release_0_2_read_hides_a_later_built_in_lattice(loopworm, tmp_path, name):
+    remark = "is read, and not the built-in lattice"
+    (tmp_path / name).write_text(HEX)
+    facts = described(loopworm, name)
+    assert (facts["id"], facts["built_in"]) == (hex_id(), False)
+    assert remark in loopworm("lattices", name).stderr
+
+    point = ["--n", 1, "--x", 0.5, "--L", 4, "--samples", 100, "--replicas", 1]
+    run = loopworm("run", "--lattice", name, *point, "-o", "s", "--save-campaign", "saved")
+    assert remark in run.stdout + run.stderr
+    rows = json.loads(loopworm("merge", "s", "--format", "json").stdout)
+    assert {row["lattice"] for row in rows} == {name}
+    saved = standard_toml((tmp_path / "saved/campaign.toml").read_text())["lattice"]
+    assert described(loopworm, f"saved/{saved}")["id"] == hex_id()
+
+    # A campaign looks in its own folder, and a directory is no lattice file.
+    (tmp_path / "other" / name).mkdir(parents=True)
+    (tmp_path / "other/c.toml").write_text(f'lattice = "{name}"\n')
+    run = loopworm("run", "other/c.toml", *point, "-o", "s")
+    assert remark not in run.stdout + run.stderr
+    rows = json.loads(loopworm("merge", "s", "--format", "json").stdout)
+    assert len({row["lattice"] for row in rows}) == 2
+
+    (tmp_path / name).write_text(FORMATS["hex.arc"] + FORMATS["hex.arc"].replace("hex-é", "two"))
+    assert "The file holds 2 nets" in loopworm("lattices", name).stdout
+    (tmp_path / name).write_text("")
+    message = loopworm("lattices", name, expect=2).stderr
+    assert "the file is empty" in message
+    assert remark in message
 
 
 FOREIGN = {

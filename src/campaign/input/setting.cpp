@@ -228,10 +228,10 @@ std::string checked_name(const Key& key, const Word& word) {
 
 /// A path starts from the campaign file, or for a flag from the working directory.
 void read_lattice(const Key& key, const Word& word, Setting& setting) {
+  const std::filesystem::path directory = std::filesystem::path(word.origin.file).parent_path();
   try {
     LatticeRemarks remarks;
-    setting.lattice =
-        find_lattice(word.text, std::filesystem::path(word.origin.file).parent_path(), &remarks);
+    setting.lattice = find_lattice(word.text, directory, &remarks);
     for (const std::string& remark : remarks)
       setting.note += (setting.note.empty() ? "" : " ") + remark;
   } catch (const InputError& error) {
@@ -239,7 +239,8 @@ void read_lattice(const Key& key, const Word& word, Setting& setting) {
     if (!std::string_view(error.what()).starts_with("unknown lattice")) throw;
     refuse_word(key, word, error.what());
   }
-  setting.name = find_name(word.text, lattice_names()).value_or("");
+  if (const UnitCell* built_in = find_built_in_lattice(word.text, directory))
+    setting.name = built_in->name();
 }
 
 bool checked_truth(const Key& key, const Word& word) {

@@ -88,7 +88,12 @@ def _own_lattice(
             if (first := described(state.lattice_name, state.aspect))["id"] == state.lattice_id:
                 asked = first
     if asked["built_in"]:
-        return asked
+        # A file of the lattice's name could hide it from the rounds. A copy cannot be hidden.
+        places = (Path(), directory, directory / files.ROUNDS)
+        is_hidden = any((place / asked["name"]).is_file() for place in places)
+        if not is_hidden or asked["id"] == asked["name"]:  # No file has the L of those two.
+            return asked
+        asked = {**asked, "built_in": False}
     files.write(path, asked["toml"])
     if described(str(path))["id"] != state.lattice_id:
         raise InputError("the lattice file changed while it was read; run the command again")

@@ -32,8 +32,10 @@ std::vector<std::string> observables_in(std::string list) {
     const std::string stem(stem_of(word));
     const auto name = find_name(stem, known);
     if (!name) {
-      throw InputError(
-          fmt::format("--only: {} is no observable. {}", quote(word), suggest(stem, known)));
+      // The nearest spelling, `C`, is another quantity.
+      const bool means_heat = find_name(stem, {"Cv", "C_v", "Cp", "C_p"}).has_value();
+      throw InputError(fmt::format("--only: {} is no observable. {}", quote(word),
+                                   suggest(means_heat ? "specific_heat" : stem, known)));
     }
     word.replace(0, stem.size(), *name);
     if (std::ranges::find(names, word) == names.end()) names.push_back(word);

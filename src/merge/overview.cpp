@@ -20,6 +20,9 @@ namespace {
 /// The ratios that locate x_c come first.
 constexpr auto telling_observables =
     std::to_array<std::string_view>({"Wopen", "R", "Qb", "chi", "Nb", "C", "Lp", "L1", "T"});
+/// Beside a temperature, where `C` would be taken for the specific heat.
+constexpr auto thermal_observables = std::to_array<std::string_view>(
+    {"Wopen", "energy", "specific_heat", "m2", "chi", "R", "Nb", "Lp", "T"});
 
 /// By L, then by x.
 using Place = std::pair<int, double>;
@@ -96,7 +99,8 @@ std::string group_overview(const Group& group, std::size_t columns, Footnotes& f
     for (const auto& entry : results) longest = std::max(longest, entry.second->cpu_seconds);
     seconds += longest;
   }
-  for (const std::string_view name : telling_observables) {
+  for (const std::string_view name :
+       group.temperatures.empty() ? telling_observables : thermal_observables) {
     const auto has_it = [&](const auto& point) { return point.second.contains(name); };
     if (std::ranges::none_of(group.points, has_it)) continue;
     std::vector<Cells> wider = rows;

@@ -287,3 +287,12 @@ def test_a_killed_run_resumes_on_other_ranks_with_the_same_bits(loopworm, model)
     loopworm("run", *flags(bins), "-o", store, ranks=3)
     assert sum(table(parts(store)[-1], "segments")["first_number"] > 0) == 2
     assert_equals_unbroken(loopworm, store, flags(bins))
+
+
+def test_a_spin_system_is_shown_by_its_thermodynamics(loopworm):
+    point = ["--model", "xy", "--lattice", "square", "--T", 15, 20, "--L", 4]
+    loopworm("run", *point, "--samples", 200, "--replicas", 1, "-o", "s")
+    header = loopworm("merge", "s", "--format", "overview").stdout.splitlines()[1].split()
+    assert header[:7] == ["L", "x", "T", "Wopen", "energy", "specific_heat", "m2"]
+    assert "C" not in header
+    assert "mean `specific_heat`?" in loopworm("merge", "s", "--only", "Cv", expect=2).stderr

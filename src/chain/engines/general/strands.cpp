@@ -29,7 +29,9 @@ void Strands::claim(std::span<const Passage> passages) {
 
 void Strands::add_loop(std::span<const Passage> loop) {
   claim(loop);
-  store_loop(loop);
+  if (loop.size() > limits_.short_loop) return store_loop(loop);
+  // The kernel that copies a short loop reads beyond its end. The tip has room for that.
+  store_loop({tip_end_, std::copy(loop.begin(), loop.end(), tip_end_)});
 }
 
 void Strands::set_path(std::span<const Passage> path) {

@@ -29,6 +29,10 @@ MPI_ENVIRONMENT = {
     "OMPI_MCA_oob_tcp_if_include": "lo",
 }
 
+# Under nohup the program would inherit a SIGHUP that is ignored. It cannot inherit a handler.
+if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+    signal.signal(signal.SIGHUP, lambda *_: None)
+
 
 @functools.cache
 def is_open_mpi_5():

@@ -79,17 +79,29 @@ def test_a_signal_stops_a_long_bin(loopworm):
     assert "0 of 2 bins" in job.finish(expect=75).stderr
 
 
-@pytest.mark.parametrize(("ranks", "limit"), [(None, "0:02"), (2, "0:07")])
-def test_the_time_limit_stops_and_the_next_launch_goes_on(loopworm, ranks, limit):
-    flags = campaign(ENDLESS, replicas=2)
-    result = loopworm("run", *flags, "-o", "s", "--time-limit", limit, ranks=ranks, expect=75)
+def run_to_the_limit(loopworm, flags, seconds, ranks):
+    """On a loaded machine the start alone can outlast a limit. Then do as the program advises."""
+    for limit in (seconds, 4 * seconds, 16 * seconds):
+        shutil.rmtree(loopworm.directory / "s", ignore_errors=True)
+        more = ["-o", "s", "--time-limit", f"0:{limit}"]
+        result = loopworm("run", *flags, *more, ranks=ranks, expect=None)
+        if "Starting took all the time" not in result.stderr:
+            break
+    return result
+
+
+@pytest.mark.parametrize(("ranks", "seconds"), [(None, 2), (2, 7)])
+def test_the_time_limit_stops_and_the_next_launch_goes_on(loopworm, ranks, seconds):
+    result = run_to_the_limit(loopworm, campaign(ENDLESS, replicas=2), seconds, ranks)
+    assert result.returncode == 75, result.stderr
     assert result.stderr.count("stopped before the time limit") == 1
     assert_resumes(loopworm, loopworm.directory / "s", replicas=2)
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
 def test_a_limit_shorter_than_a_bin_is_a_failure(loopworm, ranks):
-    result = loopworm("run", *ONE_LONG_BIN, "--time-limit", "0:01", ranks=ranks, expect=1)
+    result = run_to_the_limit(loopworm, ONE_LONG_BIN, 1, ranks)
+    assert result.returncode == 1, result.stderr
     assert result.stderr.count("Raise the time limit, or make the bins shorter") == 1
 
 

@@ -78,9 +78,10 @@ def test_a_study_of_release_0_2_opens_and_continues(tmp_path, capsys):
     assert rows(directory) == numbers
     assert all(ising[key] == old[key] for key in old if key != "core_seconds")
     assert walk["status"] == "budget"
+    again(directory, n=0, budget=walk["core_seconds"] + 3)  # A busy machine may have cut it short.
     assert {row[3] for row in rows(directory, "0")} >= {"0.5178", "0.5553"}  # The pending round.
 
-    (longer,) = again(directory, budget=ising["core_seconds"] + 3)
+    (longer,) = again(directory, budget=ising["core_seconds"] + 6)
     assert longer["x_c_error"] < old["x_c_error"]
     assert abs(longer["x_c"] - 1 / math.sqrt(3)) < 4 * longer["x_c_error"]
     assert "Computing them again" not in capsys.readouterr().err

@@ -39,8 +39,11 @@ std::vector<Trial> exact_trials() {
   add(peroxide_name, 2, "worm", 3e6, {{0.5, 0.4}, {2, 0.55}, {3, 0.55}});
   // Theta graphs are common enough here for the lemma's weights to matter by 20 error bars.
   add(peroxide_name, 2, "worm", 3e6, {{2, 1.3}, {3, 1.3}});
-  add(peroxide_name, 2, "colored", 3e6, {{1.5, 0.4}, {3, 0.55}, {10, 1.3}});
-  add(peroxide_name, 2, "legs", 3e6, {{1, 0.4}, {3, 0.42}, {10, 1.3}});
+  add(peroxide_name, 2, "colored", 3e6, {{1.5, 0.4}, {3, 0.55}});
+  add(peroxide_name, 2, "legs", 3e6, {{1, 0.4}, {3, 0.42}});
+  // One axis's windings are noisier than their mean, and here they change slowly.
+  add(peroxide_name, 2, "colored", 9e6, {{10, 1.3}});
+  add(peroxide_name, 2, "legs", 9e6, {{10, 1.3}});
   add(peroxide_name, 2, "plaquette", 5e5, {{0.5, 1.3}, {1, 1}, {3, 0.4}});
   add(peroxide_name, 2, "plaquette-local", 5e5, {{1.5, 0.9}});
   add(peroxide_name, 2, "cluster", 2e6, {{1, 0.8}, {2, 0.35}, {2, 0.5}});

@@ -35,7 +35,7 @@ std::vector<Trial> trials_on_small_tori() {
     add("legs", 2.5, 0.6, 2e6);
     add("worm", 0, 0.6, 3e6);
     add("worm", 0.6, 0.8, 3e6);
-    add("worm", 3, 0.48, 3e6, 2);
+    add("worm", 3, 0.48, 7e6, 2);
     add("colored", 1.7, 0.65, 3e6);
     add("plaquette", 1.5, 0.7, 4e5);
     add("plaquette-local", 0.6, 1.1, 4e5);

@@ -45,7 +45,8 @@ TEST_P(SlowSlopes, IntegrateToTheDifference) {
     differences[slope] = {(high.at(name).mean - value.mean) / (2 * h),
                           std::hypot(high.at(name).error, value.error) / (2 * h)};
   }
-  EXPECT_EQ(slopes.size(), GetParam().middle.point.n == 0 ? 4 : 9);
+  const ChainPoint& point = GetParam().middle.point;
+  EXPECT_EQ(slopes.size(), (point.n == 0 ? 4 : 9) + (point.is_spin_system() ? 1 : 0));  // m2
   expect_agreement(slopes, differences);
 }
 

@@ -6,6 +6,7 @@ import math
 import pytest
 
 import loopworm as lw
+from loopworm._study.cli import main
 from loopworm._study.goals import goals_of
 from loopworm._study.request import request_of
 
@@ -18,6 +19,12 @@ def two_couplings(folder, second=-0.4, unit="meV"):
     path = folder / "rectangle.toml"
     path.write_text(f'edges = [[0, 0, [1, 0], 1.0], [0, 0, [0, 1], {second}]]\nunit = "{unit}"\n')
     return path
+
+
+def test_a_single_temperature_is_refused_with_the_flag_to_use(tmp_path, capsys):
+    assert main(["--model", "xy", "--T", "2.2", "-o", str(tmp_path / "d")]) == 2
+    assert "--temperature-range" in capsys.readouterr().err
+    assert not (tmp_path / "d").exists()
 
 
 def test_onsagers_temperature_in_kelvin(program, tmp_path):

@@ -74,6 +74,7 @@ def _parser() -> argparse.ArgumentParser:
         help="where to search (default: from below the lattice's bound on x_c, up to 3)",
     )
     add("--temperature-range", metavar="A,B", help="in place of --x-range, for a spin system")
+    add("--T", nargs="+", help=argparse.SUPPRESS)  # Only to say why there is none.
     add("--m", dest="max_L", help=argparse.SUPPRESS)  # Short for --max-L, despite --model.
     add("--max-L", metavar="L", help="the largest size (default: what fits in memory)")
     add(
@@ -97,6 +98,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     given = _parser().parse_args(arguments)
+    if given.T:
+        advice = "leave --T out, or bound the search with --temperature-range A,B"
+        return _fail(f"a study chooses its own temperatures; {advice}", 2)
     os.environ.pop("MPLBACKEND", None)
     signals: list[int] = []
     for number in (getattr(signal, name) for name in _STOP_SIGNALS):

@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(
   loopworm
   VERSION 0.2.0
-  DESCRIPTION "Worm Monte Carlo for the O(n) loop model"
+  DESCRIPTION "Worm Monte Carlo for O(n) loop and spin models"
   LANGUAGES C CXX)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)

@@ -33,7 +33,7 @@ constexpr std::array verbs = {
 
 constexpr std::string_view program_help = R"(Usage: loopworm VERB [ARGUMENTS]
 
-Worm Monte Carlo for the O(n) loop model.
+Worm Monte Carlo for O(n) loop and spin models.
 
 Verbs:
   run            Simulate a campaign into a store, or continue one

@@ -199,30 +199,34 @@ TEST_P(TreeOfPieces, IsCutTurnedAndJoinedLikeAVector) {
   for (int round = 0; round < 300; ++round) {
     const auto seam = route.begin() + static_cast<int>(random.below(route.size()));
     const Tree piece = piece_of(*seam);
-    Passage* const passage = trees.open(piece, *seam);
-    ASSERT_EQ(*passage, *seam);
-    ASSERT_EQ(trees.length_from(piece, passage), route.end() - seam);
-    const auto cut = seam + round % 2;
-    const auto [front, back] = trees.split(piece, passage + round % 2);
+    const auto [front, back] = trees.detach(piece);
+    const auto start = seam - trees.position_of(piece, *seam);
+    const auto end = start + trees.length(piece);
     // Looking at a tree pays reversals that it owes, so most rounds do not.
     if (round % 7 == 0) {
-      ASSERT_NO_FATAL_FAILURE(expect_same(front, {route.begin(), cut}));
-      ASSERT_NO_FATAL_FAILURE(expect_same(back, {cut, route.end()}));
-    }
-    if (random.below(2) == 0) {
-      tree = trees.join(front, back);
-    } else {
-      reverse(front, route.begin(), cut);
-      reverse(back, cut, route.end());
-      std::rotate(route.begin(), cut, route.end());
-      tree = trees.join(back, front);
+      ASSERT_NO_FATAL_FAILURE(expect_same(front, {route.begin(), start}));
+      ASSERT_NO_FATAL_FAILURE(expect_same(piece, {start, end}));
+      ASSERT_NO_FATAL_FAILURE(expect_same(back, {end, route.end()}));
     }
 
-    Route last(random.below(300));
-    tree = trees.take_last(tree, last);
-    ASSERT_TRUE(std::ranges::equal(last, std::span(route).last(last.size())));
-    ASSERT_TRUE(std::ranges::all_of(last, [&](Passage taken) { return addresses[taken] == 0; }));
-    tree = trees.append(tree, last);
+    // What came before the seam leaves for the tip, and is traded back in.
+    Route passages(seam - route.begin());
+    const std::span<Passage> removed = std::span(passages).last(seam - start);
+    ASSERT_EQ(trees.unload(front, passages.data()), removed.data());
+    ASSERT_EQ(trees.trade_front(piece, removed, {}, seam->entry()), piece);
+    ASSERT_TRUE(std::equal(passages.begin(), passages.end(), route.begin()));
+    ASSERT_TRUE(std::ranges::all_of(passages, [&](Passage one) { return addresses[one] == 0; }));
+    const Tree traded = trees.trade_front(piece, {}, passages, seam->entry());
+
+    if (random.below(2) == 0) {
+      tree = trees.join(traded, back);
+    } else {
+      reverse(traded, route.begin(), end);
+      reverse(back, end, route.end());
+      std::rotate(route.begin(), end, route.end());
+      tree = trees.join(back, traded);
+    }
+    ASSERT_EQ(trees.last_piece(tree), piece_of(route.back()));
   }
   expect_same(tree, route);
 

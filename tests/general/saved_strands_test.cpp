@@ -90,7 +90,7 @@ TEST_F(SavedStrands, AWalkHasItsDocumentedBytes) {
                          at(217, 0, east, south),           at(201, 1, north, south)};
   const Configuration bytes = {6, 0xC8, 0x01, 6, east, east, north, west, south, 4 + south};
   EXPECT_EQ(decoded(bytes, saved_path), std::vector<Passages>{path});
-  for (const general::Limits& limits : {general::Limits{}, {.refill = 1, .piece = 2}}) {
+  for (const general::Limits& limits : {general::Limits{}, {.piece = 2}}) {
     general::Strands strands(torus, limits);
     strands.set_path(path);
     EXPECT_EQ(strands.save_path(), bytes);

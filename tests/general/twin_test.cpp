@@ -16,10 +16,10 @@ namespace {
 /// The usual ones, and some that send even the shortest strands through trees and hash tables.
 constexpr auto twin_limits = std::to_array<general::Limits>({
     {},
-    {.tip = 1, .near = 0, .refill = 1, .short_loop = 0, .piece = 1, .planes = 1, .cached_slots = 0},
-    {.tip = 6, .near = 4, .refill = 2, .short_loop = 3, .piece = 4, .planes = 1},
-    {.tip = 24, .near = 9, .refill = 5, .short_loop = 17, .piece = 11, .planes = 8},
-    {.tip = 40, .near = 70, .refill = 64, .short_loop = 6, .piece = 37, .cached_slots = 0},
+    {.tip = 1, .near = 0, .short_loop = 0, .piece = 1, .planes = 1, .cached_slots = 0},
+    {.tip = 6, .near = 4, .short_loop = 3, .piece = 4, .planes = 1},
+    {.tip = 24, .near = 9, .short_loop = 17, .piece = 11, .planes = 8},
+    {.tip = 40, .near = 70, .short_loop = 6, .piece = 37, .cached_slots = 0},
 });
 
 /// Three bins of the twin, which any number of engines must repeat.

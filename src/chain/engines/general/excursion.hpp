@@ -233,8 +233,14 @@ class Excursion {
       return;
     }
     const bool absorbs = rules_.absorb.holds(word);
-    meter_.surprises.reconnection(static_cast<double>(absorbs) - rules_.absorb_chance,
-                                  strands_.loop_length(met));
+    const double surprise = static_cast<double>(absorbs) - rules_.absorb_chance;
+    if (is_spin && met.is_doubled_edge()) {
+      meter_.surprises.reconnection(surprise, 2);
+      const Step* const step = legs_.step(site_, leg_in(met.address));
+      if (absorbs) strands_.absorb_doubled_edge(met, entry, site_ + step->delta, step->arrival);
+      return;
+    }
+    meter_.surprises.reconnection(surprise, strands_.loop_length(met));
     // The lowest bits of a split word are not uniform. This one is, to 2^−40.
     if (absorbs) strands_.absorb(met, entry, (word >> 20U & 1U) != 0);
   }

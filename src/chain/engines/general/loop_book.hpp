@@ -27,9 +27,7 @@ class LoopBook {
       blocks_[block / 2].winding = Winding::unknown;
       awaiting_winding_.push_back(block);
     }
-    ++short_loops_[length];
-    longest_short_ = std::max(longest_short_, length);
-    count(length, 1);
+    count_short(length, 1);
   }
   /// Call it while the block still holds the loop.
   void remove_short(Address block) {
@@ -38,8 +36,13 @@ class LoopBook {
       count_winding(block, -1);
     }
     loop.winding = Winding::none;
-    --short_loops_[loop.length];
-    count(loop.length, -1);
+    count_short(loop.length, -1);
+  }
+  /// All that a doubled edge needs, since it has no block and never winds.
+  void count_short(std::uint32_t length, int sign) {
+    short_loops_[length] += sign;
+    if (sign > 0) longest_short_ = std::max(longest_short_, length);
+    count(length, sign);
   }
   [[nodiscard]] std::span<Passage> short_loop(Address block) const {
     return {pages_.at(block), blocks_[block / 2].length};

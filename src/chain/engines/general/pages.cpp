@@ -1,13 +1,12 @@
 #include "chain/engines/general/pages.hpp"
 
-#include <limits>
 #include <stdexcept>
 
 namespace loopworm::general {
 
 Address Pages::add_slab(std::uint32_t capacity) {
-  if (end() > std::numeric_limits<Address>::max()) {
-    throw std::length_error("a configuration has more than 2^32 passages");
+  if (end() >= doubled_edge) {
+    throw std::length_error("a configuration has more than 4·10⁹ passages");
   }
   if (unused_.size() < slab_size) {
     // A few single slabs, and then huge pages.

@@ -20,6 +20,15 @@ namespace loopworm::general {
 using Address = std::uint32_t;
 inline constexpr std::uint32_t page_size = 128;
 
+/// Most loops of spins go along an edge and back. Such a *doubled edge* takes no memory: the
+/// address of each of its two passages is this, plus the leg and the other's rank.
+inline constexpr Address doubled_edge = 0xFF00'0000;
+[[nodiscard]] inline Address doubled_edge_address(Leg leg, unsigned other_rank) {
+  return doubled_edge | leg << 16U | other_rank;
+}
+[[nodiscard]] inline Leg leg_in(Address address) { return address >> 16U & 0xFFU; }
+[[nodiscard]] inline unsigned other_rank_in(Address address) { return address & 0xFFFFU; }
+
 class Pages {
  public:
   [[nodiscard]] Passage* at(Address address) const {
@@ -84,6 +93,13 @@ class Addresses {
 
   [[nodiscard]] Address operator[](Passage passage) const {
     return passage.rank() < planes_ ? direct_[index_of(passage)] : rare_address(passage);
+  }
+  void set(Passage passage, Address address) {
+    if (passage.rank() < planes_) [[likely]] {
+      direct_[index_of(passage)] = address;
+    } else {
+      set_rare(passage, address);
+    }
   }
   /// The first passage gets `address`, and each further one `increment` more.
   void set(std::span<const Passage> passages, Address address, Address increment = 0) {

@@ -18,7 +18,10 @@ std::uint32_t priority_of(Tree piece) {
 
 Tree PieceTrees::plant(std::span<const Passage> passages) {
   const Tree piece = pages_.take_page();
-  if (piece >= nodes_.size()) nodes_.resize(piece + 1);
+  if (piece >= nodes_.size()) {
+    nodes_.resize(piece + 1);
+    shifts_.resize(piece + 1);
+  }
   nodes_[piece] = {};
   nodes_[piece].length = nodes_[piece].total = static_cast<std::uint32_t>(passages.size());
   std::memcpy(passages_of(piece), passages.data(), passages.size_bytes());
@@ -26,17 +29,11 @@ Tree PieceTrees::plant(std::span<const Passage> passages) {
   return piece;
 }
 
-void PieceTrees::reverse(Tree tree) {
-  Node& node = nodes_[tree];
-  std::swap(node.children[0], node.children[1]);
-  node.is_backwards = !node.is_backwards;
-  node.owes_reversal = !node.owes_reversal;
-  node.total_shift = -node.total_shift;
-}
-
-void PieceTrees::pay_reversal(Tree tree) {
-  if (!std::exchange(nodes_[tree].owes_reversal, false)) return;
-  for (const Tree child : nodes_[tree].children) reverse(child);
+[[gnu::always_inline]] inline void PieceTrees::pay_reversal(Tree tree) {
+  const bool owes = std::exchange(nodes_[tree].owes_reversal, false);
+  const auto [front, back] = nodes_[tree].children;
+  reverse_if(nodes_[front], owes);
+  reverse_if(nodes_[back], owes);
 }
 
 void PieceTrees::pay_reversals_down_to(Tree piece) {
@@ -48,7 +45,7 @@ void PieceTrees::straighten(Tree piece) {
   Node& node = nodes_[piece];
   if (!std::exchange(node.is_backwards, false)) return;
   kernels_.reverse(passages_of(piece), passages_of(piece) + node.length);
-  node.own_shift = -node.own_shift;
+  shifts_[piece] = {-shifts_[piece].own, -shifts_[piece].total};
 }
 
 /// The first piece (side 0) or the last, with no reversal owed above or below it.
@@ -59,48 +56,24 @@ Tree PieceTrees::end_of(Tree tree, unsigned side) {
   return tree;
 }
 
-void PieceTrees::resize(Tree piece, std::uint32_t length) {
-  const std::uint32_t change = length - std::exchange(nodes_[piece].length, length);
-  nodes_[piece].knows_own_shift = false;
-  for (; piece != 0; piece = nodes_[piece].parent) {
-    nodes_[piece].total += change;
-    nodes_[piece].knows_total_shift = false;
+Tree PieceTrees::join(Tree front, Tree back) {
+  std::array<Tree, 2> rest = {front, back};
+  Tree root = 0;
+  Tree parent = 0;
+  Tree* link = &root;
+  while (std::min(rest[0], rest[1]) != 0) {
+    const auto side = static_cast<unsigned>(priority_of(rest[1]) > priority_of(rest[0]));
+    const Tree top = *link = rest[side];
+    pay_reversal(top);
+    Node& node = nodes_[top];
+    node.total = length(rest[0]) + length(rest[1]);
+    node.knows_total_shift = false;
+    node.parent = std::exchange(parent, top);
+    link = &node.children[1 - side];
+    rest[side] = *link;
   }
-}
-
-/// Frees a piece that `end_of` found, and returns the root.
-Tree PieceTrees::remove_end(Tree root, Tree piece) {
-  resize(piece, 0);
-  const Tree parent = nodes_[piece].parent;
-  const Tree child = nodes_[piece].children[0] | nodes_[piece].children[1];
-  pages_.free_page(piece);
-  nodes_[child].parent = parent;
-  if (parent == 0) return child;
-  nodes_[parent].children[nodes_[parent].children[1] == piece ? 1 : 0] = child;
-  return root;
-}
-
-Tree PieceTrees::adopt(Tree parent, unsigned side, Tree child) {
-  Node& node = nodes_[parent];
-  node.children[side] = child;
-  nodes_[child].parent = parent;
-  node.total = node.length + length(node.children[0]) + length(node.children[1]);
-  node.knows_total_shift = false;
-  return parent;
-}
-
-Tree PieceTrees::merge(Tree front, Tree back) {
-  Tree root = front | back;
-  if (front != 0 && back != 0) {
-    if (priority_of(front) > priority_of(back)) {
-      pay_reversal(front);
-      root = adopt(front, 1, merge(nodes_[front].children[1], back));
-    } else {
-      pay_reversal(back);
-      root = adopt(back, 0, merge(front, nodes_[back].children[0]));
-    }
-  }
-  nodes_[root].parent = 0;
+  *link = rest[0] | rest[1];
+  nodes_[*link].parent = parent;
   return root;
 }
 
@@ -110,123 +83,88 @@ Passage PieceTrees::first(Tree tree) {
   return *passages_of(piece);
 }
 
-Passage* PieceTrees::open(Tree piece, Passage passage) {
+std::uint32_t PieceTrees::position_of(Tree piece, Passage passage) const {
+  const auto index = static_cast<std::uint32_t>(find(piece, passage) - passages_of(piece));
+  return nodes_[piece].is_backwards ? nodes_[piece].length - 1 - index : index;
+}
+
+std::pair<Tree, Tree> PieceTrees::detach(Tree piece) {
   pay_reversals_down_to(piece);
+  Node& lone = nodes_[piece];
+  std::array<Tree, 2> sides = std::exchange(lone.children, {});
+  for (Tree child = piece, parent = std::exchange(lone.parent, 0); parent != 0;) {
+    Node& node = nodes_[parent];
+    const auto side = static_cast<unsigned>(node.children[1] == child);
+    const Tree adopted = node.children[side] = std::exchange(sides[1 - side], parent);
+    nodes_[adopted].parent = parent;
+    node.total = node.length + length(adopted) + length(node.children[1 - side]);
+    node.knows_total_shift = false;
+    child = std::exchange(parent, node.parent);
+  }
+  nodes_[sides[0]].parent = nodes_[sides[1]].parent = 0;
+  lone.total = lone.length;
+  lone.knows_total_shift = false;
+  return {sides[0], sides[1]};
+}
+
+Tree PieceTrees::trade_front(Tree piece, std::span<Passage> removed, std::span<const Passage> added,
+                             Leg leg) {
   straighten(piece);
-  return find(piece, passage);
-}
-
-std::uint32_t PieceTrees::length_from(Tree piece, const Passage* passage) const {
-  auto total = static_cast<std::uint32_t>(passages_of(piece) + nodes_[piece].length - passage) +
-               length(nodes_[piece].children[1]);
-  for (Tree parent = 0; (parent = nodes_[piece].parent) != 0; piece = parent) {
-    total += nodes_[parent].children[0] == piece ? length(parent) - length(piece) : 0;
-  }
-  return total;
-}
-
-std::pair<Tree, Tree> PieceTrees::split(Tree piece, const Passage* seam) {
-  std::array<Tree, 2> sides = nodes_[piece].children;
-  for (Tree child = piece, parent = nodes_[piece].parent; parent != 0;) {
-    const unsigned side = nodes_[parent].children[1] == child ? 1 : 0;
-    const Tree next = nodes_[parent].parent;
-    sides[1 - side] = adopt(parent, side, sides[1 - side]);
-    child = std::exchange(parent, next);
-  }
-
-  // The shorter part of the piece moves to a new page.
   Passage* const begin = passages_of(piece);
-  const std::span<const Passage> front(begin, seam);
-  const std::span<const Passage> back(seam, begin + nodes_[piece].length);
-  const bool keeps_front = front.size() >= back.size();
-  const std::span<const Passage> kept = keeps_front ? front : back;
-  const std::span<const Passage> moved = keeps_front ? back : front;
-  const Tree other = moved.empty() ? 0 : plant(moved);
-  if (kept.data() != begin) std::memmove(begin, kept.data(), kept.size_bytes());
+  std::copy_n(begin, removed.size(), removed.begin());
+  addresses_.set(removed, 0);
+
+  // The piece takes what would not fill a page of its own, if there is room.
+  const std::size_t kept = nodes_[piece].length - removed.size();
+  const std::size_t odd =
+      added.size() < piece_length_ ? added.size() : added.size() % piece_length_;
+  const std::span<const Passage> taken = added.last(odd + kept <= piece_length_ ? odd : 0);
+  std::memmove(begin + taken.size(), begin + removed.size(), kept * sizeof(Passage));
+  std::copy(taken.begin(), taken.end(), begin);
+  begin[taken.size()] = begin[taken.size()].entered_by(leg);
+  addresses_.set(taken, piece * page_size);
   nodes_[piece] = {};
-  nodes_[piece].length = nodes_[piece].total = static_cast<std::uint32_t>(kept.size());
-  return {merge(sides[0], keeps_front ? piece : other),
-          merge(keeps_front ? other : piece, sides[1])};
+  nodes_[piece].length = nodes_[piece].total = static_cast<std::uint32_t>(taken.size() + kept);
+  return join(append(0, added.first(added.size() - taken.size())), piece);
 }
 
 Tree PieceTrees::append(Tree tree, std::span<const Passage> passages) {
-  if (tree != 0 && !passages.empty()) {
-    const Tree last = end_of(tree, 1);
-    const std::uint32_t before = nodes_[last].length;
-    if (before + std::min<std::size_t>(passages.size(), piece_length_ / 2) <= piece_length_) {
-      const auto taken =
-          passages.first(std::min<std::size_t>(passages.size(), piece_length_ - before));
-      straighten(last);
-      std::memcpy(passages_of(last) + before, taken.data(), taken.size_bytes());
-      addresses_.set(taken, last * page_size);
-      resize(last, before + static_cast<std::uint32_t>(taken.size()));
-      passages = passages.subspan(taken.size());
-    }
-  }
+  Tree added = 0;
   while (!passages.empty()) {
     const std::size_t taken = std::min<std::size_t>(passages.size(), piece_length_);
-    tree = merge(tree, plant(passages.first(taken)));
+    added = join(added, plant(passages.first(taken)));
     passages = passages.subspan(taken);
   }
-  return tree;
+  return join(tree, added);
 }
 
-Tree PieceTrees::join(Tree front, Tree back) {
-  if (front == 0 || back == 0) return front | back;
-  // Two short pieces become one, or strands would crumble.
-  const Tree last = end_of(front, 1);
-  const Tree first = end_of(back, 0);
-  const std::uint32_t before = nodes_[last].length;
-  const std::uint32_t after = nodes_[first].length;
-  if (before + after <= piece_length_) {
-    straighten(last);
-    straighten(first);
-    if (before >= after) {
-      std::copy_n(passages_of(first), after, passages_of(last) + before);
-      addresses_.set({passages_of(first), after}, last * page_size);
-      resize(last, before + after);
-      back = remove_end(back, first);
-    } else {
-      std::memmove(passages_of(first) + before, passages_of(first), after * sizeof(Passage));
-      std::copy_n(passages_of(last), before, passages_of(first));
-      addresses_.set({passages_of(last), before}, first * page_size);
-      resize(first, before + after);
-      front = remove_end(front, last);
-    }
+Passage* PieceTrees::unload(Tree tree, Passage* target) {
+  while (tree != 0) {
+    pay_reversal(tree);
+    straighten(tree);
+    const Node& node = nodes_[tree];
+    if (node.children[0] != 0) target = unload(node.children[0], target);
+    addresses_.set({passages_of(tree), node.length}, 0);
+    target = std::copy_n(passages_of(tree), node.length, target);
+    pages_.free_page(tree);
+    tree = node.children[1];
   }
-  return merge(front, back);
-}
-
-Tree PieceTrees::take_last(Tree tree, std::span<Passage> target) {
-  for (std::size_t wanted = target.size(); wanted > 0;) {
-    const Tree last = end_of(tree, 1);
-    straighten(last);
-    const std::uint32_t length = nodes_[last].length;
-    const auto taken = static_cast<std::uint32_t>(std::min<std::size_t>(wanted, length));
-    wanted -= taken;
-    std::copy_n(passages_of(last) + length - taken, taken, target.data() + wanted);
-    if (taken == length) {
-      tree = remove_end(tree, last);
-    } else {
-      resize(last, length - taken);
-    }
-  }
-  addresses_.set(target, 0);
-  return tree;
+  return target;
 }
 
 Shift PieceTrees::shift(Tree tree) {
   if (tree == 0) return {};
   Node& node = nodes_[tree];
+  Shifts& shifts = shifts_[tree];
   if (!std::exchange(node.knows_total_shift, true)) {
     if (!std::exchange(node.knows_own_shift, true)) {
-      node.own_shift = doubled_shift(torus_, {passages_of(tree), node.length});
+      shifts.own = doubled_shift(torus_, {passages_of(tree), node.length});
     }
     pay_reversal(tree);
-    node.total_shift = (node.is_backwards ? -node.own_shift : node.own_shift) +
-                       shift(node.children[0]) + shift(node.children[1]);
+    const Shift below = shift(node.children[0]) + shift(node.children[1]);
+    shifts.total = shifts.own + (node.is_backwards ? -below : below);
   }
-  return node.total_shift;
+  return node.is_backwards ? -shifts.total : shifts.total;
 }
 
 }  // namespace loopworm::general

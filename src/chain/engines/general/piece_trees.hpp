@@ -34,18 +34,21 @@ class PieceTrees {
   [[nodiscard]] Passage* find(Tree piece, Passage passage) const {
     return kernels_.find(passages_of(piece) + nodes_[piece].length, passage.key());
   }
-  /// The same in the strand's direction, for a caller that will change it and then `split` there.
-  Passage* open(Tree piece, Passage passage);
-  /// The passages of the strand from one on, which has been opened.
-  [[nodiscard]] std::uint32_t length_from(Tree piece, const Passage* passage) const;
-  /// The strand before and after `seam`, which lies in an opened piece or at its end.
-  std::pair<Tree, Tree> split(Tree piece, const Passage* seam);
+  /// The same as a position along the strand, in a piece that stands alone.
+  [[nodiscard]] std::uint32_t position_of(Tree piece, Passage passage) const;
+
+  /// Leaves a piece standing alone, and returns the strand before it and after it.
+  std::pair<Tree, Tree> detach(Tree piece);
+  Tree last_piece(Tree tree) { return end_of(tree, 1); }
+  /// Puts `added` in place of a lone piece's first passages, which move to `removed`. At least one
+  /// stays, and the first that does is now entered by `leg`.
+  Tree trade_front(Tree piece, std::span<Passage> removed, std::span<const Passage> added, Leg leg);
 
   Tree append(Tree tree, std::span<const Passage> passages);
   Tree join(Tree front, Tree back);
-  void reverse(Tree tree);
-  /// Moves the last passages to `target`, and gives them the tip's address.
-  Tree take_last(Tree tree, std::span<Passage> target);
+  void reverse(Tree tree) { reverse_if(nodes_[tree], true); }
+  /// Moves a whole strand to the tip at `target`, and frees its pages. Returns the end.
+  Passage* unload(Tree tree, Passage* target);
 
   /// Calls `visit(passage)` along the strand.
   template <class Visit>
@@ -65,7 +68,7 @@ class PieceTrees {
   std::uint32_t& note(Tree root) { return nodes_[root].note; }
 
  private:
-  struct alignas(64) Node {
+  struct alignas(32) Node {
     Tree parent = 0;
     std::array<Tree, 2> children{};
     std::uint32_t length = 0;
@@ -75,28 +78,36 @@ class PieceTrees {
     bool owes_reversal = false;  ///< Its children have yet to be reversed.
     bool knows_own_shift = false;
     bool knows_total_shift = false;
-    Shift own_shift;  ///< Along its array.
-    Shift total_shift;
+  };
+  /// Both in the direction of the piece's own array, so that a reversal leaves them alone.
+  struct Shifts {
+    Shift own;
+    Shift total;
   };
 
   [[nodiscard]] Passage* passages_of(Tree piece) const { return pages_.at(piece * page_size); }
   Tree plant(std::span<const Passage> passages);
+  /// Whether it must is a coin toss, so this has no branch.
+  static void reverse_if(Node& node, bool must) {
+    const Tree change = (node.children[0] ^ node.children[1]) & -static_cast<Tree>(must);
+    node.children[0] ^= change;
+    node.children[1] ^= change;
+    node.is_backwards ^= must;
+    node.owes_reversal ^= must;
+  }
   void pay_reversal(Tree tree);
   void pay_reversals_down_to(Tree piece);
   void straighten(Tree piece);
   Tree end_of(Tree tree, unsigned side);
-  void resize(Tree piece, std::uint32_t length);
-  Tree remove_end(Tree root, Tree piece);
-  Tree adopt(Tree parent, unsigned side, Tree child);
-  Tree merge(Tree front, Tree back);
 
   const Torus& torus_;
   Pages& pages_;
   Addresses& addresses_;
   std::uint32_t piece_length_;
   PassageKernels kernels_ = passage_kernels();
-  /// Node 0 stays empty, but for its parent.
+  /// Node 0 stays empty, but for its parent and its flags.
   std::vector<Node> nodes_ = std::vector<Node>(1);
+  std::vector<Shifts> shifts_;
 };
 
 }  // namespace loopworm::general

@@ -18,8 +18,7 @@ Strands::Strands(const Torus& torus, const Limits& limits)
       trees_(torus, pages_, addresses_, limits.piece),
       loops_(torus, pages_, trees_),
       // After a stretch of growth the tip may take a loop, or be extended.
-      tip_(2 * passage_margin + limits.tip + longest_stretch + limits.near + page_size +
-           limits.refill),
+      tip_(2 * passage_margin + limits.tip + longest_stretch + limits.near + 2 * page_size),
       tip_begin_(tip_.data() + passage_margin),
       tip_end_(tip_begin_) {}
 
@@ -51,38 +50,45 @@ void Strands::shorten_tip() {
   tip_end_ = std::copy(kept, tip_end_, tip_begin_);
 }
 
-void Strands::extend_tip(std::uint32_t count) {
-  std::memmove(tip_begin_ + count, tip_begin_, tip_length() * sizeof(Passage));
-  tip_end_ += count;
-  set_trunk(trees_.take_last(trunk_, {tip_begin_, count}));
+void Strands::refill_tip() {
+  if (trunk_ == 0) return;
+  const Tree last = trees_.last_piece(trunk_);
+  set_trunk(trees_.detach(last).first);
+  tip_end_ = trees_.unload(last, tip_begin_);
 }
 
-Tree Strands::empty_tip() {
-  const Tree path = trees_.append(trunk_, {tip_begin_, tip_end_});
-  tip_end_ = tip_begin_;
-  return path;
+Tree Strands::trade_tip(Tree piece, std::uint32_t position, Leg leg) {
+  const std::span<Passage> removed(tip_end_, position);
+  const Tree traded = trees_.trade_front(piece, removed, {tip_begin_, tip_end_}, leg);
+  std::memmove(tip_begin_, removed.data(), removed.size_bytes());
+  tip_end_ = tip_begin_ + position;
+  return traded;
 }
 
 std::uint32_t Strands::reconnect_trunk(const Met& met, Leg leg, bool cuts) {
   const Tree piece = met.address / page_size;
-  Passage* const passage = trees_.open(piece, met.key);
-  const std::uint32_t on_trunk = trees_.length_from(piece, passage);
-  const std::uint32_t length = on_trunk + tip_length();
+  const auto [before, after] = trees_.detach(piece);
+  const std::uint32_t position = trees_.position_of(piece, met.key);
+  const std::uint32_t detached = trees_.length(piece) + trees_.length(after);
+  const std::uint32_t length = detached - position + tip_length();
   if (length <= std::max(limits_.near, limits_.short_loop)) {
-    extend_tip(on_trunk);
-    return reconnect_tip(tip_begin_, leg, cuts);
+    std::memmove(tip_begin_ + detached, tip_begin_, tip_length() * sizeof(Passage));
+    tip_end_ += detached;
+    trees_.unload(after, trees_.unload(piece, tip_begin_));
+    set_trunk(before);
+    return reconnect_tip(tip_begin_ + position, leg, cuts);
   }
 
-  *passage = cuts ? passage->entered_by(leg) : passage->left_by(leg);
-  const auto [front, back] = trees_.split(piece, cuts ? passage : passage + 1);
-  set_trunk(back);
-  const Tree rest = empty_tip();
   if (cuts) {
-    loops_.add_long(rest);
-    set_trunk(front);
+    loops_.add_long(trees_.join(trade_tip(piece, position, leg), after));
+    set_trunk(before);
   } else {
+    // Seen from the other end, the head enters the passage and runs on to the tail.
+    trees_.reverse(piece);
+    const Tree traded = trade_tip(piece, trees_.length(piece) - 1 - position, leg);
+    const Tree rest = trees_.join(after, traded);
     trees_.reverse(rest);
-    set_trunk(trees_.join(front, rest));
+    set_trunk(trees_.join(before, rest));
   }
   return length;
 }
@@ -92,17 +98,17 @@ void Strands::absorb_long(const Met& met, Leg leg, bool is_backwards) {
   const std::uint32_t length = trees_.length(met.root);
   loops_.remove_long(met.root);
   if (is_backwards) trees_.reverse(met.root);
-  Passage* const passage = trees_.open(piece, met.key);
-  *passage = passage->entered_by(leg);
-  if (length <= limits_.near) {
-    const std::uint32_t ahead = trees_.length_from(piece, passage);
-    trees_.take_last(trees_.take_last(met.root, {tip_end_, ahead}),
-                     {tip_end_ + ahead, length - ahead});
-    tip_end_ += length;
-    return;
+  const auto [before, after] = trees_.detach(piece);
+  const std::uint32_t position = trees_.position_of(piece, met.key);
+  if (length > limits_.near) {
+    const Tree traded = trade_tip(piece, position, leg);
+    return set_trunk(trees_.join(trees_.join(trunk_, traded), trees_.join(after, before)));
   }
-  const auto [behind, ahead] = trees_.split(piece, passage);
-  set_trunk(trees_.join(trees_.join(empty_tip(), ahead), behind));
+  Passage* const joint = tip_end_;
+  tip_end_ = trees_.unload(before, trees_.unload(after, trees_.unload(piece, joint)));
+  std::memcpy(tip_end_, joint, position * sizeof(Passage));
+  std::memmove(joint, joint + position, length * sizeof(Passage));
+  *joint = joint->entered_by(leg);
 }
 
 Passage Strands::passage_at(Site site, unsigned rank) const {
@@ -145,7 +151,15 @@ Configuration Strands::save_loops() const {
   StrandEncoder encoder(torus_, saved_strands);
   const auto encode_if_lowest = [&](Passage key) {
     const Address address = addresses_[key];
-    if (!pages_.holds_piece(address)) {
+    if (address >= doubled_edge) {
+      const Leg leg = leg_in(address);
+      const Leg arrival = torus_.link(key.site(), leg).arrival;
+      const Passage far(torus_.neighbor(key.site(), leg), other_rank_in(address), arrival, arrival);
+      if (far.precedes(key)) return;
+      encoder.begin(key.site(), 2, 0);
+      encoder.add(key | Passage(0, 0, leg, leg));
+      encoder.add(far);
+    } else if (!pages_.holds_piece(address)) {
       const Address block = pages_.block_of(address);
       const std::span<const Passage> loop = loops_.short_loop(block);
       if (std::ranges::any_of(loop, [&](Passage other) { return other.precedes(key); })) return;

@@ -1,6 +1,7 @@
 // A worm's configuration as arrays of passages.
 //
 //     tail [ trunk: a tree of pieces ] [ tip: one array ] → head        the open path
+//          two addresses                                                a doubled edge
 //          [ block ]                                                    a short loop
 //          [ a tree of pieces ]                                         a long loop
 //
@@ -29,8 +30,6 @@ struct Limits {
   std::uint32_t tip = 2048;
   /// Meetings no further from the head, and loops no longer, are handled on the tip.
   std::uint32_t near = 512;
-  /// The passages that an empty tip takes from the trunk.
-  std::uint32_t refill = 32;
   /// The most passages in a short loop, and in a piece. Neither exceeds `page_size`.
   std::uint32_t short_loop = page_size;
   std::uint32_t piece = page_size;
@@ -78,8 +77,8 @@ class Strands {
       shorten_tip();
     }
   }
-  /// For an empty tip.
-  [[gnu::noinline]] void refill_tip() { extend_tip(std::min(limits_.refill, trunk_length_)); }
+  /// An empty tip takes the trunk's last piece.
+  [[gnu::noinline]] void refill_tip();
 
   /// With its legs in either order.
   [[nodiscard]] Passage passage_at(Site site, unsigned rank) const;
@@ -90,16 +89,20 @@ class Strands {
     Address address;
     Tree root;  ///< 0 for the tip and for short loops.
     bool is_on_path;
+
+    [[nodiscard]] bool is_doubled_edge() const { return address >= doubled_edge; }
   };
   [[nodiscard]] Met meet(Site site, unsigned rank) const {
     const Passage key(site, rank, 0, 0);
     const Address address = addresses_[key];
+    if (address >= doubled_edge) return {key, address, 0, false};
     if (address == 0) return {key, 0, 0, true};
     __builtin_prefetch(pages_.at(address));
     if (!pages_.holds_piece(address)) return {key, address, 0, false};
     const Tree root = trees_.root_of(address / page_size);
     return {key, address, root, root == trunk_};
   }
+  /// This and `absorb` are not for a doubled edge.
   [[nodiscard]] std::uint32_t loop_length(const Met& met) const {
     return met.root != 0
                ? trees_.length(met.root)
@@ -126,6 +129,17 @@ class Strands {
     unroll_onto_tip(loop, met.address - block, leg, is_backwards);
     pages_.free_block(block, static_cast<std::uint32_t>(loop.size()));
   }
+  /// Its leg leads to this slot, which may be a ghost, and arrives there by `arrival`.
+  void absorb_doubled_edge(const Met& met, Leg leg, Site slot, Leg arrival) {
+    const Passage near = met.key | Passage(0, 0, leg, leg_in(met.address));
+    const Passage far(occupancy_.resolved(slot), other_rank_in(met.address), arrival, arrival);
+    addresses_.set(near, 0);
+    addresses_.set(far, 0);
+    tip_end_[0] = near;
+    tip_end_[1] = far;
+    tip_end_ += 2;
+    loops_.count_short(2, -1);
+  }
 
  private:
   std::uint32_t reconnect_tip(Passage* met, Leg leg, bool cuts) {
@@ -143,6 +157,11 @@ class Strands {
 
   void store_loop(std::span<const Passage> loop) {
     const auto length = static_cast<std::uint32_t>(loop.size());
+    if (length == 2 && loop[0].entry() == loop[0].exit()) {
+      addresses_.set(loop[0], doubled_edge_address(loop[0].exit(), loop[1].rank()));
+      addresses_.set(loop[1], doubled_edge_address(loop[1].exit(), loop[0].rank()));
+      return loops_.count_short(2, 1);
+    }
     if (length > limits_.short_loop) [[unlikely]] {
       return loops_.add_long(trees_.append(0, loop));
     }
@@ -165,10 +184,9 @@ class Strands {
   [[gnu::noinline]] std::uint32_t reconnect_trunk(const Met& met, Leg leg, bool cuts);
   [[gnu::noinline]] void absorb_long(const Met& met, Leg leg, bool is_backwards);
   [[gnu::noinline]] void shorten_tip();
-  /// Moves the trunk's last passages to the front of the tip.
-  void extend_tip(std::uint32_t count);
-  /// Returns the whole path as a tree.
-  Tree empty_tip();
+  /// The head has met a lone piece. The tip and the passages before the meeting change places, so
+  /// the head can erase on at once. Returns the old tip and the rest of the piece.
+  Tree trade_tip(Tree piece, std::uint32_t position, Leg leg);
   void set_trunk(Tree trunk);
   void claim(std::span<const Passage> passages);
 

@@ -28,6 +28,8 @@ inline const UnitCell& lattice_named(std::string_view name) {
       // An antiferromagnet along one axis.
       UnitCell({"stripes-J", 2, {{0, 0, {1, 0}, 0.5}, {0, 0, {0, 1}, -1}}}),
       UnitCell({"triangular-J", 2, {{0, 0, {1, 0}, 1}, {0, 0, {0, 1}, 0.6}, {0, 0, {1, -1}, 0.3}}}),
+      // Chains that are barely coupled.
+      UnitCell({"chains-J", 2, {{0, 0, {1, 0}, 1}, {0, 0, {0, 1}, 0.04}, {0, 0, {1, -1}, 0.02}}}),
       UnitCell({"hex", 2, {{0, 1}, {0, 1, {1, 0}}, {0, 1, {0, 1}}}}),
       UnitCell({"hex-J", 2, {{0, 1, {}, 0.7}, {0, 1, {1, 0}, 1}, {0, 1, {0, 1}, 0.4}}}),
       // Sites of 5, 2, 4 and 1 edges.

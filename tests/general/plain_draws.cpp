@@ -5,6 +5,14 @@
 #include "general/plain_worm.hpp"
 
 namespace loopworm::plain {
+namespace {
+
+/// Puts those above `leg` first.
+void count_on_from(Leg leg, std::vector<Leg>& legs) {
+  std::rotate(legs.begin(), std::ranges::upper_bound(legs, leg), legs.end());
+}
+
+}  // namespace
 
 bool Worm::Run::pays(Hazard hazard) {
   const Hazard due = paid + std::max<Hazard>(hazard, 0);
@@ -57,7 +65,7 @@ Leg Worm::any_of(Site site, const std::vector<Leg>& legs) {
 Leg Worm::onward_exit(const Visit& visit, std::uint64_t& word) {
   std::vector<Leg> legs = free_legs(visit);
   if (!is_even_) return any_of(visit.site, legs);
-  if (!is_spin_) std::ranges::rotate(legs, std::ranges::upper_bound(legs, visit.entry));
+  if (!is_spin_) count_on_from(visit.entry, legs);
   const auto [choice, rest] = Generator::split(word, legs.size());
   word = rest;
   return legs[choice];
@@ -82,7 +90,7 @@ Leg Worm::new_exit(const Visit& visit, Leg old_exit, bool is_tossed) {
   std::vector<Leg> legs = free_legs(visit);
   if (!is_even_) return any_of(visit.site, legs);
   std::erase(legs, old_exit);
-  std::ranges::rotate(legs, std::ranges::upper_bound(legs, old_exit));
+  count_on_from(old_exit, legs);
   return legs[random_.below(legs.size())];
 }
 

@@ -65,7 +65,9 @@ Configuration Strands::saved_loops() const {
     return std::pair(torus_.index_of(passage.site), passage.rank);
   };
   std::vector<Strand> sorted = loops;
-  for (Strand& loop : sorted) std::ranges::rotate(loop, std::ranges::min_element(loop, {}, order));
+  for (Strand& loop : sorted) {
+    std::rotate(loop.begin(), std::ranges::min_element(loop, {}, order), loop.end());
+  }
   std::ranges::sort(sorted, {}, [&](const Strand& loop) { return order(loop.front()); });
   Configuration bytes = {5};
   for (const Strand& loop : sorted) write(loop, bytes);

@@ -76,7 +76,7 @@ TEST_F(SavedStrands, LoopsHaveTheirDocumentedBytes) {
   for (const general::Limits& limits : {general::Limits{}, {.short_loop = 0, .piece = 3}}) {
     general::Strands strands(torus, limits);
     for (Passages loop : {square, corner, pair}) {
-      std::ranges::rotate(loop, loop.end() - 1);
+      std::rotate(loop.begin(), loop.end() - 1, loop.end());
       strands.add_loop(loop);
     }
     EXPECT_EQ(strands.save_loops(), bytes);

@@ -83,7 +83,7 @@ TEST(SlowTiles, GiveTheDensityOfEquilibrium) {
     general::check_saved_strands(point, torus, bytes);
     double density = 0;
     general::for_each_saved_strand(torus, bytes, saved_strands, [&](auto loop) {
-      density += static_cast<double>(loop.size()) / point.sites();
+      density += static_cast<double>(loop.size()) / torus.sites();
     });
 
     ChainPoint small = point;

@@ -144,6 +144,12 @@ TEST(GeneralTwin, SitesWithManyPassages) {
   twin_run(Box{"square-J", {2, 2}}.spins(1.5, 40), 6000).expect_of_engine();
 }
 
+TEST(GeneralTwin, SitesWhereOnlyWeakLegsAreFree) {
+  const Box chains = {"chains-J", {4, 4}};
+  twin_run(chains.loops(1.5, 0.8, 12), 8000).expect_of_engine();
+  twin_run(chains.loops(0, 0.8, 20), 8000).expect_of_engine();
+}
+
 TEST(GeneralTwin, DensePhaseWithStrandsBeyondTheUsualTip) {
   const Box cubic = {"cubic", {16, 16, 16}};
   twin_run(cubic.loops(0.5, 0.6), 10'000).expect_of_engine();

@@ -80,7 +80,9 @@ def test_a_folder_that_is_no_store_and_a_missing_program_are_named(program, tmp_
 def test_progress_shows_and_an_interrupt_loses_nothing(program, tmp_path):
     """The signal goes to the process group, as Jupyter and a terminal send it."""
     call = "lw.run(n=1, x=0.518, L=8, replicas=1, samples=1e9, bins=1e6, store='s')"
-    words = [sys.executable, "-c", f"import loopworm as lw; {call}"]
+    # A shell's background job inherits a SIGINT that is ignored.
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    words = [sys.executable, "-c", f"{listen}; import loopworm as lw; {call}"]
     with subprocess.Popen(
         words, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True
     ) as python:

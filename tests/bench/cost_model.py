@@ -49,6 +49,9 @@ GENERAL = [
     "cubic directed 0 0.2135 64",
     "square directed 0 0.5 32",
     "fcc directed 0 0.09 16 --intersection 1",
+    "fcc directed 0 0.3 8 --intersection 1",
+    "cubic directed 0 0.05 16",
+    "cubic directed 0 0.35 24",
     "five-shells directed 0 0.078 16",
     # Loops
     "cubic directed 1 0.02 48",
@@ -59,6 +62,7 @@ GENERAL = [
     "diamond directed 0.5 0.36 12 --intersection 0",
     "pyrochlore directed 1 0.233 12",
     "bcc directed 10 0.17 16",
+    "fcc directed 1 0.3 8 --intersection 1",
     "square directed 1 0.414214 128",
     "triangular directed 1.5 0.6 32",
     "five-shells directed 1 0.0806 24",

@@ -23,11 +23,19 @@ double passages_per_site(const ChainPoint& point, const Survey& survey) {
 double hit_nanoseconds(const ChainPoint& point, const Survey& survey) {
   const double long_share =
       std::min(1.0, 2 * survey.path_sites / (survey.bonds * point.sites() + 1));
-  const double long_meeting = 700 * std::min(1.0, survey.path_sites / 6000);
-  // Sites with more than seven passages are kept in a hash table.
-  const double crowded_share = std::clamp((passages_per_site(point, survey) - 2) / 6, 0.0, 1.0);
-  const double step = (point.lattice.has_equal_couplings() ? 2.5 : 6) + 80 * crowded_share;
-  return cache_penalty(point) * (step + survey.runs_per_hit * (80 + long_share * long_meeting));
+  const double long_meeting = 450 * std::min(1.0, survey.path_sites / 1500);
+  // On a nearly empty lattice most runs end without a meeting.
+  const double run = 25 + 75 * std::min(1.0, 10 * survey.bonds) + long_share * long_meeting;
+  // At a shared site the loop model looks up each passage's legs. Spins need a hash table from the
+  // eighth passage on.
+  const double passages = passages_per_site(point, survey);
+  const double shared_site = point.model == ModelKind::spin
+                                 ? 40 * std::clamp((passages - 2) / 6, 0.0, 1.0)
+                                 : 10 * passages * (passages + 1);
+  const double step = point.lattice.has_equal_couplings() ? 2.5 : 6;
+  // Spins meet more often, and each meeting waits for an address.
+  const double penalty = std::pow(cache_penalty(point), point.model == ModelKind::spin ? 2 : 1);
+  return penalty * (step + shared_site + survey.runs_per_hit * run);
 }
 
 }  // namespace
@@ -73,7 +81,7 @@ Pace general_pace(const ChainPoint& point, const Survey& survey) {
   const auto sample = static_cast<double>(general_sample_hits(point));
   const double hits = survey.hits_per_return * sweep_factor(point) / sweep_factor(tame(point));
   return {sample / (hits + hits_of_a_return), general_burn_in(point),
-          60 + hit_nanoseconds(point, survey) * hits};
+          15 + hit_nanoseconds(point, survey) * hits};
 }
 
 Pace general_walk_pace(const ChainPoint& point, const Survey& survey) {

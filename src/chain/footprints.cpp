@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "chain/engines/directed/lifted_walk.hpp"
 #include "chain/survey.hpp"
 
 namespace loopworm {
@@ -28,11 +29,21 @@ double saved_trails(const ChainPoint& point, const Survey& density) {
   return 16 + point.sites() * (density.bonds / 8 + 6 * density.loops);
 }
 
+Footprint walk_with_marks(const ChainPoint& point, double mark_bytes) {
+  const Survey density = densities_of(point);
+  return {mark_bytes + 32 * density.bonds * point.sites(), saved_trails(point, density)};
+}
+
 }  // namespace
 
 Footprint walk_footprint(const ChainPoint& point) {
-  const Survey density = densities_of(point);
-  return {lattice_slots(point) + 32 * density.bonds * point.sites(), saved_trails(point, density)};
+  return walk_with_marks(point, lattice_slots(point));
+}
+
+Footprint lifted_footprint(const ChainPoint& point) {
+  const double slots = lattice_slots(point);
+  const bool has_bits = LiftedWalk::prefers_bits(point.lattice.dimension(), slots, point.x);
+  return walk_with_marks(point, has_bits ? slots / 8 : slots);
 }
 
 Footprint loop_footprint(const ChainPoint& point) {

@@ -12,6 +12,7 @@ struct Footprint {
 };
 
 Footprint walk_footprint(const ChainPoint& point);
+Footprint lifted_footprint(const ChainPoint& point);
 Footprint loop_footprint(const ChainPoint& point);
 Footprint cluster_footprint(const ChainPoint& point);
 

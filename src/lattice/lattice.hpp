@@ -96,6 +96,12 @@ class Lattice {
     return site + step;
   }
   [[nodiscard]] Site beyond_face(Site site, Leg leg) const { return neighbor(site, leg, 1); }
+  /// Of a slot that a step has reached.
+  [[nodiscard]] bool is_ghost(Site slot) const {
+    if (slot < site_in({}, 0)) return true;
+    const auto [x, y, z] = cell_of(slot);
+    return x >= extent_[0] || y >= extent_[1] || z >= extent_[2];
+  }
   /// The leg by which the neighbour is entered.
   [[nodiscard]] Leg arrival(Site site, Leg leg) const { return half_edge(site, leg).arrival; }
   [[nodiscard]] const Shift& shift(Site site, Leg leg) const { return half_edge(site, leg).shift; }

@@ -5,10 +5,12 @@
 
 #include "chain/engines.hpp"
 #include "chain/engines/bond_chain.hpp"
+#include "chain/engines/directed/lifted_walk.hpp"
 #include "chain/engines/directed/site_kernels.hpp"
 #include "chain/engines/directed/strand_worm.hpp"
 #include "chain/engines/walk_chain.hpp"
 #include "chain/plain_twins.hpp"
+#include "chain/small_cells.hpp"
 
 namespace loopworm::twins {
 namespace {
@@ -58,10 +60,16 @@ TEST(Twins, StrandWorm) {
 
 TEST(Twins, StrandWormOnTreesOfShortBlocks) {
   for (const StrandLimits& limits :
-       {StrandLimits{.tip = 4, .piece = 1, .merged_block = 0},
-        {.tip = 16, .piece = 7, .merged_block = 6},
+       {StrandLimits{.tip = 4, .piece = 1, .merged_block = 0, .exchanged_block = 0},
+        {.tip = 16, .piece = 7, .merged_block = 6, .exchanged_block = 12, .cached_bytes = 0},
         {.tip = 8, .piece = 3, .merged_block = 4, .narrow_labels = 2},
-        {.tip = 8, .piece = 3, .merged_block = 4, .narrow_labels = 3, .crowd = 1000},
+        {.tip = 8,
+        .piece = 3,
+        .merged_block = 4,
+        .exchanged_block = 6,
+        .narrow_labels = 3,
+        .crowd = 1000,
+        .cached_bytes = 0},
         {.narrow_labels = 1, .crowd = 1000}}) {
     for_each_model("directed", {0.4, 6}, {8}, [&](ChainSettings settings) {
       settings.distributions = true;
@@ -85,6 +93,31 @@ TEST(Twins, LiftedWalk) {
     settings.time_series = settings.point.L == 6;
     expect_same_bits(*make_chain(settings), WalkChain<PlainLiftedWalk>(settings), 40);
   });
+}
+
+struct LiftedWalkOnBits : LiftedWalk {
+  LiftedWalkOnBits(const Lattice& lattice, double x, const Walk& walk)
+      : LiftedWalk(lattice, x, walk, true) {}
+};
+
+TEST(Twins, LiftedWalkOnBits) {
+  const auto check = [](ChainSettings settings) {
+    settings.spacing = 370;
+    WalkChain<PlainLiftedWalk> plain(settings);
+    Heartbeat heartbeat;
+    plain.run_bin({1, 2}, 0, 10, heartbeat);
+    WalkChain<LiftedWalkOnBits> tuned(settings);
+    tuned.restore(plain.save());
+    expect_same_bits(tuned, std::move(plain), 10);
+  };
+  for_each_model("directed", {0}, {2, 6, 40}, check);
+  // Deep ghosts, and cells of more than one byte.
+  for (const char* name : {"skew", "grid", "stalk"}) {
+    for (const int L : {3, 8}) {
+      SCOPED_TRACE(testing::Message() << name << " L=" << L);
+      check({{exact::cell_named(name), "directed", 0, 0.7, L}});
+    }
+  }
 }
 
 TEST(Twins, BerrettiSokal) {

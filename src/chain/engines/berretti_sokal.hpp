@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "chain/configuration.hpp"
-#include "chain/engines/directed/grower.hpp"
+#include "chain/engines/directed/marks.hpp"
 #include "chain/site_array.hpp"
 #include "measure/walk_meter.hpp"
 #include "random/generator.hpp"

@@ -5,10 +5,10 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <cstring>
 #include <span>
 #include <vector>
 
+#include "chain/engines/directed/prefetch.hpp"
 #include "chain/engines/directed/site_kernels.hpp"
 #include "chain/huge_pages.hpp"
 
@@ -58,6 +58,19 @@ class Blocks {
     return own_arrays_[id / ids_per_group] + std::size_t{id % ids_per_group} * own_sites;
   }
 
+  /// The cache lines that the vector kernels will read, with their overrun on both sides. Found one
+  /// by one, each would be a further wait for memory.
+  void prefetch(BlockId id) const {
+    constexpr std::ptrdiff_t line = 64 / sizeof(Site);
+    for (const std::ptrdiff_t lines : {-2, -1, 1}) prefetch_at(own_array(id), lines * line);
+    const SiteBlock& block = blocks_[id];
+    if (block.length <= own_sites || block.role == SiteBlock::Role::long_loop) return;
+    for (std::ptrdiff_t last = block.length + line - 1; last > -line; last -= 8 * line) {
+#pragma GCC unroll 8
+      for (std::ptrdiff_t i = 0; i < 8; ++i) prefetch_at(block.sites, last - i * line);
+    }
+  }
+
   /// The length of a block that was filled as a loop of under 256 sites, and otherwise 0. These
   /// bytes stay in the cache when the blocks do not.
   [[nodiscard]] std::uint32_t small_loop_length(BlockId id) const {
@@ -88,19 +101,6 @@ class Blocks {
     block.role = SiteBlock::Role::unused;
     block.length = 0;
     small_loop_lengths_[id] = 0;
-  }
-
-  /// Shortens a block to a stretch of its own sites.
-  void keep_only(BlockId id, std::span<const Site> sites) {
-    SiteBlock& block = blocks_[id];
-    const auto length = static_cast<std::uint32_t>(sites.size());
-    if (size_class(length) != size_class(block.length)) {
-      const SiteBlock::Role role = block.role;
-      empty(id);
-      fill(id, role, length);
-    }
-    block.length = length;
-    if (block.sites != sites.data()) std::memmove(block.sites, sites.data(), sites.size_bytes());
   }
 
  private:

@@ -191,8 +191,8 @@ class Excursion {
     const Site* const end = tip_.end();
     const Site site = end[-1];
     count_passage(site, plain_defect, occupied());
-    head_ = strands_.leave(
-        site, 3 - lattice_.leg_between(site, end[-2]) - lattice_.leg_between(site, end[0]));
+    head_ = strands_.leave(site, 3 - lattice_.leg_between(site, strands_.site_before_last()) -
+                                     lattice_.leg_between(site, end[0]));
     return true;
   }
 

@@ -4,10 +4,9 @@
 
 namespace loopworm {
 
-LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
+LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk, bool has_bits)
     : lattice_(lattice),
-      labels_(lattice, ghost_label<Label>),
-      grower_(lattice),
+      grower_(lattice, has_bits ? BitMarks::slots_per_byte : 1),
       growth_(2 * x),
       shrinkage_(1 / (2 * x)),
       first_step_(3 * x),
@@ -16,10 +15,22 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
       shrinking_(walk.shrinking) {
   Site* const bottom = sites_.room_for(walk.sites.size() + 1);
   sites_.set_end(std::copy(walk.sites.begin(), walk.sites.end(), bottom));
-  for (const Site site : walk.sites) labels_[site] = 1;
+  if (has_bits) {
+    bits_ = BitMarks::bytes_for(lattice);
+  } else {
+    labels_.emplace(lattice, ghost_label<Label>);
+  }
+  with_marks([&](auto marks) {
+    for (const Site site : walk.sites) marks.mark(site);
+  });
 }
 
-[[gnu::flatten]] void LiftedWalk::advance(std::uint64_t hits, Generator& random, WalkMeter& meter) {
+void LiftedWalk::advance(std::uint64_t hits, Generator& random, WalkMeter& meter) {
+  with_marks([&](auto marks) { advance(marks, hits, random, meter); });
+}
+
+template <class Marks>
+void LiftedWalk::advance(Marks marks, std::uint64_t hits, Generator& random, WalkMeter& meter) {
   // Stores of bytes could alias the caller's generator, and would keep it out of registers.
   Generator local = random;
   // A run ends with a refused hit, which turns the walk around, unless the hits run out first.
@@ -30,8 +41,7 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
       shrinking_ = steps == hits;
       meter.shrinking(sites_.begin(), top, shrinking_ ? steps : steps + 1);
       meter.controls().shrinkage(top, steps, !shrinking_);
-      sites_.label(sites_.end() - steps, sites_.end(), labels_.data(), Label{0});
-      sites_.set_end(sites_.end() - steps);
+      sites_.erase(steps, marks);
       if (shrinking_) [[unlikely]] {
         break;
       }
@@ -39,7 +49,7 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
       if (hits == 0) break;
     }
     const std::size_t bottom = length();
-    const Site obstacle = grow(hits, local);
+    const Site obstacle = grow(marks, hits, local);
     const std::uint64_t steps = length() - bottom;
     shrinking_ = steps < hits;
     meter.growing(sites_.begin(), bottom, shrinking_ ? steps + 1 : steps);
@@ -47,7 +57,7 @@ LiftedWalk::LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
       break;
     }
     hits -= steps + 1;
-    if (obstacle != spare_slot && labels_[obstacle] != 0) reverse_after(obstacle);
+    if (obstacle != spare_slot && marks.is_taken(obstacle)) reverse_after(obstacle);
   }
   random = local;
 }
@@ -59,7 +69,8 @@ void LiftedWalk::reverse_after(Site obstacle) {
   if (position >= 0) kernels_.reverse(window + position + 1, searched - position - 1);
 }
 
-Site LiftedWalk::grow(std::uint64_t most, Generator& random) {
+template <class Marks>
+Site LiftedWalk::grow(Marks marks, std::uint64_t most, Generator& random) {
   const std::size_t before = length();
   Site* const end = sites_.end();
   std::uint64_t allowed = std::min(growth_(random, most), most);
@@ -67,19 +78,19 @@ Site LiftedWalk::grow(std::uint64_t most, Generator& random) {
   if (before > 0) [[likely]] {
     // Taking the tip once more lets the grower's table choose the first turn too.
     head = {end[-1], lattice_.leg_between(end[-1], end[-2])};
-    labels_[head.site] = 0;
+    marks.release(head.site);
     sites_.set_end(end - 1);
     ++allowed;
   } else {
     const auto [choice, word] = random.split(std::uint64_t{3} * root_kinds_);
     if (!first_step_.holds(word)) return spare_slot;
-    labels_[end[-1]] = 0;
+    marks.release(end[-1]);
     end[-1] = lattice_.site_in({}, static_cast<unsigned>(choice / 3));
-    labels_[end[-1]] = 1;
-    head = grower_.leave(labels_.data(), end[-1], static_cast<Leg>(choice % 3));
+    marks.mark(end[-1]);
+    head = grower_.leave(marks, end[-1], static_cast<Leg>(choice % 3));
     allowed = std::min(allowed + 1, most);
   }
-  return grower_.grow(labels_.data(), Label{1}, sites_, head, allowed, random);
+  return grower_.grow(marks, sites_, head, allowed, random);
 }
 
 std::uint64_t LiftedWalk::steps_to_shrink(std::uint64_t most, Generator& random) const {

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "chain/configuration.hpp"
 #include "chain/engines/directed/grower.hpp"
@@ -25,21 +26,41 @@ class LiftedWalk {
   /// of the move, so it keeps the balance.
   static constexpr std::size_t longest_reversal = 4096;
 
-  LiftedWalk(const Lattice& lattice, double x, const Walk& walk);
+  /// Whether sites are marked with bits, since bytes would come from main memory. In the plane, and
+  /// for x ≤ 1/2, the head stays among few cache lines however large the lattice is.
+  static bool prefers_bits(int dimension, double slots, double x) {
+    return dimension == 3 && slots > cached_bytes && x > 0.5;
+  }
+
+  LiftedWalk(const Lattice& lattice, double x, const Walk& walk)
+      : LiftedWalk(lattice, x, walk,
+                   prefers_bits(lattice.dimension(), static_cast<double>(lattice.slots()), x)) {}
+  LiftedWalk(const Lattice& lattice, double x, const Walk& walk, bool has_bits);
 
   void advance(std::uint64_t hits, Generator& random, WalkMeter& meter);
   [[nodiscard]] std::size_t length() const { return sites_.size() - 1; }
   [[nodiscard]] Walk walk() const { return {{sites_.begin(), sites_.end()}, shrinking_}; }
 
  private:
+  template <class Marks>
+  [[gnu::flatten, gnu::noinline]] void advance(Marks marks, std::uint64_t hits, Generator& random,
+                                               WalkMeter& meter);
   /// Makes at most `most` steps, and returns the site that it did not take, if it chose one.
-  Site grow(std::uint64_t most, Generator& random);
+  template <class Marks>
+  Site grow(Marks marks, std::uint64_t most, Generator& random);
   void reverse_after(Site obstacle);
   std::uint64_t steps_to_shrink(std::uint64_t most, Generator& random) const;
 
   using Label = std::uint8_t;
+  template <class Use>
+  void with_marks(Use use) {
+    labels_ ? use(LabelMarks<Label>{labels_->data(), 1}) : use(BitMarks{bits_.data(), &lattice_});
+  }
+
   const Lattice& lattice_;
-  SiteArray<Label> labels_;
+  /// One of the two is empty.
+  std::optional<SiteArray<Label>> labels_;
+  HugeVector<BitMarks::Byte> bits_;
   Grower grower_;
   SiteKernels kernels_ = site_kernels();
   SiteStack sites_;

@@ -23,16 +23,28 @@ class SiteStack {
   [[nodiscard]] std::size_t size() const { return end_ - begin_; }
   void set_end(Site* end) { end_ = end; }
 
-  /// Labels the sites from `from` to `to`, and perhaps later ones. It works in rounds of eight,
+  /// Visits the sites from `from` to `to`, and perhaps later ones. It works in rounds of eight,
   /// which makes the loop's end easier to predict; behind the stack they fall on the spare slot.
-  template <class Label>
-  void label(const Site* from, const Site* to, Label* labels, Label value) {
+  template <class Visit>
+  void visit_in_rounds(const Site* from, const Site* to, Visit visit) {
     std::fill_n(end_, 8, spare_slot);
     do {
 #pragma GCC unroll 8
-      for (int i = 0; i < 8; ++i) labels[from[i]] = value;
+      for (int i = 0; i < 8; ++i) visit(from[i]);
       from += 8;
     } while (from < to);
+  }
+
+  template <class Label>
+  void label(const Site* from, const Site* to, Label* labels, Label value) {
+    visit_in_rounds(from, to, [=](Site site) { labels[site] = value; });
+  }
+
+  /// Removes the last sites, which stay readable behind the end.
+  template <class Marks>
+  void erase(std::size_t count, Marks marks) {
+    visit_in_rounds(end_ - count, end_, [=](Site site) { marks.release(site); });
+    end_ -= count;
   }
 
   /// Returns `end()`, with space for `count` more sites behind it.

@@ -19,7 +19,7 @@ class StrandWorm final : public Chain {
         rules_(settings.point.n, settings.point.x),
         recorder_(recording_of(settings)),
         chi_(settings.point.n, settings.point.x, recorder_),
-        narrow_(std::in_place, lattice_, limits_) {
+        narrow_(std::in_place, lattice_, settings.point.x, limits_) {
     recorder_.set_control_chances(rules_.erasure_end_chance, rules_.reconnection_chance);
   }
 
@@ -61,7 +61,9 @@ class StrandWorm final : public Chain {
       for_each_saved_loop(lattice_, configuration,
                           [&](const Trail& loop) { strands.add_loop(loop); });
     };
-    is_crowded ? fill(wide_.emplace(lattice_, limits_)) : fill(narrow_.emplace(lattice_, limits_));
+    const double x = settings_.point.x;
+    is_crowded ? fill(wide_.emplace(lattice_, x, limits_))
+               : fill(narrow_.emplace(lattice_, x, limits_));
   }
 
  private:
@@ -108,7 +110,7 @@ class StrandWorm final : public Chain {
 std::unique_ptr<Chain> make_strand_worm(const ChainSettings& settings) {
   StrandLimits limits;
   // Above n = 2 no meeting reverses a piece, and fewer, longer blocks are faster.
-  if (settings.point.n > 2) limits.merged_block = 1024;
+  if (settings.point.n > 2) limits.exchanged_block = 1024;
   return make_strand_worm(settings, limits);
 }
 

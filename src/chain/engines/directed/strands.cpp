@@ -58,14 +58,16 @@ void Strands<Label>::thaw(Tree path) {
 
 template <class Label>
 void Strands<Label>::set_trunk(Tree trunk) {
-  trunk_ = trunk == 0 ? 0 : trees_.splay_last(trunk);
-  trunk_sites_ = trees_.sites(trunk_);
-  if (trunk_ == 0) {
-    tip_.begin()[-1] = outside_;
-  } else {
-    const std::span<const Site> last = blocks_[trunk_].span();
-    tip_.begin()[-1] = trees_.is_backwards(trunk_) ? last.front() : last.back();
-  }
+  trunk_ = trunk;
+  trunk_sites_ = trees_.sites(trunk);
+}
+
+template <class Label>
+Site Strands<Label>::site_before_tip() {
+  if (trunk_ == 0) return outside_;
+  trunk_ = trees_.splay_last(trunk_);
+  const std::span<const Site> last = blocks_[trunk_].span();
+  return trees_.is_backwards(trunk_) ? last.front() : last.back();
 }
 
 template <class Label>
@@ -86,30 +88,49 @@ void Strands<Label>::shorten_tip() {
   set_trunk(trunk);
 }
 
-/// Cuts the strand beside a site of its root. The shorter part of that block gets a new label.
+/// The head joins a site of a root, and the strand is cut behind that site:
+///
+///     behind ━━ [ rest ━━ site ━━ part ] ━━ onward        behind ━━ [ rest ] →
+///                          ↑                       becomes
+///                       [ tip ]                           [ tip ━━ site ━━ part ] ━━ onward
+///
+/// The rest, which may be empty, is the new tip. So there are as many blocks as before, and no tree
+/// is searched for its ends. `direction` leads through the array from the site into the part.
 template <class Label>
-std::pair<BlockId, BlockId> Strands<Label>::split(const Place& place, bool site_goes_first) {
-  const BlockId root = place.block;
-  const bool is_backwards = trees_.is_backwards(root);
-  const std::span<const Site> sites = blocks_[root].span();
-  const std::size_t seam = place.position + (site_goes_first != is_backwards ? 1 : 0);
-  if (seam == 0 || seam == sites.size()) {
-    if ((seam == 0) != is_backwards) return {trees_.detach(root, 0), root};
-    return {root, trees_.detach(root, 1)};
+typename Strands<Label>::Exchange Strands<Label>::exchange_tip(const FarPlace& place,
+                                                               std::ptrdiff_t direction) {
+  const std::size_t length = blocks_[place.block].length;
+  const std::size_t part = direction > 0 ? length - place.position : place.position + 1;
+  if (tip_.size() > 0 && tip_.size() + part > limits_.exchanged_block) {
+    // The tip becomes a piece of its own.
+    const Tree last = freeze_tip();
+    trees_.attach(last, 0, trunk_);
+    trunk_ = last;
+    tip_id_ = blocks_.take_id();
+    trees_.splay(place.block);
   }
+  const bool runs_along = (direction > 0) != trees_.is_backwards(place.block);
+  const Tree onward = trees_.detach(place.block, static_cast<unsigned>(runs_along));
+  const Tree behind = trees_.detach(place.block, static_cast<unsigned>(!runs_along));
+  trees_.reverse(runs_along ? 0 : onward);
+  trees_.reverse(runs_along ? 0 : behind);
 
-  const Tree before = trees_.detach(root, 0);
-  const Tree after = trees_.detach(root, 1);
-  const bool keeps_start = 2 * seam >= sites.size();
-  const std::span<const Site> kept = keeps_start ? sites.first(seam) : sites.subspan(seam);
-  const Tree renamed = new_piece(keeps_start ? sites.subspan(seam) : sites.first(seam));
-  blocks_.keep_only(root, kept);
-  const bool root_is_first = keeps_start != is_backwards;
-  const Tree front = trees_.plant(root_is_first ? root : renamed, is_backwards);
-  const Tree back = trees_.plant(root_is_first ? renamed : root, is_backwards);
-  trees_.attach(front, 0, before);
-  trees_.attach(back, 1, after);
-  return {front, back};
+  const std::size_t joined = tip_.size() + part;
+  const std::span<const Site> rest = {append_to_tip(place, direction) + part, length - part};
+  blocks_.empty(place.block);
+  // The new block and the new tip share out the two labels so that fewest sites change.
+  BlockId id = place.block;
+  if (part <= tip_.size() + rest.size()) {
+    std::swap(id, tip_id_);
+    relabel({tip_.end(), part}, id);
+  } else {
+    relabel({tip_.begin(), tip_.size()}, id);
+    relabel(rest, tip_id_);
+  }
+  tip_label_ = label_of(tip_id_);
+  kernels_.copy(blocks_.fill(id, SiteBlock::Role::piece, joined), tip_.begin(), joined, 1);
+  tip_.set_end(std::copy(rest.begin(), rest.end(), tip_.begin()));
+  return {behind, id, onward};
 }
 
 template <class Label>
@@ -174,10 +195,11 @@ void Strands<Label>::add_loop(std::span<const Site> sites) {
 
 template <class Label>
 Shift Strands<Label>::shift_to(std::size_t sites) {
-  Shift shift = lattice_.shift_along({tip_.begin() - 1, sites + 1});
-  if (trunk_ == 0) return shift;
+  if (trunk_ == 0) return lattice_.shift_along({tip_.begin() - 1, sites + 1});
   const BlockTrees::Extent trunk = trees_.extent(trunk_);
-  return shift + lattice_.shift_between(outside_, trunk.first) + trunk.shift;
+  return lattice_.shift_between(outside_, trunk.first) + trunk.shift +
+         lattice_.shift_between(trunk.last, *tip_.begin()) +
+         lattice_.shift_along({tip_.begin(), sites});
 }
 
 template <class Label>
@@ -203,27 +225,40 @@ Site Strands<Label>::beside_far(const FarPlace& place, std::ptrdiff_t direction)
 template <class Label>
 void Strands<Label>::absorb_far(const FarPlace& place, std::ptrdiff_t direction) {
   loops_.remove_long(place.block);
-  if ((direction > 0) == trees_.is_backwards(place.block)) {
-    trees_.reverse(place.block);
-    trees_.splay(place.block);
-  }
-  const auto [rest, from_site] = split(place, false);
-  thaw(join(join(join(trunk_, freeze_tip()), from_site), rest));
+  const auto [behind, block, onward] = exchange_tip(place, direction);
+  trees_.attach(trees_.plant(block), 0, trunk_);
+  trees_.attach(block, 1, join(onward, behind));
+  resume_path(block);
 }
 
 template <class Label>
 void Strands<Label>::cut_far(const FarPlace& place) {
-  const auto [path, from_site] = split(place, false);
-  add_loop(join(from_site, freeze_tip()));
-  thaw(path);
+  const auto [behind, block, onward] =
+      exchange_tip(place, trees_.is_backwards(place.block) ? -1 : 1);
+  trees_.plant(block);
+  if (place.loop_length <= limits_.merged_block) {
+    add_loop(join(block, onward));
+  } else {
+    trees_.attach(block, 1, onward);
+    add_loop(block);
+  }
+  resume_path(behind);
 }
 
 template <class Label>
 void Strands<Label>::reverse_after_far(const FarPlace& place) {
-  const auto [to_site, rest] = split(place, true);
-  const Tree turned = join(rest, freeze_tip());
-  trees_.reverse(turned);
-  thaw(join(to_site, turned));
+  const auto [behind, block, onward] =
+      exchange_tip(place, trees_.is_backwards(place.block) ? 1 : -1);
+  trees_.reverse(onward);
+  trees_.attach(trees_.plant(block, true), 0, onward);
+  trees_.attach(block, 1, behind);
+  resume_path(block);
+}
+
+template <class Label>
+void Strands<Label>::resume_path(Tree trunk) {
+  set_trunk(trunk);
+  if (tip_.size() == 0) refill_tip();
 }
 
 template <class Label>

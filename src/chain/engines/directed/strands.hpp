@@ -29,10 +29,14 @@ struct StrandLimits {
   std::uint32_t piece = 1024;
   /// Blocks that are joined become one if they have no more sites than this.
   std::uint32_t merged_block = 192;
+  /// The most sites in the block that the tip forms with a part of a piece that it meets.
+  std::uint32_t exchanged_block = 512;
   /// Sixteen bits keep a large lattice in the cache. Beyond this many blocks, they share labels.
   std::uint32_t narrow_labels = ghost_label<std::uint16_t> - 1;
   /// With more blocks than this for each label, labels become 32 bits wide at the next return.
   std::uint32_t crowd = 1;
+  /// A larger array of labels is prefetched, and so are the blocks.
+  std::size_t cached_bytes = loopworm::cached_bytes;
 };
 
 template <class Label>
@@ -46,12 +50,14 @@ class Strands {
     std::ptrdiff_t position;
   };
 
-  Strands(const Lattice& lattice, const StrandLimits& limits)
+  Strands(const Lattice& lattice, double x, const StrandLimits& limits)
       : lattice_(lattice),
         limits_(limits),
         label_count_(sizeof(Label) == 2 ? limits.narrow_labels : ghost_label<Label> - 1),
         labels_(lattice, ghost_label<Label>),
-        prefetches_(lattice.dimension() == 3 && lattice.slots() * sizeof(Label) > cached_bytes),
+        is_large_(lattice.slots() * sizeof(Label) > limits.cached_bytes),
+        // In the plane the head stays near its own tracks, which are in the cache.
+        prefetched_steps_(is_large_ && lattice.dimension() == 3 ? two_mean_runs(x) : 0),
         grower_(lattice),
         trees_(lattice, blocks_),
         loops_(lattice, blocks_, trees_) {}
@@ -73,18 +79,18 @@ class Strands {
   /// From `outside` to the last of the first `sites` sites of the tip.
   [[gnu::noinline]] Shift shift_to(std::size_t sites);
 
-  Heading leave(Site site, Leg leg) { return grower_.leave(labels_.data(), site, leg); }
+  Heading leave(Site site, Leg leg) { return grower_.leave(marks(), site, leg); }
 
   [[gnu::always_inline]] Site grow(Heading head, std::uint64_t allowed, Generator& random) {
-    if (prefetches_) prefetch_around(head.site);
-    return grower_.grow(labels_.data(), tip_label_, tip_, head, allowed, random);
+    if (prefetched_steps_ > 0) {
+      grower_.prefetch(labels_.data(), head, Generator(random)(), prefetched_steps_);
+      prefetch_around(head.site);
+    }
+    return grower_.grow(marks(), tip_, head, allowed, random);
   }
 
   /// From the tip. The erased sites stay readable behind its end.
-  void erase(std::size_t count) {
-    tip_.label(tip_.end() - count, tip_.end(), labels_.data(), Label{0});
-    tip_.set_end(tip_.end() - count);
-  }
+  void erase(std::size_t count) { tip_.erase(count, marks()); }
 
   /// Call it before a meeting.
   void limit_tip() {
@@ -94,6 +100,9 @@ class Strands {
   }
   /// The tip is empty: it takes the trunk's last block, if there is one.
   [[gnu::noinline]] void refill_tip();
+
+  /// The neighbour of the path's last site on the side of the tail.
+  Site site_before_last() { return tip_.size() > 1 ? tip_.end()[-2] : site_before_tip(); }
 
   /// The position of an occupied site on the tip, or -1.
   [[nodiscard]] std::ptrdiff_t find_on_tip(Site site) const {
@@ -108,6 +117,7 @@ class Strands {
   [[nodiscard]] BlockId block_of(Site site) const {
     BlockId id = labels_[site];
     __builtin_prefetch(blocks_.own_array(id));
+    if (is_large_) blocks_.prefetch(id);
     if (shares_labels()) [[unlikely]] {
       while (blocks_[id].role == SiteBlock::Role::long_loop || place_in(id, site).position < 0) {
         id += label_count_;
@@ -131,14 +141,8 @@ class Strands {
   /// Appends a short loop to the tip, from the place on. The caller will erase `erasure_length`
   /// sites next, so these keep their label.
   void absorb(Place place, std::ptrdiff_t direction, std::uint64_t erasure_length) {
-    const SiteBlock& loop = blocks_[place.block];
-    const std::size_t length = loop.length;
-    Site* const joint = tip_.room_for(length);
-    const bool forward = direction > 0;
-    const std::size_t before_seam = forward ? length - place.position : place.position + 1;
-    kernels_.copy(joint, loop.sites + place.position, before_seam, direction);
-    kernels_.copy(joint + before_seam, loop.sites + (forward ? 0 : length - 1),
-                  length - before_seam, direction);
+    const std::size_t length = blocks_[place.block].length;
+    Site* const joint = append_to_tip(place, direction);
     loops_.remove(place.block);
     blocks_.empty(place.block);
 
@@ -193,29 +197,46 @@ class Strands {
   [[gnu::noinline]] void close_path();
 
  private:
-  /// Larger arrays of labels come from main memory.
-  static constexpr std::size_t cached_bytes = 12U << 20U;
+  /// In steps, and at most a stretch. Runs of growing and of erasing are equally long on average.
+  static unsigned two_mean_runs(double x) {
+    const double end_chance = 1 - std::min(2 * x, 1 / (2 * x));
+    return static_cast<unsigned>(2 / std::max(end_chance, 2.0 / Grower::stretch));
+  }
 
-  /// The cache lines around a site's own, which the ghosts keep inside the array. A wider reach
-  /// costs more than it saves.
+  /// The cache lines around a site's own. A wider reach costs more than it saves.
   void prefetch_around(Site site) {
     constexpr std::ptrdiff_t sideways = 48 / sizeof(Label);
-    const Label* const centre = labels_.data() + site;
 #pragma GCC unroll 3
     for (std::ptrdiff_t z = -1; z <= 1; ++z) {
 #pragma GCC unroll 3
       for (std::ptrdiff_t y = -1; y <= 1; ++y) {
         if (y == 0 && z == 0) continue;
-        __builtin_prefetch(centre + y * lattice_.row_slots() + z * lattice_.plane_slots());
+        prefetch_at(labels_.data(), site + y * lattice_.row_slots() + z * lattice_.plane_slots());
       }
     }
-    __builtin_prefetch(centre + sideways);
-    __builtin_prefetch(centre - sideways);
+    prefetch_at(labels_.data(), site + sideways);
+    prefetch_at(labels_.data(), site - sideways);
   }
+
+  LabelMarks<Label> marks() { return {labels_.data(), tip_label_}; }
 
   [[nodiscard]] bool shares_labels() const { return blocks_.ids() > label_count_ + 1; }
   [[nodiscard]] Label label_of(BlockId id) const {
     return static_cast<Label>(id <= label_count_ ? id : 1 + (id - 1) % label_count_);
+  }
+
+  /// Copies a block behind the tip's end, which it returns: from the place to one end of the array,
+  /// and on from the other end.
+  Site* append_to_tip(Place place, std::ptrdiff_t direction) {
+    const SiteBlock& block = blocks_[place.block];
+    const std::size_t length = block.length;
+    Site* const joint = tip_.room_for(length);
+    const bool forward = direction > 0;
+    const std::size_t before_seam = forward ? length - place.position : place.position + 1;
+    kernels_.copy(joint, block.sites + place.position, before_seam, direction);
+    kernels_.copy(joint + before_seam, block.sites + (forward ? 0 : length - 1),
+                  length - before_seam, direction);
+    return joint;
   }
 
   /// Returns the tip's old id.
@@ -231,7 +252,15 @@ class Strands {
   void thaw(Tree path);
   void set_trunk(Tree trunk);
   [[gnu::noinline]] void shorten_tip();
-  std::pair<Tree, Tree> split(const Place& place, bool site_goes_first);
+  [[gnu::noinline]] Site site_before_tip();
+  /// Both trees run in the direction of the block, which is not yet planted.
+  struct Exchange {
+    Tree behind;
+    BlockId block;
+    Tree onward;
+  };
+  Exchange exchange_tip(const FarPlace& place, std::ptrdiff_t direction);
+  void resume_path(Tree trunk);
   Tree join(Tree front, Tree back);
   Tree merge_ends(Tree front, Tree back);
   void copy_in_order(Site* to, Tree root) const;
@@ -241,7 +270,8 @@ class Strands {
   StrandLimits limits_;
   std::uint32_t label_count_;
   SiteArray<Label> labels_;
-  bool prefetches_;
+  bool is_large_;
+  unsigned prefetched_steps_;
   Grower grower_;
   SiteKernels kernels_ = site_kernels();
   Blocks blocks_;
@@ -250,7 +280,7 @@ class Strands {
   Site outside_ = 0;
   Tree trunk_ = 0;
   std::uint64_t trunk_sites_ = 0;
-  /// Its index -1 holds the site before it.
+  /// Its index -1 holds `outside_`.
   SiteStack tip_;
   BlockId tip_id_ = blocks_.take_id();
   Label tip_label_ = label_of(tip_id_);

@@ -97,7 +97,7 @@ void Strands<Label>::shorten_tip() {
 /// The rest, which may be empty, is the new tip. So there are as many blocks as before, and no tree
 /// is searched for its ends. `direction` leads through the array from the site into the part.
 template <class Label>
-typename Strands<Label>::Exchange Strands<Label>::exchange_tip(const FarPlace& place,
+typename Strands<Label>::Exchange Strands<Label>::exchange_tip(const Place& place,
                                                                std::ptrdiff_t direction) {
   const std::size_t length = blocks_[place.block].length;
   const std::size_t part = direction > 0 ? length - place.position : place.position + 1;

@@ -259,7 +259,7 @@ class Strands {
     BlockId block;
     Tree onward;
   };
-  Exchange exchange_tip(const FarPlace& place, std::ptrdiff_t direction);
+  Exchange exchange_tip(const Place& place, std::ptrdiff_t direction);
   void resume_path(Tree trunk);
   Tree join(Tree front, Tree back);
   Tree merge_ends(Tree front, Tree back);

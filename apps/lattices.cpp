@@ -212,8 +212,32 @@ nlohmann::ordered_json lattice_json(const UnitCell& cell, bool is_built_in,
   return json;
 }
 
+/// For loopworm-cell, which mends graphs that loopworm refuses, and reads other programs' files.
+std::string source_json(const std::string& value) {
+  const LatticeSource source = read_lattice_source(value);
+  nlohmann::ordered_json json = {{"file", source.file}, {"entry", source.entry}};
+  if (source.foreign_format.empty()) {
+    const CellDescription& cell = source.listing.description;
+    json.update({{"format", "own"},
+                 {"name", cell.name},
+                 {"dimension", cell.dimension},
+                 {"unit", cell.unit},
+                 {"labels", source.listing.labels},
+                 {"vectors", cell.vectors},
+                 {"sites", cell.sites},
+                 {"edges", nlohmann::ordered_json::array()}});
+    for (const auto& [from, to, offset, coupling] : cell.edges) {
+      json["edges"].push_back({from, to, offset, coupling});
+    }
+  } else {
+    json.update({{"format", source.foreign_format}, {"text", source.text}});
+  }
+  return json.dump(-1, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + '\n';
+}
+
 std::string built_in_listing(std::string_view format) {
   if (format == "table") return built_in_table();
+  if (format == "source") throw InputError("--format source needs a file.");
   if (format == "toml") {
     throw InputError(
         "--format toml prints one lattice, as in `loopworm lattices star --format toml`.");
@@ -254,6 +278,7 @@ UnitCell with_typed_aspect(const UnitCell& cell, std::string typed) {
 std::string lattice_report(const std::string& value, std::string_view format,
                            const std::optional<std::string>& aspect) {
   if (std::string nets = format == "table" ? table_of_nets(value) : ""; !nets.empty()) return nets;
+  if (format == "source") return source_json(value);
   LatticeRemarks remarks;
   const UnitCell plain = named_lattice(value, remarks);
   const UnitCell cell = aspect ? with_typed_aspect(plain, *aspect) : plain;
@@ -272,18 +297,20 @@ std::string lattice_report(const std::string& value, std::string_view format,
 int lattices_verb(const std::vector<std::string>& arguments) {
   const Usage usage{
       "lattices",
-      "[NAME|FILE] [--aspect A,B,C] [--format table|json|toml]",
+      "[NAME|FILE] [--aspect A,B,C] [--format FORMAT]",
       "Lists the built-in lattices, or checks one lattice and describes it: its sites, "
       "bonds, shortest ring, coordination sequences and sizes. FILE is in loopworm's TOML, or "
       "one of Systre's: a .cgd with a PERIODIC_GRAPH, or ARCHIVE.arc#ENTRY. An archive without an "
       "entry has its nets listed.",
       {{"aspect", "A,B,C", "describe the tori of A L x B L x C L cells"},
-       {"format", "FORMAT", "table (default), json, or toml for a lattice file"}},
+       {"format", "FORMAT",
+        "table (default), json, toml for a lattice file, or source for what a file holds, "
+        "unchecked"}},
       {"loopworm lattices", "loopworm lattices rcsr.arc#ths",
        "loopworm lattices star --format toml > mine.toml"}};
   const std::optional<Arguments> parsed = parse_arguments(usage, arguments);
   if (!parsed) return 0;
-  const std::string format = parsed->choice("format", {"table", "json", "toml"});
+  const std::string format = parsed->choice("format", {"table", "json", "toml", "source"});
   const std::vector<std::string>& operands = parsed->operands;
   if (operands.size() > 1) {
     throw InputError(

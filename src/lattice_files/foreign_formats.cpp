@@ -12,41 +12,29 @@
 namespace loopworm {
 namespace {
 
-struct ForeignFormat {
-  std::string_view name;
-  /// Any of these at the start of a line shows the format, and so does any of these file names or
-  /// endings.
-  std::vector<std::string_view> line_starts;
-  std::vector<std::string_view> file_names;
-  std::string_view conversion;
-};
-
-constexpr std::string_view from_atoms =
-    "It has atoms, but no bonds. For the magnetic atoms, ASE's neighbor_list(\"ijS\", atoms, "
-    "cutoff) gives the i, j and S of each edge [i, j, S].";
-
 const std::array<ForeignFormat, 5>& foreign_formats() {
   static const std::array<ForeignFormat, 5> formats = {
-      {{"a CIF", {"_cell_length_", "_cell.length_", "_atom_site_"}, {".cif", ".mcif"}, from_atoms},
-       {"an XML file of ALPS",
-        {"<LATTICES", "<LATTICEGRAPH", "<UNITCELL"},
-        {},
-        "Each EDGE of a UNITCELL becomes [source vertex - 1, target vertex - 1, target offset - "
-        "source offset, J of its type]."},
-       {"an exchange.out of TB2J",
+      {{"cif",
+        "a CIF",
+        {"_cell_length_", "_cell.length_", "_atom_site_"},
+        {".cif", ".mcif"},
+        false},
+       {"alps", "an XML file of ALPS", {"<LATTICES", "<LATTICEGRAPH", "<UNITCELL"}, {".xml"}, true},
+       {"tb2j",
+        "an exchange.out of TB2J",
         {"TB2J version", "Exchange:", "J_iso:"},
         {"exchange.out"},
-        "Number the magnetic atoms from 0, and take each bond once: \"i j R J_iso\" becomes [i, j, "
-        "R, 2 J_iso], with unit = \"meV\"."},
-       {"a unit cell file of VAMPIRE",
+        true},
+       {"vampire",
+        "a unit cell file of VAMPIRE",
         {"# Unit cell size", "#Unit cell size", "# Interactions", "#Interactions"},
         {".ucf"},
-        "Each isotropic interaction \"id i j dx dy dz J\" becomes [i, j, [dx, dy, dz], J], with "
-        "unit = \"J\"."},
-       {"a POSCAR of VASP",
+        true},
+       {"poscar",
+        "a POSCAR of VASP",
         {"Direct", "Cartesian", "Selective dynamics"},
         {"POSCAR", "CONTCAR", ".vasp", ".poscar"},
-        from_atoms}}};
+        false}}};
   return formats;
 }
 
@@ -61,28 +49,35 @@ bool has_line_start(std::string_view text, const std::vector<std::string_view>& 
   return false;
 }
 
-std::string advice_on(const ForeignFormat& format) {
-  return fmt::format(
-      "this is {}, which loopworm does not read. List its bonds as the `edges` of a file in TOML, "
-      "such as `loopworm lattices bcc --format toml` prints. {}",
-      format.name, format.conversion);
-}
-
 }  // namespace
 
-std::optional<std::string> foreign_format_advice(std::string_view text, std::string_view file) {
-  // Our own format may have another's name, or its comments.
-  if (has_line_start(text, {"edges", "\"edges"})) return std::nullopt;
+const ForeignFormat* foreign_format_of(std::string_view text, std::string_view file) {
+  // Our own formats may have another's name, or its comments.
+  if (has_line_start(text, {"edges", "\"edges", "PERIODIC_GRAPH"})) return nullptr;
   for (const ForeignFormat& format : foreign_formats()) {
-    if (has_line_start(text, format.line_starts)) return advice_on(format);
+    if (has_line_start(text, format.line_starts)) return &format;
   }
   const std::filesystem::path path(file);
   for (const ForeignFormat& format : foreign_formats()) {
     for (const std::string& part : {path.filename().string(), path.extension().string()}) {
-      if (find_name(part, format.file_names)) return advice_on(format);
+      if (find_name(part, format.file_names)) return &format;
     }
   }
-  return std::nullopt;
+  return nullptr;
+}
+
+std::string conversion_advice(const ForeignFormat& format, std::string_view file,
+                              std::string_view entry) {
+  const std::string_view start = file.starts_with('-') ? "./" : "";
+  return fmt::format(
+      "this is {}, which loopworm does not read. `loopworm-cell {}{} -o cell.toml` makes a lattice "
+      "file of it{}.",
+      format.name,
+      shell_word(fmt::format("{}{}{}{}", start, file, entry.empty() ? "" : "#", entry)),
+      format.has_bonds ? "" : " --J 1",
+      format.has_bonds
+          ? ""
+          : ", with bonds between nearest neighbours; --only picks the magnetic elements");
 }
 
 }  // namespace loopworm

@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <fstream>
 #include <system_error>
+#include <utility>
 
 #include "lattice/built_in.hpp"
 #include "lattice_files/foreign_formats.hpp"
@@ -52,16 +53,17 @@ std::string text_of_bytes(std::string_view bytes) {
 
 CellListing listing_of_text(std::string_view text, std::string_view file, std::string_view entry) {
   const std::string plain = plain_punctuation(text);
-  if (is_systre_text(plain)) return read_systre_cell(plain, file, entry);
   CellListing listing;
   try {
+    if (is_systre_text(plain)) return read_systre_cell(plain, file, entry);
     // A file that is in neither format gets the advice that fits its ending.
     const bool is_meant_for_systre =
         (file.ends_with(".cgd") || file.ends_with(".arc")) && plain.find('=') == std::string::npos;
     listing = is_meant_for_systre ? read_systre_cell(plain, file, entry) : read_toml_cell(text);
   } catch (const LatticeMistake&) {
-    if (const auto advice = foreign_format_advice(plain, file)) throw LatticeMistake{0, *advice};
-    throw;
+    const ForeignFormat* format = foreign_format_of(plain, file);
+    if (format == nullptr) throw;
+    throw LatticeMistake{0, conversion_advice(*format, file, entry), format->key};
   }
   if (!entry.empty()) {
     throw LatticeMistake{0, fmt::format("a file in TOML holds one lattice, and no entries. Leave "
@@ -150,6 +152,26 @@ UnitCell read_namesake(const std::filesystem::path& path, LatticeRemarks* remark
   }
 }
 
+std::pair<std::filesystem::path, std::string_view> file_and_entry(
+    std::string_view value, const std::filesystem::path& directory) {
+  // A path and an entry may both hold a #. The longest path that exists is meant.
+  const bool is_path = value.find('\0') == std::string_view::npos;
+  for (std::size_t end = value.size(); is_path && end != 0 && end != std::string_view::npos;
+       end = value.rfind('#', end - 1)) {
+    const std::filesystem::path path = directory / value.substr(0, end);
+    if (may_exist(path)) return {path, value.substr(std::min(end + 1, value.size()))};
+  }
+  if (value.find_first_of("./#") == std::string_view::npos) {
+    throw InputError(fmt::format("unknown lattice. {} A lattice file will do too.",
+                                 suggest(value, lattice_names())));
+  }
+  const std::filesystem::path path = directory / value.substr(0, value.rfind('#'));
+  throw InputError(
+      fmt::format("unknown lattice. There is no file `{}`. Check the path{}.",
+                  printable(path.string().substr(0, 1000)),
+                  directory.empty() ? "" : ", which starts from the campaign's folder"));
+}
+
 std::string toml_rows(std::string_view key, const std::vector<Position>& rows, int dimension) {
   std::string text = fmt::format("{} = [\n", key);
   for (const Position& row : rows) {
@@ -179,24 +201,23 @@ UnitCell find_lattice(std::string_view value, const std::filesystem::path& direc
     return *cell;
   }
   if (find_name(value, lattice_names())) return read_namesake(directory / value, remarks);
-  // A path and an entry may both hold a #. The longest path that exists is meant.
-  const bool is_path = value.find('\0') == std::string_view::npos;
-  for (std::size_t end = value.size(); is_path && end != 0 && end != std::string_view::npos;
-       end = value.rfind('#', end - 1)) {
-    const std::filesystem::path path = directory / value.substr(0, end);
-    if (!may_exist(path)) continue;
-    return read_lattice_bytes(lattice_file_bytes(path), path.string(),
-                              value.substr(std::min(end + 1, value.size())), remarks);
+  const auto [path, entry] = file_and_entry(value, directory);
+  return read_lattice_bytes(lattice_file_bytes(path), path.string(), entry, remarks);
+}
+
+LatticeSource read_lattice_source(std::string_view value) {
+  const auto [path, entry] = file_and_entry(value, {});
+  LatticeSource source{.file = path.string(), .entry = std::string(entry)};
+  std::string text;
+  try {
+    text = text_of_bytes(lattice_file_bytes(path));
+    source.listing = listing_of_text(text, source.file, entry);
+  } catch (const LatticeMistake& mistake) {
+    if (mistake.foreign_format.empty()) refuse_lattice_file(source.file, mistake);
+    source.foreign_format = mistake.foreign_format;
+    source.text = plain_punctuation(text);
   }
-  if (value.find_first_of("./#") == std::string_view::npos) {
-    throw InputError(fmt::format("unknown lattice. {} A lattice file will do too.",
-                                 suggest(value, lattice_names())));
-  }
-  const std::filesystem::path path = directory / value.substr(0, value.rfind('#'));
-  throw InputError(
-      fmt::format("unknown lattice. There is no file `{}`. Check the path{}.",
-                  printable(path.string().substr(0, 1000)),
-                  directory.empty() ? "" : ", which starts from the campaign's folder"));
+  return source;
 }
 
 UnitCell read_lattice_bytes(std::string_view bytes, std::string_view file, std::string_view entry,

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "lattice/unit_cell.hpp"
+#include "lattice_files/listing.hpp"
 
 namespace loopworm {
 
@@ -36,6 +37,20 @@ UnitCell find_lattice(std::string_view value, const std::filesystem::path& direc
 /// `entry` picks a block or an entry. Throws InputError, and nothing else, whatever the bytes are.
 UnitCell read_lattice_bytes(std::string_view bytes, std::string_view file,
                             std::string_view entry = {}, LatticeRemarks* remarks = nullptr);
+
+/// What a file holds, before any check of its graph.
+struct LatticeSource {
+  std::string file;
+  std::string entry;
+  /// For a file of loopworm's own.
+  CellListing listing = {};
+  /// For another program's: what loopworm-cell knows its format by, and its text in UTF-8.
+  std::string_view foreign_format = {};
+  std::string text = {};
+};
+
+/// `value` is FILE or FILE#ENTRY. Throws InputError, as `find_lattice` does.
+LatticeSource read_lattice_source(std::string_view value);
 
 struct ListedNet {
   std::string name;

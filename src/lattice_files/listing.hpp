@@ -15,6 +15,8 @@ namespace loopworm {
 struct LatticeMistake {
   std::size_t line;
   std::string cause;
+  /// Set if the file is for loopworm-cell to read: what that knows its format by.
+  std::string_view foreign_format = {};
 };
 
 struct CellListing {

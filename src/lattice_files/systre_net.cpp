@@ -108,11 +108,13 @@ LatticeMistake skip_keyword(SystreLines& lines) {
 /// `lines` stands on the block's first line.
 CellListing read_block(SystreLines& lines) {
   if (!lines.opens_graph()) {
+    const bool is_crystal = lines.begins_with({"CRYSTAL"});
     throw LatticeMistake{
         lines.number(),
         fmt::format("a {} block needs space groups, which loopworm does not know. Systre converts "
-                    "it: have it write an archive (.arc), and give that.",
-                    lines.words().front())};
+                    "it: have it write an archive (.arc), and give that.{}",
+                    lines.words().front(), is_crystal ? " loopworm-cell reads one in P1." : ""),
+        is_crystal ? "systre" : ""};
   }
   const std::set<std::string_view> labels = labels_in_block(lines);
   LabelledCell cell;

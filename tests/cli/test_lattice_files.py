@@ -243,7 +243,8 @@ def test_another_program_s_format_is_named(loopworm, tmp_path, name):
         (tmp_path / file).write_text(text)
         message = loopworm("lattices", file, expect=2).stderr
         assert format_name in message
-    assert standard_toml(loopworm(*re.search("`loopworm (.*?)`", message)[1].split()).stdout)
+        assert f"`loopworm-cell {file} " in message  # analysis/tests/test_cell.py runs it.
+        assert json.loads(loopworm("lattices", file, "--format", "source").stdout)["text"] == text
     (tmp_path / name).write_text("# Interactions\n" + HEX.replace("1]]]", "1]]"))
     assert "is not closed" in loopworm("lattices", name, expect=2).stderr
 

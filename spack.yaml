@@ -32,6 +32,7 @@ spack:
     - py-threadpoolctl
     - py-matplotlib
     - py-h5py
+    - py-ase
   concretizer:
     unify: true
   view: true

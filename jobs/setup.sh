@@ -23,7 +23,7 @@ build_packages=(
 )
 test_packages=(
   ccache dpkg-dev file hdf5-tools libbenchmark-dev libgmock-dev libgtest-dev librapidcheck-dev
-  iproute2 locales python3-h5py python3-matplotlib python3-numpy python3-scipy
+  iproute2 locales python3-ase python3-h5py python3-matplotlib python3-numpy python3-scipy
   python3-threadpoolctl
 )
 slurm_packages=(munge slurm-client slurmctld slurmd)

@@ -160,9 +160,9 @@ def test_installed_python_programs_work(delivered, tmp_path, way):
     )
     (first / "python3").chmod(0o755)
     env = {"PATH": f"{first}:{os.environ['PATH']}", "PYTHONPATH": None, "LOOPWORM": None}
-    imports = ["/usr/bin/python3", "-c", "import h5py, matplotlib, scipy, threadpoolctl"]
+    imports = ["/usr/bin/python3", "-c", "import ase, h5py, matplotlib, scipy, threadpoolctl"]
     if way == "deb" and subprocess.run(imports, check=False).returncode != 0:
-        pytest.skip("Debian's python3-h5py, -matplotlib, -scipy or -threadpoolctl is not installed")
+        pytest.skip("Debian's python3-ase, -h5py, -matplotlib, -scipy or -threadpoolctl is missing")
 
     names = re.findall(r"^(loopworm-\w+) =", PYPROJECT, re.MULTILINE)
     assert {path.name for path in programs.iterdir()} == {"loopworm", "loopworm-analyze", *names}

@@ -4,7 +4,7 @@ import re
 import subprocess
 from dataclasses import dataclass
 
-_OURS = r"(?:\./|(?:[\w.~]+/)*bin/|build/)?loopworm(?:-study|-analyze)?"
+_OURS = r"(?:\./|(?:[\w.~]+/)*bin/|build/)?loopworm(?:-study|-analyze|-cell)?"
 _SCRIPT = r"[\w./-]+\.(?:sh|sbatch)|\.ci/(?:run|tidy)|(?:build/tests|tests/bench)/[\w/]+(?:\.py)?"
 _TOOL = r"(?:[\w.~]+/)*(?:pip|python3?|pytest|cmake|ctest|cpack|cd|export)"
 _LAUNCHER = r"(?:mpirun|mpiexec|srun|salloc|sbatch)\b.*? "

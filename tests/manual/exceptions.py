@@ -33,11 +33,24 @@ _BINDER = "lattice,algorithm,n,x,L,observable,mean,error\n" + "".join(
     for L in (8, 16, 32, 64)
     for k in range(-2, 3)
 )
+_EUO = (
+    "data_EuO\n_space_group_IT_number 225\n"
+    + "".join(f"_cell_length_{axis} 5.144\n" for axis in "abc")
+    + "".join(f"_cell_angle_{name} 90\n" for name in ("alpha", "beta", "gamma"))
+    + "loop_\n_atom_site_label\n"
+    + "".join(f"_atom_site_fract_{axis}\n" for axis in "xyz")
+    + "Eu1 0 0 0\nO1 0.5 0.5 0.5\n"
+)
+_EXCHANGE = "Cell (Angstrom):\n3 0 0\n0 3 0\n0 0 3\nAtoms:\nFe1 0 0 0\nExchange:\n" + "".join(
+    f"Fe1 Fe1 ({R.replace('k', k)}) 9.5\n" for R in ("k,0,0", "0,k,0", "0,0,k") for k in ("1", "-1")
+)
 
 #: The reader's own files. Each appears when a command first names it, unless it exists by then.
 OWN_FILES = {
+    "EuO.cif": _EUO,
     "binder.csv": _BINDER,
     "campaign.toml": _CAMPAIGN,
+    "exchange.out": _EXCHANGE,
     "mine.toml": "edges = [[0, 1, [0, 0]], [0, 1, [1, 0]], [0, 1, [0, 1]]]\n",
     "my-net.cgd": f"PERIODIC_GRAPH\nID mine\n{_HEXAGONS}END\n",
     "net.cgd": f"PERIODIC_GRAPH\nID mine\n{_HEXAGONS}END\n",

@@ -146,7 +146,7 @@ def test_examples_in_the_programs_help(clone):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("command", ["loopworm-analyze", "loopworm-study"])
+@pytest.mark.parametrize("command", ["loopworm-analyze", "loopworm-cell", "loopworm-study"])
 def test_examples_in_the_help(command, clone):
     follow_page(f"{command} --help", examples_of(command), clone, None)
 

@@ -53,7 +53,7 @@ for set in "${sets[@]}"; do
     make_environment "$versions/$set" python3 'matplotlib==3.10.*' 'numpy>=2' \
       "$(printf '%s\n' "${oldest[@]}" | grep threadpoolctl)"
   fi
-  "$versions/$set/bin/python" -m pip freeze | grep -E '^(h5py|matplotlib|numpy|scipy|threadpoolctl)='
+  "$versions/$set/bin/python" -m pip freeze | grep -E '^(ase|h5py|matplotlib|numpy|scipy|threadpoolctl)='
   "$versions/$set/bin/python" -m pytest -q -ra -p no:cacheprovider --numprocesses "$cores" \
     --dist loadfile -m 'not calibration' "$root/analysis/tests" "$@" || failed+=("$set")
 done

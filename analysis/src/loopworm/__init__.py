@@ -8,6 +8,7 @@
 """
 
 from loopworm._analysis import Analysis, FittedParameter
+from loopworm._cell.api import cell
 from loopworm._configuration import Configuration, configuration
 from loopworm._errors import InputError
 from loopworm._fit import Fits, fit
@@ -24,6 +25,7 @@ __all__ = [
     "FittedParameter",
     "InputError",
     "Results",
+    "cell",
     "configuration",
     "fit",
     "plot",

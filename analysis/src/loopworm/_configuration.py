@@ -128,22 +128,10 @@ class Configuration(Sequence[Floats]):
 
         >>> loops.plot(shortest=100).figure.savefig("loops.png")
         """
+        from loopworm._figures.canvas import picture_axes
         from loopworm._figures.loops import draw_loops
 
-        is_solid = len(self.box) == 3
-        if ax is None:
-            from matplotlib import pyplot
-
-            # The legend needs its room, which automatic layouts misjudge in three dimensions.
-            place = (0.02, 0.03, 0.6 if legend else 0.96, 0.88)
-            ax = pyplot.figure(figsize=(8, 5)).add_axes(
-                place, projection="3d" if is_solid else None
-            )
-        elif not hasattr(ax, "figure"):
-            raise InputError(f"{ax!r} is no Axes; give options by name, as in plot(shortest=20)")
-        elif is_solid != (ax.name == "3d"):
-            remedy = 'with projection="3d"' if is_solid else "without a projection"
-            raise InputError(f"the lattice has {len(self.box)} dimensions; make the Axes {remedy}")
+        ax = picture_axes(ax, len(self.box) == 3, legend)
         draw_loops(ax, self, longest, shortest, wrapped, legend)
         return ax
 

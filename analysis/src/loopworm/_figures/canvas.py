@@ -13,6 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator, LogLocator, MaxNLocator, NullLocator
 
+from loopworm._errors import InputError
 from loopworm._output.tables import SYMBOLS
 from loopworm._text import printable
 
@@ -94,6 +95,22 @@ def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
         panel.yaxis.set_major_locator(MaxNLocator(5))
         axes.append(panel)
     return figure, axes
+
+
+def picture_axes(ax: Axes | None, is_solid: bool, legend: bool) -> Axes:
+    """For a picture of a lattice: the user's Axes, checked, or new ones."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        # The legend needs its room, which automatic layouts misjudge in three dimensions.
+        place = (0.02, 0.03, 0.6 if legend else 0.96, 0.88)
+        return pyplot.figure(figsize=(8, 5)).add_axes(place, projection="3d" if is_solid else None)
+    if not hasattr(ax, "figure"):
+        raise InputError(f"{ax!r} is no Axes; give options by name, as in plot(legend=False)")
+    if is_solid != (ax.name == "3d"):
+        remedy = 'with projection="3d"' if is_solid else "without a projection"
+        raise InputError(f"the lattice has {2 + is_solid} dimensions; make the Axes {remedy}")
+    return ax
 
 
 def shared_legend(figure: Figure) -> None:

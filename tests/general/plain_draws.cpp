@@ -1,6 +1,7 @@
 // How the plain twin turns random words into choices. Any other way with the same probabilities
 // would be as right; this one is the engine's.
 #include <algorithm>
+#include <cmath>
 
 #include "general/plain_worm.hpp"
 
@@ -21,6 +22,26 @@ bool Worm::Run::pays(Hazard hazard) {
 }
 
 double Worm::Run::control() const { return surprises - static_cast<double>(paid) * hazard_unit; }
+
+/// For the control of growth: the chance to stop behind the exit, less its mean over the free legs,
+/// in whole units. Only where the engine looks, and never across a face of the box.
+std::int64_t Worm::excess_risk(const Visit& visit, Leg exit) {
+  const unsigned degree = torus_.degree(visit.site);
+  if (!is_even_ || is_spin_ || point_.lattice.dimension() != 3 || (degree != 4 && degree != 6))
+    return 0;
+  const auto goes_on = [&](std::size_t others) {
+    const double free = degree - 1 - 2 * static_cast<double>(others);
+    return std::clamp(passage_ratio(others) * (free * point_.x), 0.0, 1.0);
+  };
+  const auto risk = [&](Leg leg) -> std::int64_t {
+    const Site next = torus_.neighbor(visit.site, leg);
+    if (next != visit.site + torus_.step(torus_.kind_of(visit.site), leg)) return 0;
+    return std::llround(0x1p16 * (goes_on(0) - goes_on(strands_.ranks(next).size())));
+  };
+  std::int64_t sum = 0;
+  for (const Leg leg : free_legs(visit)) sum += risk(exit) - risk(leg);
+  return sum;
+}
 
 /// Whether the run's budget decides, and not a toss. The engine's byte holds seven ranks, and
 /// tells neither which legs are taken nor where the tail is.

@@ -20,6 +20,7 @@ void Worm::cycle() {
 void Worm::grow() {
   Run run = {draws_growth_budget() ? exponential_(random_) : 0, static_cast<double>(path_.size())};
   std::uint64_t word = 0;
+  std::int64_t excess_risks = 0;
   for (unsigned since_toss = 0;;) {
     ++hits_;
     const Visit visit = next_visit();
@@ -35,11 +36,16 @@ void Worm::grow() {
       since_toss = 0;
     } else if (run.pays(-log_flow(visit))) {
       exit = onward_exit(visit, word);
+      excess_risks += excess_risk(visit, *exit);
     }
     count_entry(visit, exit, exit && !is_tossed);
 
     if (!exit) {
       run.surprises += 1;
+      if (excess_risks != 0) {
+        run.surprises +=
+            static_cast<double>(excess_risks) * (0x1p-16 / (torus_.degree(visit.site) - 1));
+      }
       meter_.surprises.growth(run.control(), run.path_at_start);
       if (!visit.others.empty()) meet(visit);
       return;

@@ -66,6 +66,7 @@ class Worm {
   std::optional<double> weight_by_difference(const Visit& visit);
   Leg any_of(Site site, const std::vector<Leg>& legs);
   Leg onward_exit(const Visit& visit, std::uint64_t& word);
+  std::int64_t excess_risk(const Visit& visit, Leg exit);
   Leg tossed_exit(const Visit& visit, std::optional<Leg> old_exit);
   Leg new_exit(const Visit& visit, Leg old_exit, bool is_tossed);
 

@@ -85,6 +85,7 @@ INSTANTIATE_TEST_SUITE_P(, SlowGeneralPulls,
                                          Design{Box{"cubic-J", {4, 4, 3}}.loops(3, 0.27, 1.2),
                                                 false},
                                          Design{Box{"cubic", {4, 4, 4}}.loops(0, 0.19, 1), false},
+                                         Design{Box{"cubic", {5, 5, 5}}.loops(1.5, 0.21), false},
                                          Design{Box{"cubic", {4, 4, 4}}.spins(3, 0.2), false}));
 
 TEST_P(SlowGeneralPulls, AreCentredAndOfUnitWidth) {

@@ -64,6 +64,7 @@ class Excursion {
   using Step = typename Legs::Step;
   static constexpr bool is_spin = Kind == Species::spins;
   static constexpr bool has_excess = !Legs::are_even && !is_spin;
+  static constexpr bool may_look = Legs::are_even && !is_spin;
   /// Looking up takes fewer instructions than shifting.
   static constexpr std::array<std::uint8_t, 8> rank_bit = {1, 2, 4, 8, 16, 32, 64};
   static constexpr unsigned no_rank = most_ranks;
@@ -97,6 +98,9 @@ class Excursion {
       } else if (grows_by_toss(entry, others, surprise)) {
         continue;
       }
+      if constexpr (may_look) {
+        surprise += static_cast<double>(std::exchange(excess_risk_, 0)) * legs_.risk_unit();
+      }
       meter_.surprises.growth(surprise - static_cast<double>(budget - left) * hazard_unit, path);
       if (others > 0) meet(entry, others);
       return;
@@ -125,17 +129,27 @@ class Excursion {
     return unpaid;
   }
 
-  /// The inner loop of growth. It stands alone, and works on copies, to keep them in registers.
   template <bool Prefetches>
+  std::pair<Passage*, Hazard> take_sites(Passage* end, Hazard& budget) {
+    if constexpr (may_look) {
+      if (legs_.looks_around()) return take_sites<Prefetches, true>(end, budget);
+    }
+    return take_sites<Prefetches, false>(end, budget);
+  }
+
+  /// The inner loop of growth. It stands alone, and works on copies, to keep them in registers.
+  template <bool Prefetches, bool Looks>
   [[gnu::noinline]] std::pair<Passage*, Hazard> take_sites(Passage* end, Hazard& whole_budget) {
     RankBits* const sites = occupancy_.data();
     const Address* const addresses = strands_.first_addresses();
+    [[maybe_unused]] const Passage* const begin = end;
     const Passage* const limit = end + longest_stretch;
     const Legs& legs = legs_;
     Site site = site_;
     const Step* came = came_;
     Hazard budget = whole_budget;
     EntrySums entries = entries_;
+    std::int64_t mean_risks = 0;
     Hazard unpaid = 0;
     const auto advance = [&](std::uint64_t & word) __attribute__((always_inline)) {
       if (Prefetches) __builtin_prefetch(addresses + site);
@@ -152,6 +166,7 @@ class Excursion {
       }
       budget -= hazard;
       const Step* const step = legs.template onward<is_spin>(came, word, random_);
+      if constexpr (Looks) mean_risks += legs.mean_risk_onward(came, sites + site);
       Passage passage = Passage(site, 0, 0, 0) | came->arrival_part | step->exit_part;
       if constexpr (is_spin) {
         const std::size_t bits = sites[site];
@@ -179,7 +194,13 @@ class Excursion {
     site_ = site;
     came_ = came;
     whole_budget = budget;
-    entries_ = entries;
+    if constexpr (is_spin || has_excess) entries_ = entries;
+    if constexpr (Looks) {
+      // Only the last step can have led to a site that is not vacant.
+      if (end != begin) {
+        excess_risk_ += legs.risk_at(sites[end[-1].site() + came->delta]) - mean_risks;
+      }
+    }
     return {end, unpaid};
   }
 
@@ -397,6 +418,8 @@ class Excursion {
   Site site_ = 0;
   const Step* came_ = nullptr;
   EntrySums entries_;
+  /// Over the steps of this run of growth: the risk that was chosen, less the mean of the choices.
+  std::int64_t excess_risk_ = 0;
   std::uint64_t hits_ = 0;
   std::uint64_t runs_ = 0;
 };

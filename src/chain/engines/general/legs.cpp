@@ -38,12 +38,21 @@ EvenLegs::EvenLegs(const ChainPoint& point, const Torus& torus)
       kind_mask_(torus.kind_mask()),
       x_(point.x),
       rules_(point, even_flow(point)),
+      looks_around_(point.lattice.dimension() == 3 && (degree_ == 4 || degree_ == 6)),
+      risk_unit_(0x1p-16 / static_cast<double>(choices_)),
       steps_(std::size_t{2} * degree_ * torus.kinds()) {
   const Hazard flow = logarithm(even_flow(point));
   for (unsigned bits = 0; bits < growth_.size(); ++bits) {
     growth_[bits] = std::max<Hazard>(rules_.growth[bits] - flow, 0);
     erasure_[bits] = std::max<Hazard>(rules_.erasure[bits] + flow, 0);
     growth_has_hazards_ |= growth_[bits] > 0 && growth_[bits] < ask;
+  }
+  const auto goes_on = [&](unsigned others) {
+    const double free_legs = std::max(degree_ - 1 - 2.0 * others, 0.0);
+    return std::min(rules_.weight(others) * (free_legs * x_), 1.0);
+  };
+  for (unsigned bits = 0; bits < crowded; ++bits) {
+    risks_[bits] = std::llround(0x1p16 * (goes_on(0) - goes_on(std::popcount(bits))));
   }
   for (unsigned kind = 0; kind < torus.kinds(); ++kind) {
     for (Leg place = 0; place < 2 * degree_; ++place) {

@@ -91,6 +91,22 @@ class EvenLegs {
     word = rest;
     return came->onward + choice;
   }
+  /// Whether a growing head of the loop model adds the luck of its choices to the control of
+  /// growth. In the plane that gains nothing, and with more legs it costs what it gains.
+  [[nodiscard]] bool looks_around() const { return looks_around_; }
+  /// A site's *risk* is the chance that a growing head stops there, less that at a vacant site. A
+  /// ghost has none. This is in units of `risk_unit`, as is the mean over the choices below.
+  [[nodiscard]] std::int64_t risk_at(RankBits bits) const {
+    return static_cast<std::int64_t>(choices_) * risks_[bits];
+  }
+  [[nodiscard]] std::int64_t mean_risk_onward(const Step* came, const RankBits* here) const {
+    const auto risk = [&](unsigned choice) {
+      return risks_[here[static_cast<std::int32_t>(came->onward[choice].delta)]];
+    };
+    return risk(0) + risk(1) + risk(2) + (choices_ == 5 ? risk(3) + risk(4) : 0);
+  }
+  [[nodiscard]] double risk_unit() const { return risk_unit_; }
+
   /// For an erasing head that stops at a passage, but not the tail's, and in the loop model not at
   /// a shared site. It takes another exit.
   template <bool IsSpin>
@@ -116,6 +132,10 @@ class EvenLegs {
   std::array<Hazard, 256> growth_{};
   std::array<Hazard, 256> erasure_{};
   bool growth_has_hazards_ = false;
+  bool looks_around_;
+  /// By the site's byte, in units of 2^−16.
+  std::array<std::int64_t, 256> risks_{};
+  double risk_unit_;
   /// Each kind's legs twice over, so that "all but one" is a row.
   std::vector<Step> steps_;
 };

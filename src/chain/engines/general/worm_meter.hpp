@@ -32,7 +32,7 @@ struct EntrySums {
 class Surprises {
  public:
   /// Of a whole run, which began with a path of this length: 1 if it ended by chance, less the
-  /// hazards that it paid and the chances of its tosses.
+  /// hazards that it paid and the chances of its tosses. Growth may add the luck of its steps.
   void erasure(double surprise, double path) { add(0, surprise, path); }
   void growth(double surprise, double path) { add(2, surprise, path); }
   /// Of a meeting that may cut off or absorb a loop of this length.

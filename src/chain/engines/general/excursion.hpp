@@ -189,6 +189,7 @@ class Excursion {
     };
     do {
       std::uint64_t word = Legs::are_even ? random_() : 0;
+      // NOLINTNEXTLINE(misc-redundant-expression): each call is a step.
       if (!(advance(word) && advance(word) && advance(word) && advance(word))) break;
     } while (end != limit);
     site_ = site;

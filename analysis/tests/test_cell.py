@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 import loopworm as lw
 from crystal_files import BCC, EUO, FORMATS, HCP, KELVIN_PER_MEV, written
 from loopworm._cell.cli import main
+from loopworm._study.cli import main as main_of_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -351,6 +352,29 @@ def test_a_file_as_windows_saves_what_was_pasted(name):
     Path("pasted.txt").write_bytes(text.encode("utf-16"))
     found = lw.cell("pasted.txt", J=BCC.J if needs_J else None, unit="meV")
     assert found.id == lw.cell("bcc", J=BCC.J, unit="meV").id
+
+
+def test_a_study_takes_a_crystal_and_continues(capsys, facts):
+    keys = {"model": "heisenberg", "budget": 2, "launcher": "", "directory": "euo", "seed": 7}
+    atoms = bulk("EuO", "rocksalt", a=5.144, cubic=True)
+    lw.study(lattice=atoms, only="Eu", J=[19.089, 3.7485], unit="K", **keys)
+    assert re.search(r"H = -sum.*Eu-Eu +3.637 +24 +12 +19.089", capsys.readouterr().err, re.DOTALL)
+    lattice = lw.cell("fcc", J=[19.089, 3.7485], unit="K")
+    assert facts("euo/lattice.toml")["id"] == lattice.id
+    assert (parts := set(Path("euo/study.store").glob("part-*")))
+
+    lw.study(lattice=lattice, **keys)
+    written("EuO.cif", EUO)
+    flags = "--only Eu --J 0.606 0.119 --spin 3.5 --bonds-twice --unit K"
+    # --b, --s and --o are older than the flags that share those letters.
+    command = f"--model heisenberg --lattice EuO.cif {flags} --launcher= --b 2s --s=7 --o euo"
+    assert main_of_study(command.split()) == 0
+    assert set(Path("euo/study.store").glob("part-*")) == parts
+
+    with pytest.raises(lw.InputError, match="another lattice, named Eu-O"):
+        lw.study(lattice="EuO.cif", only="Eu", J=1, **keys)
+    with pytest.raises(lw.InputError, match="`shells=1` is free"):
+        lw.study(lattice="cubic", J=[1, -0.3], **keys)
 
 
 def test_a_file_s_own_text_stays_text(cell, facts):

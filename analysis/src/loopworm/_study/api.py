@@ -3,12 +3,15 @@
 import os
 import time
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
+from loopworm._cell.api import Couplings, Lattice
+from loopworm._cell.for_study import lattice_key
 from loopworm._launch.launcher import Launcher
 from loopworm._model import LOOP
 from loopworm._study import directory as files
@@ -19,6 +22,9 @@ from loopworm._study.rounds import Rounds, Stopped, cpu_seconds
 from loopworm._study.summary import Study, record_of
 from loopworm._text import to_stderr
 
+if TYPE_CHECKING:
+    from ase import Atoms
+
 DEFAULT_LATTICE = "hydrogen-peroxide"
 #: Core-seconds that the report of one n takes, with figures and without.
 _REPORT_SECONDS = {True: 9.0, False: 1.0}
@@ -28,10 +34,20 @@ def study(
     n: float | str | Iterable[float] | None = None,
     *,
     directory: str | os.PathLike[str],
-    lattice: str | os.PathLike[str] = DEFAULT_LATTICE,
+    lattice: "str | os.PathLike[str] | Atoms | Lattice" = DEFAULT_LATTICE,
     model: str = LOOP,
     intersection: float | str | Iterable[float | None] | None = None,
     aspect: str | Sequence[int] | None = None,
+    J: Couplings | None = None,
+    only: str | Iterable[str] | None = None,
+    unit: str | None = None,
+    shells: int | None = None,
+    film: int | None = None,
+    tolerance: float | str | None = None,
+    spin: float | str | None = None,
+    spin_length: float | str | None = None,
+    bonds_twice: bool = False,
+    isotropic: bool = False,
     target: float | None = None,
     budget: str | float = request.DEFAULT_BUDGET,
     x_range: str | Sequence[float] | None = None,
@@ -49,6 +65,8 @@ def study(
     of core time: "90s", "10m", "4h", or a number of seconds. `launcher` is such as "mpirun -n 64";
     by default it uses the SLURM job's CPUs, or this machine's. The same call continues after an
     interrupt or a kill, and a smaller target or a larger budget extends the same chains.
+
+    `lattice` may be any source of `cell`, with its keywords from `J` to `isotropic`, or its result.
 
     `model`, `intersection` and `aspect` are those of `run`; each intersection is studied at each n.
     A spin system's record has T_c and K_c too, and `temperature_range` may replace its `x_range`.
@@ -74,11 +92,12 @@ def study(
     found = conduct(
         asked,
         Path(directory),
-        os.fspath(lattice),
+        lattice,
         launcher,
         deadline(request.wall_seconds(time_limit)),
         figures,
         to_stderr if progress else lambda _: None,
+        cell=locals(),
     )
     if not found.finished:
         warnings.warn("the study stopped with work left; the same call continues", stacklevel=2)
@@ -94,20 +113,22 @@ def deadline(limit: float) -> Callable[[], bool]:
 def conduct(
     wanted: request.Request,
     directory: Path,
-    lattice: str,
+    lattice: object,
     launcher: str | Sequence[str] | None,
     must_stop: Callable[[], bool],
     figures: bool,
     say: Callable[[str], None],
     command: str = "",
+    cell: Mapping[str, Any] | None = None,
 ) -> Study:
     """The records of the models asked for. Those that are unfinished have no status."""
     # A command pays for its own start, and a call does not for what went before it.
     booked = 0.0 if command else sum(cpu_seconds())
-    lattice = f"./{lattice}" if lattice.startswith("-") else lattice
-    description = described(lattice, wanted.aspect)
-    goals, budget = goals_of(wanted, description, lattice), wanted.goal.budget
-    for warning in description["warnings"]:  # The rounds run a copy, and write only to the log.
+    with lattice_key(lattice, cell or {}, say, bool(command)) as (key, is_as_given):
+        description = described(key, wanted.aspect)
+        goals, budget = goals_of(wanted, description, key), wanted.goal.budget
+    # The rounds run a copy, and write only to the log.
+    for warning in description["warnings"] if is_as_given else ():
         say(warning)
     if not set(wanted.models) <= set(goals):
         say(f"The intersection is ignored on {description['name']}, where no site has four edges")

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from loopworm._cell.flags import add_flags
+from loopworm._cell.for_study import Parser
 from loopworm._cli import columns_of, version
 from loopworm._errors import InputError
 from loopworm._model import LOOP
@@ -33,7 +35,7 @@ examples:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog=_PROGRAM,
         description=_DESCRIPTION,
         epilog=_EXAMPLES,
@@ -46,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
         "--lattice",
         default=DEFAULT_LATTICE,
         metavar="NAME|FILE",
-        help="see `loopworm lattices` (default: %(default)s)",
+        help="a lattice, or a SOURCE of loopworm-cell (default: %(default)s)",
     )
     add(
         "--model",
@@ -90,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", metavar="S", help="keys the random numbers (default: 2012)")
     add("--no-figures", action="store_true", help="leave the figures out of the report")
     add("--version", action="version", version=f"{_PROGRAM} {version()}")
+    add_flags(parser)
     return parser
 
 
@@ -129,6 +132,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             not given.no_figures,
             lambda line: to_stderr(line, columns_of(sys.stderr)),
             command,
+            vars(given),
         )
     except InputError as error:
         return _fail(str(error), 2)

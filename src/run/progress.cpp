@@ -22,7 +22,8 @@ constexpr double longest_line_period = 600;
 
 bool is_watched_on_terminal() {
   const char* kind = std::getenv("TERM");
-  return (kind == nullptr || std::string_view(kind) != "dumb") && is_terminal(STDERR_FILENO);
+  return (kind == nullptr || std::string_view(kind) != "dumb") &&
+         shows_unfinished_lines(STDERR_FILENO);
 }
 
 }  // namespace

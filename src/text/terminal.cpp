@@ -14,18 +14,26 @@
 namespace loopworm {
 namespace {
 
+std::filesystem::path parent_process() { return fmt::format("/proc/{}", getppid()); }
+
+std::string name_of_parent() {
+  std::string name;
+  std::ifstream(parent_process() / "comm") >> name;
+  return name;
+}
+
+/// What Open MPI 5's mpirun becomes.
+constexpr std::string_view prterun = "prterun";
+
 /// mpirun gives its ranks a terminal for output and a pipe for errors, whatever it has itself.
 std::optional<bool> mpirun_has_terminal(int descriptor) {
   if (std::getenv("OMPI_COMM_WORLD_RANK") == nullptr) return std::nullopt;
-  const std::filesystem::path parent = fmt::format("/proc/{}", getppid());
-  std::string name;
-  std::ifstream(parent / "comm") >> name;
-  // Not Open MPI 5's prterun: it passes on only whole lines, and so would hold back a progress bar.
-  const bool is_mpirun =
-      name.starts_with("mpirun") || name.starts_with("mpiexec") || name == "orterun";
+  const std::string name = name_of_parent();
+  const bool is_mpirun = name.starts_with("mpirun") || name.starts_with("mpiexec") ||
+                         name == "orterun" || name == prterun;
   std::error_code unknown;
   const std::string device =
-      std::filesystem::read_symlink(parent / "fd" / std::to_string(descriptor), unknown);
+      std::filesystem::read_symlink(parent_process() / "fd" / std::to_string(descriptor), unknown);
   return is_mpirun && (device.starts_with("/dev/pts/") || device.starts_with("/dev/tty"));
 }
 
@@ -56,6 +64,10 @@ std::vector<std::size_t> column_widths(const std::vector<Cells>& rows) {
 
 bool is_terminal(int descriptor) {
   return mpirun_has_terminal(descriptor).value_or(isatty(descriptor) != 0);
+}
+
+bool shows_unfinished_lines(int descriptor) {
+  return is_terminal(descriptor) && name_of_parent() != prterun;
 }
 
 std::size_t terminal_columns(int descriptor) {

@@ -12,6 +12,8 @@ inline constexpr std::size_t usual_columns = 80;
 
 /// Whether what is written to the descriptor reaches a terminal, directly or through mpirun.
 bool is_terminal(int descriptor);
+/// Likewise, but not through Open MPI 5, which passes on only whole lines.
+bool shows_unfinished_lines(int descriptor);
 
 /// `usual_columns` where the descriptor tells none.
 std::size_t terminal_columns(int descriptor);

@@ -47,8 +47,10 @@ for set in "${sets[@]}"; do
       conda_environment "$versions/$python" "python=$least_python"
       python=$versions/$python/bin/python
     fi
-    # A later one, which draws in notebooks, fails on Matplotlib 3.6.
-    make_environment "$versions/$set" "$python" "${oldest[@]}" 'matplotlib-inline<0.2'
+    # A later matplotlib-inline fails on Matplotlib 3.6. The others are the last of the tests' tools
+    # that accept these libraries; pip's own search for them ends in compiling an older NumPy.
+    make_environment "$versions/$set" "$python" "${oldest[@]}" 'matplotlib-inline<0.2' \
+      gvar==13.1 lsqfit==13.2.4 vegas==6.2 pyerrors==2.5.0 numdifftools==0.9.42
   else
     make_environment "$versions/$set" python3 'matplotlib==3.10.*' 'numpy>=2' \
       "$(printf '%s\n' "${oldest[@]}" | grep threadpoolctl)"

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from ase import Atoms
 from ase.build import bulk
+from ase.spacegroup import Spacegroup
 from matplotlib.figure import Figure
 
 import loopworm as lw
@@ -86,6 +87,35 @@ def test_europium_oxide_from_its_cif(cell, facts):
     assert facts("EuO.toml")["id"] in cell(f"fcc {flags}")
     assert "every atom carries a spin" in cell("EuO.cif --J 1")
     assert lw.cell("EuO.cif", only="Eu", J=2, spin_length=3.5).shells[0].J == 24.5
+
+
+def test_the_operations_of_a_cif_decide_its_setting(facts):
+    # The pyrochlore lattice is at the origin only in the second setting of Fd-3m.
+    operations = [
+        ",".join(
+            "".join(
+                f"{one:+.0f}{axis}".replace("1", "")
+                for one, axis in zip(row, "xyz", strict=True)
+                if one
+            )
+            + f"+{round(4 * shift)}/4"
+            for row, shift in zip(rotation, shifts, strict=True)
+        )
+        for rotation, shifts in Spacegroup(227, 2).get_symop()
+    ]
+    text = edited(EUO, "'F m -3 m'", "'F d -3 m Z'\n_symmetry_Int_Tables_number 227")
+    lattice = lw.cell(
+        written("a.cif", [text, "loop_\n_symmetry_equiv_pos_as_xyz", *operations]), only="Eu1", J=1
+    )
+    assert not lattice.remarks and sequences(facts(lattice)) == sequences(facts("pyrochlore"))
+
+    # Without operations, the cell tells the settings of R-3m apart: sites 3a and 9d, or 1a and 1b.
+    text = edited(EUO, "'F m -3 m'", "'R -3 m'\n_symmetry_cell_setting trigonal")
+    for cell, atoms in (
+        (text.replace("gamma 90", "gamma 120"), 3),
+        (text.replace(" 90", " 70"), 1),
+    ):
+        assert f"holds {atoms} Eu, {atoms**2} O" in repr(lw.cell(written("b.cif", cell), J=[1, 1]))
 
 
 def test_a_built_in_lattice_keeps_its_id(facts):

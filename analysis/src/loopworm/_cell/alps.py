@@ -71,10 +71,11 @@ def _parsed(text: str) -> Element:
     if len(text) > _MOST_CHARACTERS:
         raise InputError("the file is larger than the limit of 4 MiB for XML")
     builder, parser = TreeBuilder(), expat.ParserCreate()
-    skipped = text[: max(text.find("<"), 0)]
+    start = max(text.find("<"), 0)
+    skipped_lines = text.count("\n", 0, start)
 
     def line() -> int:
-        return parser.CurrentLineNumber + skipped.count("\n")
+        return parser.CurrentLineNumber + skipped_lines
 
     def refuse_definitions(*declaration: object) -> None:
         if declaration[-1]:
@@ -86,7 +87,7 @@ def _parsed(text: str) -> Element:
     parser.StartElementHandler = lambda tag, given: builder.start(tag, given | {_LINE: str(line())})
     parser.EndElementHandler, parser.CharacterDataHandler = builder.end, builder.data
     try:
-        parser.Parse(text[len(skipped) : text.rfind(">") + 1], True)
+        parser.Parse(text[start : text.rfind(">") + 1], True)
     except expat.ExpatError as error:
         raise Mistake(
             line(), f"the XML is not well-formed: {expat.ErrorString(error.code)}"

@@ -20,6 +20,7 @@ _MOST_IMAGES, _MOST_LISTED, _MOST_OPERATIONS = 20_000, 5_000, 192
 _OPERATIONS = ("_space_group_symop_operation_xyz", "_symmetry_equiv_pos_as_xyz")
 _GROUP_NAMES = ("_space_group_name_h-m_alt", "_symmetry_space_group_name_h-m")
 _GROUP_NUMBERS = ("_space_group_it_number", "_symmetry_int_tables_number")
+_RHOMBOHEDRAL = (146, 148, 155, 160, 161, 166, 167)
 #: ASE's warnings on what it does not use, where the file lists its operations.
 _IDLE_WARNING = "crystal system"
 
@@ -132,6 +133,8 @@ def _prepared(tags: dict[str, Any], said: Said) -> dict[str, Any]:
         said.remarks.append("the CIF names no space group, so P1 is assumed")
     elif str(group).replace(" ", "") not in ("1", "P1"):
         operations = _MOST_OPERATIONS
+        if group in _RHOMBOHEDRAL or str(group).startswith("R"):  # ASE does not look at the cell.
+            tags["_symmetry_space_group_setting"] = 1 if tags["_cell_angle_gamma"] == 120 else 2
         said.remarks.append(
             f"the CIF lists no symmetry operations, so ASE's setting of the group {group} is "
             "assumed. Check the number of atoms and the lengths"

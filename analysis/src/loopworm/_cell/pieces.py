@@ -106,7 +106,8 @@ def _hermite_basis(translations: set[tuple[int, ...]]) -> Ints:
     for row in map(list, translations):
         for axis in range(3):
             while row[axis]:
-                basis[axis], row = row, less(basis[axis], row, axis)
+                if (row := less(row, basis[axis], axis))[axis]:
+                    basis[axis], row = row, basis[axis]
     basis = [[-one for one in row] if row[axis] < 0 else row for axis, row in enumerate(basis)]
     for above, axis in combinations(range(3), 2):
         basis[above] = less(basis[above], basis[axis], axis)

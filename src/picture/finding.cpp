@@ -42,7 +42,8 @@ const Histories& point_meant(const StoreIndex& index, const WantedChain& wanted)
 
   // The aspect is part of a lattice's name, and has its say before a name is taken as exact.
   std::vector<const Key*> keys = point_keys();
-  std::ranges::stable_partition(keys, [](const Key* key) { return key == &aspect_key; });
+  std::stable_partition(keys.begin(), keys.end(),
+                        [](const Key* key) { return key == &aspect_key; });
   for (const Key* key : keys) {
     const auto given = wanted.point.find(key->name);
     if (given != wanted.point.end()) keep_matching(candidates, *key, given->second);

@@ -8,9 +8,9 @@
 #include <span>
 #include <vector>
 
-#include "chain/engines/directed/prefetch.hpp"
 #include "chain/engines/directed/site_kernels.hpp"
 #include "chain/huge_pages.hpp"
+#include "chain/prefetch.hpp"
 
 namespace loopworm {
 

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "chain/engines/directed/marks.hpp"
-#include "chain/engines/directed/prefetch.hpp"
 #include "chain/engines/directed/site_stack.hpp"
+#include "chain/prefetch.hpp"
 #include "lattice/lattice.hpp"
 #include "random/generator.hpp"
 

@@ -21,6 +21,7 @@
 #include "chain/chain.hpp"
 #include "chain/engines/general/loop_book.hpp"
 #include "chain/engines/general/occupancy.hpp"
+#include "chain/prefetch.hpp"
 
 namespace loopworm::general {
 
@@ -97,7 +98,12 @@ class Strands {
     const Address address = addresses_[key];
     if (address >= doubled_edge) return {key, address, 0, false};
     if (address == 0) return {key, 0, 0, true};
-    __builtin_prefetch(pages_.at(address));
+    const Passage* const passage = pages_.at(address);
+    prefetch_at(passage, 0);
+    if (prefetches_) {
+      // The lines on either side hold the rest of most short loops.
+      for (const int offset : {-16, -8, 8, 16}) prefetch_at(passage, offset);
+    }
     if (!pages_.holds_piece(address)) return {key, address, 0, false};
     const Tree root = trees_.root_of(address / page_size);
     return {key, address, root, root == trunk_};

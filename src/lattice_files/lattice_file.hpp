@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "lattice/unit_cell.hpp"
+#include "lattice_files/listing.hpp"
 
 namespace loopworm {
 
@@ -21,6 +22,11 @@ inline constexpr std::size_t max_lattice_name_bytes = 100;
 /// Sentences on what a file may not mean as it stands, each with the file and the line.
 using LatticeRemarks = std::vector<std::string>;
 
+/// Null unless `value` is a built-in name. A file of that name in `directory` hides the lattice,
+/// unless the name is reserved.
+const UnitCell* find_built_in_lattice(std::string_view value,
+                                      const std::filesystem::path& directory = {});
+
 /// `value` is what a user gives for `lattice`: a built-in name in any accepted spelling, FILE, or
 /// FILE#ENTRY. A relative path starts from `directory`. Throws InputError: for a wrong file with
 /// its name, the line and the cause, and otherwise with a sentence that begins "unknown lattice."
@@ -31,6 +37,20 @@ UnitCell find_lattice(std::string_view value, const std::filesystem::path& direc
 /// `entry` picks a block or an entry. Throws InputError, and nothing else, whatever the bytes are.
 UnitCell read_lattice_bytes(std::string_view bytes, std::string_view file,
                             std::string_view entry = {}, LatticeRemarks* remarks = nullptr);
+
+/// What a file holds, before any check of its graph.
+struct LatticeSource {
+  std::string file;
+  std::string entry;
+  /// For a file of loopworm's own.
+  CellListing listing = {};
+  /// For another program's: what loopworm-cell knows its format by, and its text in UTF-8.
+  std::string_view foreign_format = {};
+  std::string text = {};
+};
+
+/// `value` is FILE or FILE#ENTRY. Throws InputError, as `find_lattice` does.
+LatticeSource read_lattice_source(std::string_view value);
 
 struct ListedNet {
   std::string name;

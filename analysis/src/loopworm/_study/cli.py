@@ -3,7 +3,6 @@
 import argparse
 import io
 import os
-import re
 import shlex
 import signal
 import sys
@@ -11,6 +10,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from loopworm._cell.flags import add_flags
+from loopworm._cell.for_study import Parser
 from loopworm._cli import add_fit_options, columns_of, version
 from loopworm._errors import InputError
 from loopworm._model import LOOP
@@ -34,7 +35,7 @@ examples:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog=_PROGRAM,
         description=_DESCRIPTION,
         epilog=_EXAMPLES,
@@ -47,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
         "--lattice",
         default=DEFAULT_LATTICE,
         metavar="NAME|FILE",
-        help="see `loopworm lattices` (default: %(default)s)",
+        help="a lattice, or a SOURCE of loopworm-cell (default: %(default)s)",
     )
     add(
         "--model",
@@ -75,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
         help="where to search (default: from below the lattice's bound on x_c, up to 3)",
     )
     add("--temperature-range", metavar="A,B", help="in place of --x-range, for a spin system")
+    add("--T", nargs="+", help=argparse.SUPPRESS)  # Only to say why there is none.
     add("--m", dest="max_L", help=argparse.SUPPRESS)  # Short for --max-L, despite --model.
     add("--max-L", metavar="L", help="the largest size (default: what fits in memory)")
     add(
@@ -91,6 +93,7 @@ def _parser() -> argparse.ArgumentParser:
     add_fit_options(parser)
     add("--no-figures", action="store_true", help="leave the figures out of the report")
     add("--version", action="version", version=f"{_PROGRAM} {version()}")
+    add_flags(parser)
     return parser
 
 
@@ -98,8 +101,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    # --o was short for --output before there was --observables.
-    given = _parser().parse_args([re.sub(r"^--o(?==|$)", "--output", one) for one in arguments])
+    given = _parser().parse_args(arguments)
+    if given.T:
+        advice = "leave --T out, or bound the search with --temperature-range A,B"
+        return _fail(f"a study chooses its own temperatures; {advice}", 2)
     os.environ.pop("MPLBACKEND", None)
     signals: list[int] = []
     for number in (getattr(signal, name) for name in _STOP_SIGNALS):
@@ -131,6 +136,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             not given.no_figures,
             lambda line: to_stderr(line, columns_of(sys.stderr)),
             command,
+            vars(given),
         )
     except InputError as error:
         return _fail(str(error), 2)

@@ -34,9 +34,12 @@ double even_flow(const ChainPoint& point) {
 
 EvenLegs::EvenLegs(const ChainPoint& point, const Torus& torus)
     : degree_(point.lattice.largest_degree()),
+      choices_(degree_ - (point.model == ModelKind::spin ? 0 : 1)),
       kind_mask_(torus.kind_mask()),
       x_(point.x),
       rules_(point, even_flow(point)),
+      looks_around_(point.lattice.dimension() == 3 && (degree_ == 4 || degree_ == 6)),
+      risk_unit_(0x1p-16 / static_cast<double>(choices_)),
       steps_(std::size_t{2} * degree_ * torus.kinds()) {
   const Hazard flow = logarithm(even_flow(point));
   for (unsigned bits = 0; bits < growth_.size(); ++bits) {
@@ -44,13 +47,19 @@ EvenLegs::EvenLegs(const ChainPoint& point, const Torus& torus)
     erasure_[bits] = std::max<Hazard>(rules_.erasure[bits] + flow, 0);
     growth_has_hazards_ |= growth_[bits] > 0 && growth_[bits] < ask;
   }
+  const auto goes_on = [&](unsigned others) {
+    const double free_legs = std::max(degree_ - 1 - 2.0 * others, 0.0);
+    return std::min(rules_.weight(others) * (free_legs * x_), 1.0);
+  };
+  for (unsigned bits = 0; bits < crowded; ++bits) {
+    risks_[bits] = std::llround(0x1p16 * (goes_on(0) - goes_on(std::popcount(bits))));
+  }
   for (unsigned kind = 0; kind < torus.kinds(); ++kind) {
     for (Leg place = 0; place < 2 * degree_; ++place) {
       const Leg leg = place % degree_;
       const Link& link = torus.link(kind, leg);
       steps_[2 * degree_ * kind + place] = {
-          torus.step(kind, leg), static_cast<std::uint8_t>(leg),
-          static_cast<std::uint8_t>(link.arrival),
+          {torus, kind, leg},
           step(link.site, point.model == ModelKind::spin ? 0 : link.arrival + 1)};
     }
   }
@@ -77,13 +86,12 @@ WeightedLegs::WeightedLegs(const ChainPoint& point, const Torus& torus)
   for (unsigned site = 0; site < torus.kinds(); ++site) {
     for (Leg leg = 0; leg < degree(site); ++leg) {
       const Link& link = torus.link(site, leg);
-      steps_[kind(site).first_step + leg] = {torus.step(site, leg),
-                                             static_cast<std::uint8_t>(leg),
-                                             static_cast<std::uint8_t>(link.arrival),
+      steps_[kind(site).first_step + leg] = {{torus, site, leg},
                                              kind(link.site).choices,
                                              flow(link.site, link.arrival),
                                              flow(site, leg),
-                                             {}};
+                                             {},
+                                             1};
     }
   }
   tabulate_excess(point);
@@ -144,6 +152,7 @@ void WeightedLegs::tabulate_excess(const ChainPoint& point) {
   for (std::size_t i = 0; i < values.size(); ++i) {
     steps_[i].excess = {in_units(values[i].conjugate, units_.conjugate),
                         in_units(values[i].curvature, units_.curvature)};
+    steps_[i].conjugate = 1 + value_of(steps_[i].excess).conjugate;
   }
 }
 

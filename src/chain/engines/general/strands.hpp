@@ -1,6 +1,7 @@
 // A worm's configuration as arrays of passages.
 //
 //     tail [ trunk: a tree of pieces ] [ tip: one array ] → head        the open path
+//          two addresses                                                a doubled edge
 //          [ block ]                                                    a short loop
 //          [ a tree of pieces ]                                         a long loop
 //
@@ -20,21 +21,23 @@
 #include "chain/chain.hpp"
 #include "chain/engines/general/loop_book.hpp"
 #include "chain/engines/general/occupancy.hpp"
+#include "chain/prefetch.hpp"
 
 namespace loopworm::general {
 
 /// These change the speed alone. Tests lower them to reach every case on a small lattice.
 struct Limits {
-  /// A longer tip gives its older half to the trunk. Meetings no further from the head, and loops
-  /// no longer, are handled on the tip.
-  std::uint32_t tip = 1024;
-  /// The passages that an empty tip takes from the trunk.
-  std::uint32_t refill = 64;
+  /// A longer tip gives its older half to the trunk.
+  std::uint32_t tip = 2048;
+  /// Meetings no further from the head, and loops no longer, are handled on the tip.
+  std::uint32_t near = 512;
   /// The most passages in a short loop, and in a piece. Neither exceeds `page_size`.
   std::uint32_t short_loop = page_size;
   std::uint32_t piece = page_size;
   /// As `Addresses` has them.
   unsigned planes = 2;
+  /// The addresses of a larger torus outgrow the cache.
+  std::size_t cached_slots = 200'000;
 };
 
 /// The tip has room for so many passages after `limit_tip`.
@@ -64,16 +67,19 @@ class Strands {
   [[nodiscard]] std::uint32_t path_length() const { return trunk_length_ + tip_length(); }
   /// The site of a path that is not empty.
   Site tail() { return (trunk_ != 0 ? trees_.first(trunk_) : *tip_begin_).site(); }
-  /// In cells, from the tail's site to the one that the head is entering.
-  [[gnu::noinline]] Shift path_shift();
+  /// In cells, from the tail's site to the one that the head entered when the tip ended at `end`.
+  [[gnu::noinline]] Shift path_shift(const Passage* end);
+  /// Whether a growing head should fetch each site's first address, ahead of a meeting there.
+  [[nodiscard]] bool prefetches() const { return prefetches_; }
+  [[nodiscard]] const Address* first_addresses() const { return addresses_.first(); }
 
   void limit_tip() {
     if (tip_length() > limits_.tip) [[unlikely]] {
       shorten_tip();
     }
   }
-  /// For an empty tip.
-  [[gnu::noinline]] void refill_tip() { extend_tip(std::min(limits_.refill, trunk_length_)); }
+  /// An empty tip takes the trunk's last piece.
+  [[gnu::noinline]] void refill_tip();
 
   /// With its legs in either order.
   [[nodiscard]] Passage passage_at(Site site, unsigned rank) const;
@@ -84,14 +90,25 @@ class Strands {
     Address address;
     Tree root;  ///< 0 for the tip and for short loops.
     bool is_on_path;
+
+    [[nodiscard]] bool is_doubled_edge() const { return address >= doubled_edge; }
   };
   [[nodiscard]] Met meet(Site site, unsigned rank) const {
     const Passage key(site, rank, 0, 0);
     const Address address = addresses_[key];
-    if (address == 0 || !pages_.holds_piece(address)) return {key, address, 0, address == 0};
+    if (address >= doubled_edge) return {key, address, 0, false};
+    if (address == 0) return {key, 0, 0, true};
+    const Passage* const passage = pages_.at(address);
+    prefetch_at(passage, 0);
+    if (prefetches_) {
+      // The lines on either side hold the rest of most short loops.
+      for (const int offset : {-16, -8, 8, 16}) prefetch_at(passage, offset);
+    }
+    if (!pages_.holds_piece(address)) return {key, address, 0, false};
     const Tree root = trees_.root_of(address / page_size);
     return {key, address, root, root == trunk_};
   }
+  /// This and `absorb` are not for a doubled edge.
   [[nodiscard]] std::uint32_t loop_length(const Met& met) const {
     return met.root != 0
                ? trees_.length(met.root)
@@ -118,6 +135,17 @@ class Strands {
     unroll_onto_tip(loop, met.address - block, leg, is_backwards);
     pages_.free_block(block, static_cast<std::uint32_t>(loop.size()));
   }
+  /// Its leg leads to this slot, which may be a ghost, and arrives there by `arrival`.
+  void absorb_doubled_edge(const Met& met, Leg leg, Site slot, Leg arrival) {
+    const Passage near = met.key | Passage(0, 0, leg, leg_in(met.address));
+    const Passage far(occupancy_.resolved(slot), other_rank_in(met.address), arrival, arrival);
+    addresses_.set(near, 0);
+    addresses_.set(far, 0);
+    tip_end_[0] = near;
+    tip_end_[1] = far;
+    tip_end_ += 2;
+    loops_.count_short(2, -1);
+  }
 
  private:
   std::uint32_t reconnect_tip(Passage* met, Leg leg, bool cuts) {
@@ -135,31 +163,26 @@ class Strands {
 
   void store_loop(std::span<const Passage> loop) {
     const auto length = static_cast<std::uint32_t>(loop.size());
+    if (length == 2 && loop[0].entry() == loop[0].exit()) {
+      addresses_.set(loop[0], doubled_edge_address(loop[0].exit(), loop[1].rank()));
+      addresses_.set(loop[1], doubled_edge_address(loop[1].exit(), loop[0].rank()));
+      return loops_.count_short(2, 1);
+    }
     if (length > limits_.short_loop) [[unlikely]] {
       return loops_.add_long(trees_.append(0, loop));
     }
     const Address block = pages_.take_block(length);
-    Passage* const target = pages_.at(block);
-    for (std::uint32_t i = 0; i < length; ++i) {
-      const Passage passage = loop[i];
-      target[i] = passage;
-      addresses_.set(passage, block + i);
-    }
+    kernels_.copy(pages_.at(block), loop.data(), length);
+    addresses_.set(loop, block, 1);
     loops_.add_short(block, length);
   }
 
   void unroll_onto_tip(std::span<const Passage> loop, std::size_t position, Leg leg,
                        bool is_backwards) {
     const std::size_t length = loop.size();
-    const std::uint64_t backwards = -static_cast<std::uint64_t>(is_backwards);
-    const std::size_t advance = is_backwards ? length - 1 : 1;
     Passage* const joint = tip_end_;
-    for (std::size_t i = 0; i < length; ++i) {
-      const Passage passage = loop[position];
-      joint[i] = passage.reversed_if(backwards);
-      addresses_.set(passage, 0);
-      position = std::min(position + advance, position + advance - length);
-    }
+    kernels_.unroll(joint, loop.data(), length, position, is_backwards);
+    addresses_.set(loop, 0);
     *joint = joint->entered_by(leg);
     tip_end_ = joint + length;
   }
@@ -167,15 +190,15 @@ class Strands {
   [[gnu::noinline]] std::uint32_t reconnect_trunk(const Met& met, Leg leg, bool cuts);
   [[gnu::noinline]] void absorb_long(const Met& met, Leg leg, bool is_backwards);
   [[gnu::noinline]] void shorten_tip();
-  /// Moves the trunk's last passages to the front of the tip.
-  void extend_tip(std::uint32_t count);
-  /// Returns the whole path as a tree.
-  Tree empty_tip();
+  /// The head has met a lone piece. The tip and the passages before the meeting change places, so
+  /// the head can erase on at once. Returns the old tip and the rest of the piece.
+  Tree trade_tip(Tree piece, std::uint32_t position, Leg leg);
   void set_trunk(Tree trunk);
   void claim(std::span<const Passage> passages);
 
   const Torus& torus_;
   Limits limits_;
+  bool prefetches_;
   PassageKernels kernels_ = passage_kernels();
   Occupancy occupancy_;
   Pages pages_;

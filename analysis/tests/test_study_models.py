@@ -72,7 +72,7 @@ def test_heisenberg_spins_in_a_range_of_temperatures(tmp_path):
 
 
 def test_each_intersection_is_a_study_of_its_own(tmp_path):
-    keys = {"lattice": "fcc", "intersection": [None, 1], "target": 1e-4}
+    keys = {"lattice": "fcc", "intersection": [None, 1], "target": 4e-5}  # 0.004 in mu
     walk, trail = lw.study(0, directory=tmp_path, **keys, **BRIEF)
     assert (walk["intersection"], trail["intersection"]) == (None, 1)
     assert abs(walk["mu"] - 10.03705785) < 4 * walk["mu_error"] < 0.02  # Clisby 2022

@@ -204,6 +204,24 @@ def test_thin_data_give_x_c_but_no_exponents(made):
     assert_recovers(thin, ["x_c"])
 
 
+def test_one_far_x_for_each_size_gives_a_reason_and_no_number(made):
+    """Nothing then bounds the curvature between the data and x_c."""
+    analysis = jointly(made(noise=0.02, sizes=(8, 12, 16, 24, 32), offsets=(-0.4,)))
+    assert not analysis.parameters
+    assert "too far from x_c" in analysis.warnings[0]
+
+
+def test_an_outlier_at_a_size_with_one_x_is_named(made):
+    results = made()
+    results = results.select((results["L"] != 23) | (abs(MODEL.s(results["x"], 23)) < 0.1))
+    (row,) = np.flatnonzero((results["L"] == 23) & (results["observable"] == "Wopen"))
+    results["mean"][row] += 30 * results["error"][row]
+    analysis = jointly(results)
+    assert [outlier.L for outlier in analysis.joint.outliers] == [23]
+    assert analysis.joint.sizes[0] == SIZES[0]
+    assert_recovers(analysis)
+
+
 def test_the_forecast_comes_true(made):
     """The made-up points all cost one core-second, and their errors grow as a power of L."""
     before = jointly(made())

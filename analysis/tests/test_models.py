@@ -206,11 +206,15 @@ def test_crossing_loops_are_fitted_with_their_slow_correction(program):
     keys = {"y_t": 1, "y_h": 15 / 8, "y_l": 11 / 8, "y1": -5 / 8, "dimension": 2, "steepness": 8}
     frame = frame_of("loop", 1, None, math.sqrt(2) - 1, lattice="square", **keys)
     (analysis,) = lw.fit(described(frame, planar(program, "square")), joint_only=True)
-    assert analysis.get("omega").value == pytest.approx(5 / 8)
+    found = analysis.joint.estimates
+    assert found["omega"].value == pytest.approx(5 / 8)
     for name, truth in (("x_c", math.sqrt(2) - 1), ("y_t", 1), ("R0", Model.level)):
-        assert abs(analysis.get(name).value - truth) < 3 * analysis.get(name).error
+        assert abs(found[name].value - truth) < 3 * found[name].total
+    assert found["nu"].total == pytest.approx(found["y_t"].total / found["y_t"].value ** 2)
     assert not analysis.get("x_c").published
-    assert analysis.get("y_t").published["exact"].value == pytest.approx(1)
+    assert [(one.source, one.value) for one in analysis.published("y_t")] == [
+        ("exact", pytest.approx(1))
+    ]
 
 
 def test_the_honeycombs_x_c_is_exact_only_for_equal_couplings(program):

@@ -12,7 +12,7 @@ from made_up import Model, estimates_of, only, rows
 
 pytestmark = pytest.mark.calibration
 SIZES = (8, 16, 32, 64, 128)
-#: The made-up model has this one correction, so no prior limits anything.
+#: For made-up models without corrections, whose pulls no prior can shift.
 TRUE_TERMS = {"terms": (("b1", "e"),), "correction_exponents": (-0.85,), "y1_uncertainty": 0}
 MAIN = ("x_c", "y_t", "R0", "y_h", "y_l")
 
@@ -38,7 +38,7 @@ def assert_standard_normal(values):
 
 
 def test_statistical_pulls_have_unit_width():
-    model = Model()
+    model = Model(b1=0, e=0)
     found = pulls(model, 40, lambda seed: rows(model, seed, SIZES), **TRUE_TERMS)
     assert set(found) == set(MAIN)
     for values in found.values():
@@ -90,7 +90,7 @@ def assert_honest(found, sets):
     [
         {"sizes": (8, 12, 16, 32, 64, 128, 256), "offsets": (-0.2, 0.2)},
         {"sizes": SIZES, "offsets": (-0.2, 0.2), "blocks": 24},
-        {"noise": 0.02, "sizes": (8, 12, 16, 24, 32), "offsets": (-0.4,)},
+        {"noise": 0.02, "sizes": (8, 12, 16, 24, 32), "offsets": (-0.3, -0.1)},
     ],
     ids=["the paper's precision", "noisy covariances", "thin data on one side"],
 )

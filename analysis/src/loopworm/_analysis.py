@@ -12,6 +12,7 @@ from loopworm._dynamics.relaxation import Relaxation
 from loopworm._estimate import Estimate
 from loopworm._fitting.bracket import Bracket
 from loopworm._fitting.budget import Budget, Fitted
+from loopworm._fitting.curves import DERIVED
 from loopworm._fitting.result import Check, Fit, Result
 from loopworm._fitting.table import level_name
 from loopworm._input.descriptions import FROZEN, RATIOS, Lattice
@@ -26,7 +27,7 @@ from loopworm._warnings import Rank, Remark
 
 JOINT = "joint"
 #: What follows from y_t and y_h, and the leading correction's exponent.
-EXPONENTS = ("nu", "eta", "alpha", "beta", "gamma", "omega")
+EXPONENTS = (*DERIVED, "omega")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,9 @@ from loopworm._fitting.ansatz import Ansatz, Member
 from loopworm._fitting.least_squares import Parameters
 from loopworm._fitting.table import RELATIVE_SLOPE, SLOPE, VALUE, X, level_name
 
+#: The exponents that follow from y_t and y_h.
+DERIVED = ("nu", "eta", "alpha", "beta", "gamma")
+
 
 @dataclass(frozen=True)
 class Curves:

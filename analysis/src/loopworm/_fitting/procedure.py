@@ -1,5 +1,6 @@
 """From points to a `Result`: the central fit, its variants, and the reasons to give no number."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,15 +12,15 @@ from scipy import linalg
 from loopworm._errors import NoResult, guarded
 from loopworm._fitting.ansatz import Ansatz, Member
 from loopworm._fitting.bracket import bracket
-from loopworm._fitting.budget import Variant, budget_of, estimates_of
-from loopworm._fitting.curves import Curves
+from loopworm._fitting.budget import SOURCES, Budget, Variant, budget_of, estimates_of
+from loopworm._fitting.curves import DERIVED, Curves
 from loopworm._fitting.interpolation import interpolate
 from loopworm._fitting.least_squares import Parameters, minimise
 from loopworm._fitting.pilot import TOO_FAR, Frame, pilot
 from loopworm._fitting.points import Points
 from loopworm._fitting.result import Fit, Result
 from loopworm._fitting.settings import CORRECTIONS, MIN_SIZES, Options, Prior, Settings
-from loopworm._fitting.table import Table, X
+from loopworm._fitting.table import Outlier, Table, X
 
 #: One for each model.
 Fits = list[Fit]
@@ -68,11 +69,22 @@ def solve(problem: Problem) -> list[Result]:
     for k, fit in enumerate(central):
         own = [replace(variant, fit=fits[k] if fits else None) for variant, fits in variants]
         budget = budget_of(fit, own, fit.values, settings)
+        budget |= {name: _inherited(fit, budget, name) for name in DERIVED if name in budget}
         estimates, outliers = estimates_of(fit, budget), list(fit.table.outliers)
         kept = options.keep_outliers and bool(outliers)
         results.append(Result(fit, own, budget, estimates, outliers, kept))
         _require_transition(results[-1], problem.models[k])
     return results
+
+
+def _inherited(fit: Fit, budget: Budget, name: str) -> dict[str, float]:
+    """A function of y_t and y_h takes what the variants add to these, so that their errors agree."""
+    variances = dict.fromkeys(SOURCES, 0.0) | dict(fit.variances(name))
+    slopes = dict(zip(fit.parameters, fit.gradients[name], strict=True))
+    for y in {"y_t", "y_h"} & set(budget):
+        for source, error in budget[y].items():
+            variances[source] += slopes[y] ** 2 * max(error**2 - fit.variances(y).get(source, 0), 0)
+    return {source: math.sqrt(variance) for source, variance in variances.items()}
 
 
 def _admitted(points: Points, problem: Problem) -> Points:
@@ -242,9 +254,35 @@ def _attempt(
 
 def _cut(problem: Problem, L_min: int) -> tuple[Variant, Fits]:
     def fitter() -> Fits:
-        return across_sizes(problem, tables_at(problem, L_min), problem.terms)
+        fits = across_sizes(problem, tables_at(problem, L_min), problem.terms)
+        return _without_a_lone_outlier(problem, L_min, fits)
 
     return _attempt("L_min", f"L_min = {L_min}", L_min, problem.terms, fitter)
+
+
+def _without_a_lone_outlier(problem: Problem, L_min: int, fits: Fits) -> Fits:
+    """A size with one x fits any number, so only the other sizes can expose it.
+
+    At the smallest and the largest size, it is rather the ansatz that fails.
+    """
+    fit, table = fits[0], fits[0].table
+    if len(fits) > 1 or problem.options.keep_outliers:
+        return fits
+    distances = fit.distances()
+    worst = int(np.argmax(distances))
+    L, xs = int(table.L[worst]), table.points.x[np.equal(table.points.L, table.L[worst])]
+    is_inner = table.sizes[0] < L < table.sizes[-1]
+    if not (distances[worst] > problem.settings.outliers[1] and is_inner and len(xs) == 1):
+        return fits
+    for name in (table.quantities[table.index[worst]].observable, ""):
+        outlier = Outlier(name, float(xs[0]), L, float(distances[worst]))
+        rest = replace(problem, models=[problem.models[0].without_result(*outlier[:3])])
+        (mended,) = tables_at(rest, L_min)
+        mended = replace(mended, outliers=(*mended.outliers, outlier))
+        again = across_sizes(rest, [mended], problem.terms)
+        if again[0].p_value >= 10 * problem.settings.least_p:
+            return again
+    return fits
 
 
 def _central(problem: Problem) -> tuple[Fits, list[tuple[Variant, Fits]]]:

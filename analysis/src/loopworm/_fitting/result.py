@@ -173,6 +173,14 @@ class Fit:
         fitted = np.concatenate([self.along(q, table.of(q)[0]) for q in table.quantities])
         return (table.value - fitted) / table.error
 
+    def distances(self) -> Floats:
+        """Of each entry from what all others predict, in error bars. For a fit of one model."""
+        table, jacobian = self.table, differentiate(self.ansatz, self.solution.best)[1]
+        weights = np.linalg.inv(table.covariance / np.outer(table.error, table.error))
+        moved = weights @ (jacobian / table.error[:, None])
+        variance = np.diag(weights) - np.sum(moved @ self.solution.covariance * moved, axis=1)
+        return np.asarray(np.abs(weights @ self.pulls) / np.sqrt(np.maximum(variance, 1e-6)))
+
     def curve(
         self, observable: str, x: Floats | float, L: Floats | float, corrections: bool = True
     ) -> Floats:

@@ -65,6 +65,9 @@ GIVEN = {
         'cmake --install "{build}" --prefix ~/.local',
         "export PATH=~/.local/bin:$PATH",
     ],
+    "docs/analysis.md": [
+        "loopworm-analyze analysis/data/hydrogen-peroxide/n1/merged.h5 -o report --no-figures"
+    ],
     "docs/merge.md": [f"{_RUN} ising.store", "loopworm merge ising.store -o merged.h5"],
     "docs/store.md": [f"{_RUN} ising.store"],
     "submit-array.sh --help": ["cd jobs", "cp quickstart.toml ising.toml"],

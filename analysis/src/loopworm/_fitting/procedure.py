@@ -78,7 +78,7 @@ def solve(problem: Problem) -> list[Result]:
 
 
 def _inherited(fit: Fit, budget: Budget, name: str) -> dict[str, float]:
-    """A function of y_t and y_h takes what the variants add to these, so that their errors agree."""
+    """A function of y_t and y_h takes what the variants add to these, so that errors agree."""
     variances = dict.fromkeys(SOURCES, 0.0) | dict(fit.variances(name))
     slopes = dict(zip(fit.parameters, fit.gradients[name], strict=True))
     for y in {"y_t", "y_h"} & set(budget):

@@ -60,13 +60,12 @@ OWN_FILES = {
 _RUN = "loopworm run --n 1 --x 0.517,0.519 --L 4,6,8 -o"
 #: What a page about stores, or one that sends its reader elsewhere first, takes as done.
 GIVEN = {
-    "docs/analysis.md": [f"{_RUN} campaign.store"],
+    "docs/analysis.md": [
+        "loopworm-analyze analysis/data/hydrogen-peroxide/n1/merged.h5 -o report --no-figures"
+    ],
     "docs/cluster.md": [
         'cmake --install "{build}" --prefix ~/.local',
         "export PATH=~/.local/bin:$PATH",
-    ],
-    "docs/analysis.md": [
-        "loopworm-analyze analysis/data/hydrogen-peroxide/n1/merged.h5 -o report --no-figures"
     ],
     "docs/merge.md": [f"{_RUN} ising.store", "loopworm merge ising.store -o merged.h5"],
     "docs/store.md": [f"{_RUN} ising.store"],

@@ -71,13 +71,26 @@ def precompile(header: Path, flags: Words, names: Words) -> Words:
     return (*flags, "-include-pch", str(target))
 
 
+def shared_types(source: str) -> set[str]:
+    """With their namespaces, and without those that an unnamed one keeps to the file."""
+    names: set[str] = set()
+    namespaces: list[str] = []
+    for line in source.splitlines():
+        if opened := re.fullmatch(r"namespace ([\w:]*) ?\{", line):
+            namespaces.append(opened[1])
+        elif line.startswith("}  // namespace"):
+            namespaces.pop()
+        elif all(namespaces) and (defined := re.match(r"(?:struct|class) (\w+) [^;]*\{", line)):
+            names.add("::".join([*namespaces, defined[1]]))
+    return names
+
+
 def types_defined_twice() -> list[str]:
     """The linker silently keeps one destructor for both, which an optimised build may hide."""
     places = defaultdict(list)
     for folder in ("apps", "include", "src"):
         for file in (ROOT / folder).rglob("*.[ch]pp"):
-            shared = re.sub(r"(?ms)^namespace \{$.*?^\}  // namespace$", "", file.read_text())
-            for name in set(re.findall(r"(?m)^(?:struct|class) (\w+) [^;\n]*\{", shared)):
+            for name in shared_types(file.read_text()):
                 places[name].append(str(file.relative_to(ROOT)))
     return [f"{name} is defined in {files}\n" for name, files in places.items() if len(files) > 1]
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "general/trials.hpp"
+#include "random/generator.hpp"
 
 namespace loopworm::reference {
 namespace {

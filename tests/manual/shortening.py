@@ -30,6 +30,8 @@ _SHELL = [
     (r"\$\(seq \d+\)", "$(seq 1)"),
     (r"(--benchmark_min_time=)\S+(.*)/L:\d+/", r"\g<1>0.01\2/L:8/"),
     (r"(cost_model\.py \S+ )\S+", r"\g<1>0.01"),
+    (r"against_clusters\.py .*", r"\g<0> --L 8 --seconds 2"),
+    (r"general_steps\.py .*", r"\g<0> --seconds 0.05 --sides 12 --sites 500 --memory-side 16"),
     (r"-m calibration [a-z-]+", r"\g<0> --sets 1"),
     (r"-m calibration\.studies \S+", r"\g<0> --studies 1"),
 ]

@@ -14,7 +14,7 @@ import pytest
 from stores import campaign, merged
 
 SCAN = ["--n", 1, "--x", "0.516,0.517,0.518,0.519,0.52", "--L", "6,8,12", "--samples", 500]
-DURATION = r"(<1|\d+(\.\d)?) (ms|s|min|h)\b"
+DURATION = r"(<1|0\.\d\d|\d+(\.\d)?) (ms|s|min|h)\b"
 
 
 class Terminal:

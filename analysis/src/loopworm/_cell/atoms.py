@@ -9,6 +9,7 @@ from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from loopworm._cell.crystal import MOST_SITES, Crystal, Said
 from loopworm._cell.options import Options
@@ -18,11 +19,6 @@ from loopworm._errors import InputError
 #: Listed atoms times symmetry operations. ASE's time grows as its square.
 _MOST_IMAGES, _MOST_LISTED, _MOST_OPERATIONS = 20_000, 5_000, 192
 _OPERATIONS = ("_space_group_symop_operation_xyz", "_symmetry_equiv_pos_as_xyz")
-_GROUP_NAMES = ("_space_group_name_h-m_alt", "_symmetry_space_group_name_h-m")
-_GROUP_NUMBERS = ("_space_group_it_number", "_symmetry_int_tables_number")
-_RHOMBOHEDRAL = (146, 148, 155, 160, 161, 166, 167)
-#: ASE's warnings on what it does not use, where the file lists its operations.
-_IDLE_WARNING = "crystal system"
 
 
 def from_atoms(atoms: Any, options: Options, said: Said) -> Crystal:
@@ -87,7 +83,7 @@ def _through_ase(said: Said) -> Iterator[None]:
     for text in texts:
         if text.startswith("Wrong number"):  # ASE would go on without that row.
             raise InputError(f"a row of a loop_ is incomplete or too long. ASE says: {text}")
-    said.remarks += [f"ASE says: {text}" for text in texts if _IDLE_WARNING not in text][:8]
+    said.remarks += [f"ASE says: {text}" for text in texts][:8]
 
 
 def read_cif(file: File, options: Options, said: Said) -> Crystal:
@@ -108,11 +104,32 @@ def read_cif(file: File, options: Options, said: Said) -> Crystal:
         if not block.has_structure():  # type: ignore[no-untyped-call, unused-ignore]
             raise InputError("the CIF lists no atoms with their elements and coordinates")
         atoms = block.get_atoms(store_tags=True)
+        _check_hidden_atoms(block.get_unsymmetrized_structure(), atoms)
     return from_atoms(atoms, options, said)
+
+
+def _check_hidden_atoms(listed: Any, atoms: Any) -> None:
+    """ASE leaves out a listed atom that lies on the image of another, even of another element."""
+    kinds = atoms.arrays.get("spacegroup_kinds")
+    if kinds is None:
+        return
+    # ASE may wrap a tiny negative number to 1, which the tree would refuse.
+    tree = KDTree(atoms.get_scaled_positions() % 1, boxsize=1)
+    for symbol, site in zip(
+        listed.symbols, tree.query(listed.get_scaled_positions() % 1)[1], strict=True
+    ):
+        held = atoms.info.get("occupancy", {}).get(str(kinds[site]), [atoms.symbols[site]])
+        if symbol not in held:
+            raise InputError(
+                f"the symmetry operations put {symbol} and {atoms.symbols[site]} on one site. "
+                "Check the space group and their coordinates, which must be equal if they share it"
+            )
 
 
 def _prepared(tags: dict[str, Any], said: Said) -> dict[str, Any]:
     """Refuses what ASE would misread in silence, and mends what it would stumble over."""
+    from loopworm._cell.space_groups import group_of
+
     if any("symop_magn" in tag for tag in tags):
         raise InputError(
             "this is a magnetic CIF, whose operations ASE does not apply. Give the CIF of the "
@@ -125,20 +142,11 @@ def _prepared(tags: dict[str, Any], said: Said) -> dict[str, Any]:
             raise InputError(f"{tag} is {value or 'missing'!r:.40}; it needs a positive number")
     tags = {tag: value for tag, value in tags.items() if value not in ("?", ".")}
     operations = next((np.size(tags[tag]) for tag in _OPERATIONS if tag in tags), 0)
-    group = next((tags[tag] for tag in _GROUP_NUMBERS + _GROUP_NAMES if tag in tags), None)
-    if operations:  # They say all, and ASE does not know every name of a group.
-        tags = {tag: one for tag, one in tags.items() if not re.search("group_name|setting", tag)}
-        tags[_GROUP_NUMBERS[0]] = 1
-    elif group is None:
-        said.remarks.append("the CIF names no space group, so P1 is assumed")
-    elif str(group).replace(" ", "") not in ("1", "P1"):
-        operations = _MOST_OPERATIONS
-        if group in _RHOMBOHEDRAL or str(group).startswith("R"):  # ASE does not look at the cell.
-            tags["_symmetry_space_group_setting"] = 1 if tags["_cell_angle_gamma"] == 120 else 2
-        said.remarks.append(
-            f"the CIF lists no symmetry operations, so ASE's setting of the group {group} is "
-            "assumed. Check the number of atoms and the lengths"
-        )
+    # Operations say all, and ASE does not know every name of a group.
+    number, setting = (1, 1) if operations else group_of(tags, said)
+    tags = {tag: one for tag, one in tags.items() if not re.search("group_name|setting", tag)}
+    tags |= {"_space_group_it_number": number, "_symmetry_space_group_setting": setting}
+    operations = _MOST_OPERATIONS if number > 1 else operations
     listed = max(np.size(tags.get(f"_atom_site_{x}_x", [])) for x in ("fract", "cartn"))
     if listed > _MOST_LISTED or listed * operations > _MOST_IMAGES:
         raise InputError(
@@ -152,11 +160,12 @@ def _prepared(tags: dict[str, Any], said: Said) -> dict[str, Any]:
 
 
 def _unrounded(tag: str, value: Any) -> float:
-    """0.333 stands for 1/3. As it is, the operations would make several atoms of one."""
+    """0.333 stands for 1/3: the operations would make several atoms of it. 0.3325 does not."""
     if isinstance(value, str):
         raise InputError(f"{tag} is {value[:40]!r}, which is not a number")
     sixths = round(6 * value) / 6
-    return float(sixths if round(6 * value) % 3 and abs(value - sixths) < 1e-3 else value)
+    last_digit = 1e-3 if value == round(value, 3) else 1e-4
+    return float(sixths if round(6 * value) % 3 and abs(value - sixths) < last_digit else value)
 
 
 def read_poscar(file: File, options: Options, said: Said) -> Crystal:

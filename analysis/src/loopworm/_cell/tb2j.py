@@ -83,7 +83,7 @@ def _atoms(lines: list[Line]) -> dict[str, list[float]]:
     atoms = {}
     for line in lines:
         label, *numbers = line.words
-        if label.lower().startswith(("(", "atom", "total")):
+        if label.lower().startswith(("(", "atom", "symbol", "total")):
             continue
         if len(numbers) < 3 or label in atoms or len(label) > 20:
             raise line.mistake("an atom with a label of its own, and x, y and z")

@@ -25,6 +25,7 @@ def read(file: File, options: Options, said: Said) -> Crystal:
     header = _next(lines, "the number of interactions")
     count = header.whole(header.words[0], "the number of interactions", 1, 2 * MOST_BONDS)
     kind = "".join(header.words[1:]).lower().replace("normalized", "normalised")
+    kind = "" if kind == "-1" else kind  # Old files: J is that of the materials.
     is_relative = kind.startswith("normalised-") or not kind
     if (values := _VALUES.get(kind.removeprefix("normalised-")) if kind else 0) is None:
         raise header.mistake("the number of interactions, and isotropic, vectorial or tensorial")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
@@ -161,7 +162,15 @@ HCP = Sample(
 
 
 def written(name, lines):
-    """Into the current directory."""
     with open(name, "w", encoding="utf-8") as file:
         file.write((lines if isinstance(lines, str) else "\n".join(lines)) + "\n")
     return name
+
+
+def in_every_format(sample, directory):
+    """Writes the files. Returns the keywords of `cell` or `study` for each path."""
+    found = {written(str(Path(directory, "own.toml")), sample.toml()): {}}
+    for name, (write, needs_J) in FORMATS.items():
+        path = written(str(Path(directory, name)), write(sample))
+        found[path] = {"unit": "meV"} | ({"J": sample.J} if needs_J else {})
+    return found

@@ -19,6 +19,7 @@ from matplotlib.figure import Figure
 import loopworm as lw
 from crystal_files import BCC, EUO, FORMATS, HCP, KELVIN_PER_MEV, written
 from loopworm._cell.cli import main
+from loopworm._cell.for_study import prepared_lattice
 from loopworm._study.cli import main as main_of_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -118,6 +119,37 @@ def test_the_operations_of_a_cif_decide_its_setting(facts):
         assert f"holds {atoms} Eu, {atoms**2} O" in repr(lw.cell(written("b.cif", cell), J=[1, 1]))
 
 
+def in_group(name, more=""):
+    return written("a.cif", edited(EUO, "'F m -3 m'", f"'{name}'\n{more}"))
+
+
+def test_a_cif_without_operations_gets_the_origin_that_it_names(cell, facts):
+    # The origin is a site of diamond in the first setting of Fd-3m, and of pyrochlore in the other.
+    for name, more, net in (
+        ("F d -3 m :1", "", "diamond"),
+        ("F d -3 m :2", "", "pyrochlore"),
+        ("F d -3 m Z", "_symmetry_Int_Tables_number 227", "pyrochlore"),
+        ("Fd-3m", "_space_group_IT_coordinate_system_code 2", "pyrochlore"),
+        ("Fm3m", "", "fcc"),
+        ("F 4/m -3 2/m", "_space_group_IT_number 225", "fcc"),
+    ):
+        lattice = lw.cell(in_group(name, more), only="Eu", J=1)
+        assert not lattice.remarks and sequences(facts(lattice)) == sequences(facts(net)), name
+    (remark,) = lw.cell(in_group("F d -3 m"), only="Eu", J=1).remarks
+    remedy = re.search("two origins.* as '(.*)'", remark)[1]
+    assert "holds 16 Eu" in cell(f"{in_group(remedy)} --only Eu --J 1")
+    assert "standard axes of P 21/c" in cell(f"{in_group('P 1 2_1/c 1')} --only Eu --J 1,1")
+
+
+def test_a_precise_coordinate_near_a_third_stays():
+    # The sites (x, 2x, 1/4) of P6_3/mmc would split if only x were taken for 1/6.
+    text = edited(EUO, "'F m -3 m'", "'P 63/m m c'").replace("gamma 90", "gamma 120")
+    text = text.replace("0 0 0 1", "0.1675 0.3350 0.25 1")
+    lattice = lw.cell(written("a.cif", text), only="Eu", J=[1, 1, 1])
+    assert "3 dimensions, 6 sites" in repr(lattice)
+    assert lattice.shells[0].length == pytest.approx(5.144 * (1 - 3 * 0.1675))
+
+
 def test_a_built_in_lattice_keeps_its_id(facts):
     for name in ("diamond", "kagome", "star", "hyperhoneycomb"):
         assert lw.cell(name, J=1).id == lw.cell(name).id == facts(name)["id"]
@@ -159,6 +191,15 @@ def test_a_film_has_open_faces(layers, facts):
     assert (film.dimension, facts(film)["sites_per_cell"]) == (2, layers)
     assert film.mean_field(1) == pytest.approx(4 + 2 * math.cos(math.pi / (layers + 1)), rel=1e-5)
     assert [one.length for one in film.shells] == [1]
+
+
+@pytest.mark.parametrize("name", ["fcc", "hcp"])
+def test_a_film_s_file_states_no_false_lengths(name, facts, program):
+    # From above, sites of different layers would look like neighbours that lack a bond.
+    film = lw.cell(name, film=2, output="film.toml")
+    assert not facts(film)["remarks"] and "default picture" in program("lattices", "film.toml")
+    assert [one.length for one in film.shells] == pytest.approx([1])
+    assert "vectors" in lw.cell("cubic", film=1).toml
 
 
 def test_layers_without_bonds_between_them_are_planar(facts):
@@ -287,6 +328,13 @@ def test_relative_values_of_vampire_need_their_scale(cell):
     assert lw.cell("a.ucf", J=2, unit="meV").id == lw.cell("bcc", J=[2, 1], unit="meV").id
 
 
+def test_early_files_of_vampire_and_tb2j():
+    bare = [" ".join(line.split()[:6]) for line in replace(BCC, J=(1,)).ucf("-1")]
+    assert lw.cell(written("a.ucf", bare), J=2, unit="K").id == lw.cell("bcc", J=2, unit="K").id
+    early = edited(BCC.exchange(is_early=True), "Atom number", "Symbol_number")
+    assert lw.cell(written("a.out", early)).id == lw.cell("bcc", J=BCC.J, unit="meV").id
+
+
 def test_only_the_sites_with_spins_must_be_full():
     vacancies = written("a.cif", edited(EUO, "0.5 0.5 0.5 1", "0.5 0.5 0.5 0.9"))
     assert any("0.9 O" in one for one in lw.cell(vacancies, only="Eu", J=1).remarks)
@@ -334,6 +382,15 @@ MISTAKES = [
     ("a.cif", EUO + "Eu2 Eu 0.25 0.25\n", "--J 1", "incomplete"),
     ("a.cif", EUO + "_space_group_symop_magn_operation.xyz x,y,z,+1", "--J 1", "magnetic CIF"),
     ("a.cif", edited(EUO, "_cell_length_b 5.144(2)", ""), "--J 1", "_cell_length_b is .?missing"),
+    ("a.cif", edited(EUO, "F m -3 m", "I m -3 m"), "--J 1", "put O and Eu on one site"),
+    ("a.cif", edited(EUO, "F m -3 m", "P b n m"), "--J 1", "no space group 'P b n m'. List the"),
+    (
+        "a.cif",
+        edited(EUO, "'F m -3 m'", "Pbnm\n_space_group_IT_number 62"),
+        "--J 1",
+        "not the standard",
+    ),
+    ("a.cif", edited(EUO, "H-M 'F m -3 m'", "Hall '-F 4 2 3'"), "--J 1", "only the Hall symbol"),
     ("a.cif", EUO + "O2 O 0.1 0.2 0.3 1\n" * 200, "--J 1", "beyond the limits"),
     ("POSCAR", edited(BCC.poscar(), "\n2\n", "\n1000000000\n"), "--J 1", "POSCAR:7: a number of"),
     ("POSCAR", edited(BCC.poscar(), "\n2\n", "\n1\n"), "--J 1", "more positions"),
@@ -405,6 +462,18 @@ def test_a_study_takes_a_crystal_and_continues(capsys, facts):
         lw.study(lattice="EuO.cif", only="Eu", J=1, **keys)
     with pytest.raises(lw.InputError, match="`shells=1` is free"):
         lw.study(lattice="cubic", J=[1, -0.3], **keys)
+
+
+def test_a_study_is_handed_what_the_conversion_changed(facts):
+    written("EuO.cif", edited(EUO, "0.5 0.5 0.5 1", "0.5 0.5 0.5 0.9"))
+    given = {"only": "Eu", "J": "1", "bonds_twice": True}
+    with prepared_lattice("EuO.cif", given, print, True) as prepared:
+        assert not prepared.is_as_given and Path(prepared.key).read_text() == prepared.toml
+        assert facts(prepared.key)["id"] == lw.cell("fcc", J=2).id
+    assert ["0.9 O" in one for one in prepared.remarks] == [True]
+    assert "`--only` leaves out 4 O" in prepared.notes and "# Note: a site holds" in prepared.toml
+    with prepared_lattice("fcc", {}, print, True) as prepared:
+        assert prepared == ("fcc", True, [], [], "")
 
 
 def test_a_file_s_own_text_stays_text(cell, facts):

@@ -102,6 +102,8 @@ class Lattice:
         self.unit: str = built.facts["unit"]
         #: What was left out or changed, or may not be meant.
         self.remarks: list[str] = list(built.said.remarks)
+        #: The conventions and factors that were applied, and what was left out as asked.
+        self.notes: list[str] = list(built.said.notes)
 
     @property
     def shells(self) -> "list[Shell]":

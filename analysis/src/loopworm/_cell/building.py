@@ -13,6 +13,7 @@ from loopworm._cell.exchange import check_exchange
 from loopworm._cell.neighbours import pairs_within
 from loopworm._cell.options import ALL, Options
 from loopworm._cell.pieces import one_piece
+from loopworm._cell.skew import straightened
 from loopworm._cell.sources import ATOMS, OWN, Source, source_of
 from loopworm._cell.words import Mistake
 from loopworm._errors import InputError
@@ -140,13 +141,16 @@ def _finished(source: Source, whole: Crystal, options: Options, said: Said) -> B
     crystal = one_piece(crystal, partial(_are_alike, tolerance=options.tolerance), said)
     crystal = crystal if source.kind == OWN else crystal.tidied()
 
-    facts = _described(crystal)
-    if not crystal.has_places:
-        return Built(source.title, crystal, facts, said)
-    if not all(crystal.periodic) and not crystal.is_flat:
-        said.notes.append("The lattice file shows it from above, so its lengths there are shorter")
-    elif source.kind in ("vampire", "tb2j", "alps", "systre"):
+    facts = _described(crystal)  # Before the vectors turn, so that messages are in the user's cell.
+    if crystal.has_places and crystal.is_film:
+        said.notes.append(
+            "A planar lattice file has no heights, so it omits the positions. The lengths above "
+            "are the true ones; those in other output belong to a drawing"
+        )
+    elif crystal.has_places and source.kind in ("vampire", "tb2j", "alps", "systre"):
         said.remarks += facts["remarks"]  # On a bond that is missing, or oddly long.
+    if (turned := straightened(crystal, said)) is not crystal:
+        crystal, facts = turned, _described(turned)
     return Built(source.title, crystal, facts, said)
 
 

@@ -22,7 +22,7 @@ _END_OF_FRUSTRATION = "no positive weights"
 
 
 def flattened(crystal: Crystal) -> tuple[Floats, Floats]:
-    """The vectors and sites of a lattice file. A film is seen from above."""
+    """With as many coordinates as it has dimensions: a plane is seen from above."""
     if all(crystal.periodic):
         return crystal.vectors, crystal.sites
     periods = crystal.vectors[:2]
@@ -41,7 +41,8 @@ def toml_of(crystal: Crystal) -> str:
     lines += [f"unit = {json.dumps(crystal.unit)}"] * bool(crystal.unit)
     columns = (crystal.bonds[column].tolist() for column in ("ends", "offset", "J"))
     tables = {"edges": [[*ends, at[:dimension], J] for ends, at, J in zip(*columns, strict=True)]}
-    if crystal.has_places:
+    # From above, a film's bonds would have false lengths, and the program would miss some.
+    if crystal.has_places and not crystal.is_film:
         for key, rows in zip(("vectors", "sites"), flattened(crystal), strict=True):
             rows = np.where(np.abs(rows) < 1e-13 * np.abs(rows).max(), 0, rows)
             tables[key] = [[float(f"{one:.13g}") for one in row] for row in rows.tolist()]

@@ -98,6 +98,11 @@ class Crystal:
         heights = self.sites[:, 2] / np.linalg.norm(np.linalg.inv(self.vectors)[:, 2])
         return not self.periodic[2] and bool(np.ptp(heights) <= 1e-2 * self.lengths.max())
 
+    @property
+    def is_film(self) -> bool:
+        """Whether it is planar with a thickness, as is a buckled layer too."""
+        return not all(self.periodic) and not self.is_flat
+
     def with_bonds(self, bonds: Bonds, **columns: ArrayLike) -> "Crystal":
         bonds = bonds.copy()
         for name, values in columns.items():
@@ -134,11 +139,15 @@ class Crystal:
         offsets = self.bonds["offset"] + cells[start] - cells[end]
         return replace(self.with_bonds(self.bonds, offset=offsets), sites=self.sites + cells)
 
+    def wrapped(self) -> "Crystal":
+        """With the sites inside the cell."""
+        return self.moved(-np.floor(self.sites + _ROUNDING).astype(np.int64) * self.periodic)
+
     def tidied(self) -> "Crystal":
         """With the sites inside the cell, sorted by place: a file's order then changes no id."""
         if not self.has_places:
             return self
-        inside = self.moved(-np.floor(self.sites + _ROUNDING).astype(np.int64) * self.periodic)
+        inside = self.wrapped()
         ranks = np.empty_like(inside.sites)
         for axis, values in enumerate(inside.sites.T):
             order = np.argsort(values)

@@ -137,8 +137,8 @@ def test_an_observable_is_drawn_alone(fits, kind):
 
 def test_the_page_holds_every_figure_and_needs_no_other_file(fits, tmp_path):
     page = fits.write(tmp_path)[0].read_text("utf-8")
-    kinds = ["crossings", "extrapolation", "raw-collapse", "collapse", "slopes", "power-laws"]
-    kinds += ["observables", "residuals", "stability"]
+    kinds = ["thermodynamics", "crossings", "extrapolation", "raw-collapse", "collapse", "slopes"]
+    kinds += ["power-laws", "observables", "residuals", "stability"]
     assert re.findall(r'alt="[^"]*_([^"]*)"', page) == kinds
     for suffix, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF")):
         files = list(tmp_path.glob(f"figures/*.{suffix}"))
@@ -147,7 +147,7 @@ def test_the_page_holds_every_figure_and_needs_no_other_file(fits, tmp_path):
     anchors = {f"#{one}" for one in re.findall(r' id="(.*?)"', page)}
     for target in re.findall(r' (?:src|href)="(.*?)"', page):
         assert target.startswith("data:image/png") or target in anchors
-    assert re.findall("<(table|img|h2)", page)[:3] == ["table", "img", "h2"]
+    assert re.findall("<(table|img|h2)", page)[:4] == ["table", "img", "img", "h2"]
     for fact in ("1.5873747(3)", "0.8295(6)", "= 8, 12, 16, 24, 32, 48, 64", "core-"):
         assert fact in page
 

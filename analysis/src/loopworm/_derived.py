@@ -1,11 +1,13 @@
 """What follows from x_c: the critical coupling and temperature, and the connective constant."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from loopworm._estimate import Estimate
 from loopworm._input.cell import Cell
+from loopworm._input.columns import Floats
 from loopworm._input.results import Results
 from loopworm._model import Model
 
@@ -21,6 +23,22 @@ def temperature_scale(model: Model, results: Results, is_ours: bool) -> float | 
         scale = results["temperature"][rows[0]] * model.coupling(results["x"][rows[0]])[0]
         return float(f"{scale:.10g}") if math.isfinite(scale) else None
     return 1.0 if is_ours else None  # Files without temperatures know no J but 1.
+
+
+def unit_of_T(cell: Cell | None) -> str:
+    """Empty where it is the unit of J."""
+    return "K" if cell and cell.unit else ""
+
+
+def temperatures(model: Model, x: Iterable[float], scale: float) -> Floats:
+    """NaN where x gives none."""
+    K = np.array([model.coupling(one)[0] for one in x], dtype=float)
+    return np.asarray(scale / np.where(K > 0, K, np.nan))
+
+
+def mean_field(model: Model, cell: Cell, scale: float) -> float:
+    """The T_c of mean-field theory, an upper bound."""
+    return scale * cell.mean_field / model.n
 
 
 def critical_temperature(model: Model, x_c: Estimate, scale: float) -> dict[str, Estimate]:
@@ -48,7 +66,7 @@ def convention(model: Model, cell: Cell | None, scale: float) -> str:
     if cell is None:
         return f"{text} in the unit of T"
     text += " K, and T is in kelvin" if cell.unit else ", and T is in the unit of J"
-    if np.any(cell.couplings < 0):
+    if cell.is_staggered:
         text += ". Some J are negative: T_c is a Neel temperature, and chi and m2 are staggered"
     shells = [
         f"{one.bonds} of length {one.length:g} with J = {one.coupling:.7g} {cell.unit}".strip()

@@ -160,9 +160,9 @@ class Fits(Sequence[Analysis]):
         """A figure of the report. n, `lattice`, `model` and the others choose as in `at`.
 
         The kinds are crossings, extrapolation, raw-collapse, collapse, slopes, power-laws,
-        observables, dynamics, residuals and stability; over all n, against-n, differences and
-        corrections; and for a fit of several models, together. `observable` names one or more to
-        show in place of the usual ones.
+        observables, dynamics, residuals and stability; for a spin system, thermodynamics; for a
+        lattice, cell; over all n, against-n, differences and corrections; and for a fit of several
+        models, together. `observable` names one or more to show in place of the usual ones.
 
         >>> fits.figure("crossings", n=1).savefig("crossings.pdf")
         >>> fits.figure("collapse", n=1, observable="chi")

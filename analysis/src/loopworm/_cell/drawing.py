@@ -2,18 +2,19 @@
 
 from dataclasses import replace
 from itertools import combinations, product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
-from loopworm._cell.building import Built
 from loopworm._cell.checking import flattened
 from loopworm._cell.crystal import Crystal, Floats, Ints, in_three_dimensions
 from loopworm._cell.description import coupling_text, shells_with_bonds
 from loopworm._figures.canvas import COLOURS, MARKERS, plain
+
+if TYPE_CHECKING:
+    from loopworm._cell.building import Built
 
 _COLOURS = [colour for colour in COLOURS if colour not in ("#000000", "#888888")]
 _GREYS = ("#222222", "#ffffff", "#999999")
@@ -21,9 +22,11 @@ _GREYS = ("#222222", "#ffffff", "#999999")
 _ON_A_FACE = 5e-3
 #: Of the shortest bond.
 _STUB = 0.3
+#: In degrees. From here no two sites of a cubic cell hide each other.
+_ELEVATION, _AZIMUTH = 16, -68
 
 
-def pictured(built: Built) -> Crystal:
+def pictured(built: "Built") -> Crystal:
     """With the program's default picture, if the source has no positions."""
     if built.crystal.has_places:
         return built.crystal
@@ -33,14 +36,27 @@ def pictured(built: Built) -> Crystal:
     )
 
 
-def draw_cell(axes: Any, built: Built, shells: int, legend: bool) -> None:
-    crystal = pictured(built)
+def draw_cell(axes: Any, built: "Built", shells: int, legend: bool) -> None:
+    handles = draw_crystal(axes, pictured(built), shells)
+    axes.set_title(plain(built.facts["name"]))
+    if legend:
+        axes.legend(handles=handles, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def draw_crystal(axes: Any, crystal: Crystal, shells: int, outlined: bool = True) -> list[Line2D]:
+    """Returns the entries of a legend. On plain Axes, a solid is in parallel projection."""
     crystal = crystal.moved(-np.floor(crystal.sites + _ON_A_FACE).astype(int) * crystal.periodic)
     is_flat = crystal.is_flat
     frame = in_three_dimensions(flattened(crystal)[0])[:2, :2] if is_flat else crystal.vectors
     if is_flat:
         crystal = replace(crystal, sites=in_three_dimensions(flattened(crystal)[1]))
-    collection, dimension = LineCollection if is_flat else Line3DCollection, len(frame)
+    collection, dimension, is_solid = LineCollection, len(frame), axes.name == "3d"
+    if is_solid:
+        from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+        collection = Line3DCollection
+    elif not is_flat:
+        frame = frame @ _view()
 
     def place(points: Floats) -> Floats:
         return np.asarray(points[..., :dimension] @ frame)
@@ -48,10 +64,10 @@ def draw_cell(axes: Any, built: Built, shells: int, legend: bool) -> None:
     def add(lines: Floats, **style: Any) -> None:
         axes.add_collection(collection(list(place(lines)), clip_on=False, **style), autolim=False)
 
-    outline = _outline(crystal)
+    outline = _outline(crystal)[: None if outlined else 0]
     add(outline, colors="#777777", linewidths=0.7, linestyles=":", zorder=1)
     classes, handles, extremes = shells_with_bonds(crystal), [], [outline.reshape(-1, 3)]
-    strongest = np.abs(crystal.bonds["J"]).max()
+    strongest = np.abs(crystal.bonds["J"]).max(initial=0)
     for rank, (shell, members) in enumerate(classes[:shells]):
         style = {
             "color": _COLOURS[rank % len(_COLOURS)],
@@ -90,16 +106,22 @@ def draw_cell(axes: Any, built: Built, shells: int, legend: bool) -> None:
     margin = 0.03 * np.ptp(points, axis=0).max()
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
     axes.set(**{f"{axis}lim": ends for axis, *ends in zip("xyz", low, high, strict=False)})
-    if is_flat:
-        axes.set_aspect("equal")
-    else:
+    if is_solid:
         axes.computed_zorder = False
         axes.set_box_aspect(high - low)
-        axes.view_init(16, -68)  # From here no two sites of a cubic cell hide each other.
+        axes.view_init(_ELEVATION, _AZIMUTH)
+    else:
+        axes.set_aspect("equal")
     axes.set_axis_off()
-    axes.set_title(plain(built.facts["name"]))
-    if legend:
-        axes.legend(handles=handles, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    return handles
+
+
+def _view() -> Floats:
+    """Its columns point to the right and up on the page."""
+    up, round_ = np.radians([_ELEVATION, _AZIMUTH])
+    right = [-np.sin(round_), np.cos(round_), 0]
+    above = [-np.sin(up) * np.cos(round_), -np.sin(up) * np.sin(round_), np.cos(up)]
+    return np.transpose([right, above])
 
 
 def _outline(crystal: Crystal) -> Floats:

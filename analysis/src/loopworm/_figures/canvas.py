@@ -1,15 +1,16 @@
-"""The look that all figures share, and their way to PDF and PNG."""
+"""The look that all figures share."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
+from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator, LogLocator, MaxNLocator, NullLocator
 
@@ -74,7 +75,7 @@ def plain(text: str, length: int = 30) -> str:
 def symbol(name: str) -> str:
     if name.startswith("d") and name.endswith("_dx"):
         return f"d{symbol(name[1:-3])}/d$x$"
-    return SYMBOLS.get(name, plain(name))
+    return SYMBOLS.get(name, "specific heat" if name == "specific_heat" else plain(name))
 
 
 def power_of_L(exponent: str, times: int, dimensions: int) -> str:
@@ -92,9 +93,9 @@ def annotate(panel: Axes, values: Mapping[str, object], curve: Any = (0, 0, 1)) 
     panel.text(x, y, lines, transform=panel.transAxes, va=end, ha=side)
 
 
-def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
-    """Up to three to a row, which fills a laptop's screen."""
-    columns = 2 if count == 4 else min(count, 3)
+def panels(count: int, title: str, columns: int = 0) -> tuple[Figure, list[Axes]]:
+    """By default up to three to a row, which fills a laptop's screen."""
+    columns = columns or (2 if count == 4 else min(count, 3))
     rows = -(-count // columns)
     cell_width, cell_height = _LEFT + _PANEL[0] + _RIGHT, _BELOW + _PANEL[1] + _ABOVE
     width, height = columns * cell_width, rows * cell_height + _TITLE
@@ -110,6 +111,21 @@ def panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
         panel.yaxis.set_major_locator(MaxNLocator(5))
         axes.append(panel)
     return figure, axes
+
+
+def error_bars(
+    panel: Axes, x: Any, y: Any, error: Any, label: str | None = None, **style: Any
+) -> None:
+    """What `Axes.errorbar` draws, at a third of its cost."""
+    x, y, error = (np.atleast_1d(np.asarray(one, dtype=float)) for one in (x, y, error))
+    order = style.pop("zorder", 2)
+    (line,) = panel.plot(x, y, zorder=order + 0.1, label="_nolegend_", **style)
+    ends = np.stack([np.column_stack([x, y + sign * error]) for sign in (-1, 1)], axis=1)
+    bars = LineCollection(list(ends), colors=line.get_color(), alpha=line.get_alpha(), zorder=order)
+    panel.add_collection(bars, autolim=False)
+    panel.update_datalim(ends.reshape(-1, 2))
+    parts: Any = (line, (), (bars,))
+    panel.add_container(ErrorbarContainer(parts, has_yerr=True, label=label))
 
 
 def picture_axes(ax: Axes | None, is_solid: bool, legend: bool) -> Axes:
@@ -134,8 +150,9 @@ def shared_legend(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    if all(label.startswith("$L$ = ") for label in entries):  # The first panel may lack a size.
-        entries = dict(sorted(entries.items(), key=lambda entry: (len(entry[0]), entry[0])))
+    # The first panel may lack a size.
+    sizes = sorted((one for one in entries if one.startswith("$L$ = ")), key=lambda s: (len(s), s))
+    entries = {label: entries[label] for label in sizes} | entries
     width, height = figure.get_size_inches()
     columns = len(entries)
     while columns:
@@ -165,7 +182,9 @@ def shared_legend(figure: Figure) -> None:
 
 def size_style(size: int, sizes: Sequence[int]) -> dict[str, Any]:
     rank = sizes.index(size)
-    colour = matplotlib.colormaps["viridis"](0.85 * (1 - rank / max(len(sizes) - 1, 1)))
+    colour = matplotlib.colormaps["viridis"](
+        0.85 * (len(sizes) - 1 - rank) / max(len(sizes) - 1, 1)
+    )
     return {"color": colour, "marker": MARKERS[rank % len(MARKERS)], "linestyle": "none"}
 
 
@@ -199,9 +218,3 @@ def logarithmic_y(axes: Axes) -> None:
     axes.yaxis.set_major_locator(LogLocator(subs=steps))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_locator(NullLocator())
-
-
-def save(figure: Figure, png: Path) -> None:
-    figure.savefig(png, dpi=160)
-    # Without a date, the same input gives the same bytes.
-    figure.savefig(png.with_suffix(".pdf"), metadata={"CreationDate": None})

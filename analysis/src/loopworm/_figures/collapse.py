@@ -9,6 +9,7 @@ from loopworm._analysis import Analysis
 from loopworm._figures.canvas import (
     Plot,
     annotate,
+    error_bars,
     panels,
     power_of_L,
     shared_legend,
@@ -69,7 +70,7 @@ def _draw(panel: Axes, result: Result, name: str, is_corrected: bool, sizes: lis
     for size in points.sizes:
         own, style = np.equal(points.L, size), size_style(size, sizes)
         bars = (error / unit)[own]
-        panel.errorbar(scaled[own], (mean / unit)[own], bars, label=f"$L$ = {size}", **style)
+        error_bars(panel, scaled[own], (mean / unit)[own], bars, label=f"$L$ = {size}", **style)
 
     span, L = np.linspace(scaled.min(), scaled.max(), 50), result.sizes[-1]
     limit = result.curve(name, x_c * np.exp(span / L**y_t), L, corrections=False) / L**power

@@ -5,7 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from loopworm._analysis import JOINT, Analysis
-from loopworm._figures.canvas import Plot, panels, series_style, shared_legend, size_axis, symbol
+from loopworm._figures.canvas import (
+    Plot,
+    error_bars,
+    panels,
+    series_style,
+    shared_legend,
+    size_axis,
+    symbol,
+)
 from loopworm._figures.choice import chosen
 from loopworm._fitting.budget import counts
 from loopworm._fitting.table import RELATIVE_SLOPE, SLOPE
@@ -64,7 +72,8 @@ def stability(analysis: Analysis) -> Plot | None:
             if name in fit.values:
                 index, settings = series.index(label), joint.fit.ansatz.settings
                 is_used = variant.status == "chosen" or counts(variant, joint.fit, name, settings)
-                panel.errorbar(
+                error_bars(
+                    panel,
                     variant.L_min * 1.05**index,
                     fit.values[name],
                     fit.error(name),

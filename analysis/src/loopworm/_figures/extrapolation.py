@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from loopworm._analysis import Analysis
 from loopworm._figures.canvas import (
     Plot,
+    error_bars,
     panels,
     power_of_L,
     series_style,
@@ -93,7 +94,7 @@ def _draw(
         return middle, np.abs(high - low) / 2
 
     middle, bars = with_bars(value, error)
-    panel.errorbar(L**-omega, middle, bars, label=label, **style)
+    error_bars(panel, L**-omega, middle, bars, label=label, **style)
     # A size that was barely run must not set the scale for all.
     is_clear = bars <= max(np.ptp(middle[bars <= np.median(bars)]), 5 * np.median(bars))
     heights = [(middle - bars)[is_clear], (middle + bars)[is_clear]]
@@ -101,7 +102,7 @@ def _draw(
         k = list(fit.solution.best).index(fit.member.name("a", quantity))
         limit = fit.correction_curve(quantity, [np.inf]), np.sqrt(fit.solution.covariance[k, k])
         middle, bars = with_bars(*limit)
-        panel.errorbar([0], middle, bars, mfc="white", **style)
+        error_bars(panel, [0], middle, bars, mfc="white", **style)
         heights += [middle - bars, middle + bars]
     span = np.linspace(0, L.min() ** -omega, 60)
     curve = fit.correction_curve(quantity, span ** (-1 / omega))

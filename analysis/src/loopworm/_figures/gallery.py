@@ -19,8 +19,13 @@ from matplotlib.figure import Figure
 from loopworm._analysis import Analysis
 from loopworm._errors import InputError
 from loopworm._figures import collapse, diagnostics, dynamics, extrapolation, overview, scaling
-from loopworm._figures.canvas import PIXELS_PER_INCH, STYLE, Plot, save
-from loopworm._output.pictures import TOGETHER, Picture
+from loopworm._figures.canvas import PIXELS_PER_INCH, STYLE, Plot
+from loopworm._figures.cell import cell
+from loopworm._figures.saving import economically, save
+from loopworm._figures.thermodynamics import thermodynamics
+from loopworm._model import split_aspect
+from loopworm._output.html_lattice import by_cell
+from loopworm._output.pictures import CELL, THERMODYNAMICS, TOGETHER, Picture
 from loopworm._point import Group
 from loopworm._text import file_stem
 
@@ -30,6 +35,7 @@ OVER_N: dict[str, Callable[..., Plot | None]] = {
     "corrections": overview.corrections,
 }
 OF_ONE: dict[str, Callable[..., Plot | None]] = {
+    THERMODYNAMICS: thermodynamics,
     "crossings": scaling.crossings,
     "extrapolation": extrapolation.extrapolation,
     "raw-collapse": collapse.raw,
@@ -72,8 +78,14 @@ def figure_of_several(kind: str, analyses: list[Analysis], observables: Sequence
             remedy = "choose one with n=" if fits else "pass together=True to fit"
             raise InputError(f"this figure shows one fit of several models; {remedy}")
         return _finished(kind, partial(extrapolation.together, fits[0]), observables)
+    if kind == CELL:
+        if not (cells := by_cell(analyses)):
+            raise InputError("these results describe no cell; read the store or its merged .h5")
+        if len(cells) > 1:
+            raise InputError("this figure shows one lattice; name it with lattice=")
+        return _finished(kind, partial(cell, analyses[min(cells)]), observables)
     if kind not in OVER_N:
-        kinds = ", ".join([*OF_ONE, *OVER_N, TOGETHER])
+        kinds = ", ".join([*OF_ONE, *OVER_N, TOGETHER, CELL])
         raise InputError(f"there is no figure {kind!r}; choose from {kinds}")
     if len({analysis.group.lattice for analysis in analyses}) != 1:
         raise InputError("this figure shows one lattice; name it with lattice=")
@@ -89,8 +101,9 @@ def _fitted_together(analyses: list[Analysis]) -> list[list[Analysis]]:
 
 
 def _finished(kind: str, draw: Callable[..., Plot | None], observables: Sequence[str]) -> Figure:
-    if observables and kind in _OF_PARAMETERS:
-        raise InputError(f"the figure {kind!r} shows parameters; leave out observable=")
+    if observables and kind in (*_OF_PARAMETERS, CELL):
+        shown = "the lattice" if kind == CELL else "parameters"
+        raise InputError(f"the figure {kind!r} shows {shown}; leave out observable=")
     with _styled():
         plot = draw(observables) if observables else draw()
         if plot is None:
@@ -103,11 +116,12 @@ def draw_all(analyses: list[Analysis], directory: Path, processes: int) -> list[
     directory.mkdir(exist_ok=True)
     jobs: list[_Job] = []
     stems: set[str] = set()
+    cells: set[str] = set()
 
-    def unused(stem: str) -> str:
-        while stem.lower() in stems:
+    def unused(stem: str, taken: set[str] = stems) -> str:
+        while stem.lower() in taken:
             stem += "+"
-        stems.add(stem.lower())
+        taken.add(stem.lower())
         return stem
 
     for lattice in sorted({analysis.group.lattice for analysis in analyses}) * (len(analyses) > 1):
@@ -120,6 +134,10 @@ def draw_all(analyses: list[Analysis], directory: Path, processes: int) -> list[
     for same in _fitted_together(analyses):
         png = directory / f"{unused(f'n{same[0].n:.12g}')}_{TOGETHER}.png"
         jobs.append(_Job(partial(extrapolation.together, same), TOGETHER, png, None))
+    for index in by_cell(analyses):
+        stem = unused(file_stem(split_aspect(analyses[index].group.lattice)[0]), cells)
+        png = directory / f"{stem}_{CELL}.png"
+        jobs.append(_Job(partial(cell, analyses[index]), CELL, png, index))
     for index, analysis in enumerate(analyses):
         group = analysis.group
         stem = unused(
@@ -159,10 +177,13 @@ def _end_with_parent() -> None:
 
 
 def _draw(job: _Job) -> Picture | None:
-    with _styled():
-        plot = job.draw()
-        if plot is None:
-            return None
-        save(plot.figure, job.png)
+    with _styled(), economically():
+        return _saved(job)  # Its figure is garbage by the time that collecting resumes.
+
+
+def _saved(job: _Job) -> Picture | None:
+    if (plot := job.draw()) is None:
+        return None
+    save(plot.figure, job.png)
     width = round(plot.figure.get_figwidth() * PIXELS_PER_INCH)
     return Picture(job.kind, job.png, plot.caption, width, job.owner)

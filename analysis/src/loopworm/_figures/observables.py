@@ -10,6 +10,7 @@ from matplotlib.ticker import AutoLocator, MaxNLocator
 
 from loopworm._figures.canvas import (
     COLOURS,
+    error_bars,
     logarithmic_y,
     plain,
     series_style,
@@ -85,7 +86,7 @@ def draw_observable(
             _colour_by_x(axes, x, mean, rows["x"][own], scale, style["marker"])
         elif joined:
             axes.plot(x, mean, color=style["color"], linewidth=0.6)
-        axes.errorbar(x, mean, error, label=", ".join(words) or None, **style)
+        error_bars(axes, x, mean, error, label=", ".join(words) or None, **style)
         if (flagged := rows["flags"][own] != "").any():
             axes.plot(x[flagged], mean[flagged], markerfacecolor="white", zorder=3, **style)
 

@@ -10,6 +10,7 @@ from loopworm._analysis import Analysis
 from loopworm._figures.canvas import (
     Plot,
     annotate,
+    error_bars,
     logarithmic_y,
     panels,
     series_style,
@@ -137,7 +138,9 @@ def slopes(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None:
             shown = np.abs(mean / at_sizes) if panel is growth else mean / at_sizes
             clear = error < np.abs(mean) / 3
             bars = np.abs(error / at_sizes)[clear]
-            panel.errorbar(L[clear] * 1.015**index, shown[clear], bars, label=symbol(name), **style)
+            error_bars(
+                panel, L[clear] * 1.015**index, shown[clear], bars, label=symbol(name), **style
+            )
             panel.plot(span, np.abs(curve / along), color=style["color"])
     logarithmic_y(growth)
     growth.set_ylabel(r"slope at $x_c$ / leading value")
@@ -164,7 +167,7 @@ def _measured_slopes(analysis: Analysis, wanted: Sequence[str]) -> Plot | None:
     figure, axes = panels(len(names), analysis.group.title)
     for panel, name in zip(axes, map(slope_name, names), strict=True):
         rows = results.select(observable=name)
-        panel.errorbar(rows["L"], rows["mean"], np.nan_to_num(rows["error"]), **series_style(0))
+        error_bars(panel, rows["L"], rows["mean"], np.nan_to_num(rows["error"]), **series_style(0))
         panel.set_ylabel(symbol(name))
         size_axis(panel, sorted(set(rows["L"])))
     return Plot("The slopes at every x. Near x_c they grow as L^y_t.", figure)
@@ -181,7 +184,7 @@ def power_laws(analysis: Analysis, wanted: Sequence[str] = ()) -> Plot | None:
     for panel, name in zip(axes, names, strict=True):
         result, span = fits[name], _span(fits[name])
         L, mean, error = result.at_critical_point(name)
-        panel.errorbar(L, mean, error, **series_style(0))
+        error_bars(panel, L, mean, error, **series_style(0))
         panel.plot(span, result.curve(name, result.fit.values["x_c"], span), color="0.3", zorder=0)
         panel.set_ylabel(f"{symbol(name)} at $x_c$")
         logarithmic_y(panel)

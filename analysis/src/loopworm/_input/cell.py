@@ -3,10 +3,18 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import eigsh, lsqr
+
+from loopworm._cell.crystal import Crystal, bonds_of, in_three_dimensions
+from loopworm._errors import InputError
+
+#: Up to so many sites, dense matrices are the faster ones.
+_FEW_SITES = 100
 
 
 class Shell(NamedTuple):
@@ -37,11 +45,38 @@ class Cell:
         return bool(np.ptp(np.abs(self.couplings)) == 0)
 
     @property
+    def is_staggered(self) -> bool:
+        """The program runs negative J only where flipping some spins makes them all positive."""
+        return bool(np.any(self.couplings < 0))
+
+    @cached_property
+    def crystal(self) -> Crystal | None:
+        """To draw it and list its shells. None if its vectors are too long or too flat for that."""
+        names, dimension = np.full(len(self.sites), ""), len(self.vectors)
+        bonds = bonds_of(np.pad(self.edges, ((0, 0), (0, 3 - dimension))), self.couplings)
+        vectors, sites = in_three_dimensions(self.vectors, True), in_three_dimensions(self.sites)
+        periodic = (True, True, dimension == 3)
+        try:
+            return Crystal(vectors, sites, names, names, bonds, periodic, self.unit).with_shells()
+        except InputError:
+            return None
+
+    @cached_property
+    def mean_field(self) -> float:
+        """n T_c / J_max in mean-field theory: the largest eigenvalue of |J| / J_max."""
+        strengths, count = np.abs(self.couplings) / np.abs(self.couplings).max(), len(self.sites)
+        half = sparse.csr_matrix((strengths, tuple(self.edges[:, :2].T)), shape=(count, count))
+        matrix = half + half.T
+        if count <= _FEW_SITES:
+            return float(np.linalg.eigvalsh(matrix.toarray())[-1])
+        return float(eigsh(matrix, 1, which="LA", v0=np.ones(count), tol=1e-6)[0][0])
+
+    @property
     def _steps(self) -> NDArray[np.float64]:
         start, end, offsets = self.edges[:, 0], self.edges[:, 1], self.edges[:, 2:]
         return np.asarray(self.sites[end] + offsets - self.sites[start])
 
-    @property
+    @cached_property
     def shells(self) -> list[Shell]:
         """The classes of bonds, the shortest first."""
         lengths = np.linalg.norm(self._steps @ self.vectors, axis=1)
@@ -55,12 +90,13 @@ class Cell:
         It is judged by how a random walk spreads, with two sets of weights. Any other shape depends
         on the model, through the ratio of its correlation lengths.
         """
-        incidence = np.zeros((len(self.edges), len(self.sites)))
-        np.add.at(incidence, (np.arange(len(self.edges))[:, None], self.edges[:, :2]), [-1, 1])
+        count = len(self.edges)
+        places = np.repeat(np.arange(count), 2), self.edges[:, :2].ravel()
+        incidence = sparse.csr_matrix((np.tile([-1.0, 1.0], count), places))
         shapes = set()
         for root in (np.sqrt(np.abs(self.couplings))[:, None], np.abs(self.couplings)[:, None]):
             steps = root * self.edges[:, 2:] * self.span
-            steps -= root * incidence @ np.linalg.lstsq(root * incidence, steps, rcond=None)[0]
+            steps -= _projected(steps, sparse.diags(root[:, 0]) @ incidence)
             spread = np.abs(steps.T @ steps)
             shapes.add(tuple(np.round(spread / spread[0, 0], 9).ravel().tolist()))
         known = {(1, 0, 0, 1), (1, 0.5, 0.5, 1), (1, 0, 0, 0, 1, 0, 0, 0, 1)}
@@ -86,3 +122,12 @@ class Cell:
                 return False
             faces += 1
         return len(self.sites) - len(self.edges) + faces == 0
+
+
+def _projected(columns: NDArray[Any], matrix: Any) -> NDArray[np.float64]:
+    """Onto the range of a sparse matrix."""
+    if matrix.shape[1] <= _FEW_SITES:
+        solution = np.linalg.lstsq(matrix.toarray(), columns, rcond=None)[0]
+    else:
+        solution = np.transpose([lsqr(matrix, one, atol=1e-9, btol=1e-9)[0] for one in columns.T])
+    return np.asarray(matrix @ solution)

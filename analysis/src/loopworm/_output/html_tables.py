@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from loopworm._analysis import Analysis, FittedParameter
-from loopworm._derived import DERIVED
+from loopworm._derived import DERIVED, unit_of_T
 from loopworm._output.origin import given_by_priors
 from loopworm._output.summary import published_notes
 from loopworm._point import GROUP, OPTIONAL
@@ -46,10 +46,42 @@ def conventions(analyses: Sequence[Analysis]) -> str:
     return "".join(f"<p>{html_text(text)}.</p>" for text in texts if text)
 
 
+def _leading(analysis: Analysis) -> tuple[str, ...]:
+    """What a user of this model looks for first, if that is not x_c."""
+    if analysis.group.physics.is_spin_system:
+        return ("T_c", "K_c", "nu", "eta")
+    return ("mu",) * (analysis.n == 0)
+
+
+def _with_unit(analysis: Analysis, name: str) -> str:
+    if not (row := analysis.get(name)):
+        return "–"
+    unit = unit_of_T(analysis.lattice.cell) if name == "T_c" and analysis.lattice else ""
+    return f"{row} {unit}".strip()
+
+
+def lead(analysis: Analysis) -> str:
+    """Empty without a T_c or a μ."""
+    names = [name for name in _leading(analysis) if analysis.get(name)]
+    if not set(names) & set(DERIVED):
+        return ""
+    given = given_by_priors(analysis)
+    items = (
+        f"<span>{symbol(name)} = {_with_unit(analysis, name)}"
+        f"{' <small>(from a prior)</small>' * (name in given)}</span>"
+        for name in names
+    )
+    return f'<p class="lead">{" ".join(items)}</p>'
+
+
 def overview(analyses: Sequence[Analysis], linked: bool) -> str:
     """One line for each analysis."""
-    names = [name for name in MAIN if any(analysis.get(name) for analysis in analyses)]
-    names += [name for name in DERIVED if any(analysis.get(name) for analysis in analyses)]
+    kinds = set(map(_leading, analyses))
+    first_names = kinds.pop() if len(kinds) == 1 else ()
+    found = {row.parameter for analysis in analyses for row in analysis.headline}
+    names = [name for name in dict.fromkeys((*first_names, *MAIN, *DERIVED)) if name in found]
+    if len(analyses) == 1 and found & set(DERIVED):  # `lead` has given these.
+        names = [name for name in names if name not in first_names]
     apart = [
         key
         for key in GROUP
@@ -61,7 +93,7 @@ def overview(analyses: Sequence[Analysis], linked: bool) -> str:
         n = f"{analysis.n:.12g}"
         cells = [_field(getattr(analysis.group, key)) for key in apart]
         cells.append(f'<a href="#fit-{index}"><i>n</i> = {n}</a>' if linked else n)
-        cells += [str(analysis.get(name) or "–") for name in names]
+        cells += [_with_unit(analysis, name) for name in names]
         sizes = analysis.joint.sizes if analysis.joint else sorted(set(analysis.results["L"]))
         cells.append(f"{sizes[0]}" + f" to {sizes[-1]}" * (len(sizes) > 1))
         cells.append(core_time(analysis.core_seconds) if analysis.core_seconds else "–")

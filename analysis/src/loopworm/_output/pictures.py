@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-TOGETHER = "together"
+TOGETHER, THERMODYNAMICS, CELL = "together", "thermodynamics", "cell"
 KINDS_OF_SEVERAL = ("against-n", "differences", "corrections", TOGETHER)
-KINDS = ("crossings", "extrapolation", "raw-collapse", "collapse", "dynamics")
+#: Those of a single analysis open the page.
+LEADING_KINDS = (THERMODYNAMICS, "crossings")
+KINDS = ("extrapolation", "raw-collapse", "collapse", "dynamics")
 FURTHER_KINDS = ("slopes", "power-laws", "observables")
 DIAGNOSTIC_KINDS = ("residuals", "stability")
 
@@ -24,7 +26,12 @@ class Picture:
 def figure_files(directory: Path) -> set[Path]:
     return {
         path
-        for kind in KINDS_OF_SEVERAL + KINDS + FURTHER_KINDS + DIAGNOSTIC_KINDS
+        for kind in KINDS_OF_SEVERAL
+        + LEADING_KINDS
+        + KINDS
+        + FURTHER_KINDS
+        + DIAGNOSTIC_KINDS
+        + (CELL,)
         for suffix in ("png", "pdf")
         for path in directory.glob(f"*_{kind}.{suffix}")
     }

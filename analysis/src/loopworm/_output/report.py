@@ -5,12 +5,14 @@ from collections.abc import Container, Iterable
 from importlib import resources
 
 from loopworm._analysis import Analysis
-from loopworm._output import html_fit, html_tables
+from loopworm._output import html_fit, html_lattice, html_tables
 from loopworm._output.pictures import (
+    CELL,
     DIAGNOSTIC_KINDS,
     FURTHER_KINDS,
     KINDS,
     KINDS_OF_SEVERAL,
+    LEADING_KINDS,
     Picture,
 )
 from loopworm._text import html_text
@@ -48,11 +50,15 @@ def report_html(analyses: list[Analysis], pictures: list[Picture], command: str)
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>loopworm report</title><style>{style}</style></head><body>",
         f'<h1 id="summary">Finite-size scaling: {html_text(", ".join(lattices))}</h1>',
+        "" if several else "".join(map(html_tables.lead, analyses)),
         html_tables.overview(analyses, linked=True),
         html_tables.conventions(analyses),
         html_tables.remarks(grave),
-        _figures(common, ("crossings", *KINDS_OF_SEVERAL)),
+        _figures(common, LEADING_KINDS + KINDS_OF_SEVERAL),
     ]
+    for index, same in html_lattice.by_cell(analyses).items():
+        figure = _figures((one for one in pictures if one.owner == index), [CELL])
+        parts.append(html_lattice.lattice(same, figure))
     for index, analysis in enumerate(analyses):
         parts.append(
             f'<h2 id="fit-{index}">{html_text(str(analysis.group))} <a href="#summary">top</a></h2>'
@@ -69,7 +75,7 @@ def _name(analysis: Analysis, analyses: list[Analysis]) -> str:
 
 
 def _section(analysis: Analysis, pictures: list[Picture], several: bool) -> list[str]:
-    """A single analysis has its grave warnings and its crossing at the top of the page already."""
+    """A single analysis has its grave warnings and its leading figures at the top already."""
     headline = analysis.headline
     lowest = Rank.NO_RESULT if several else Rank.NOTE
     parts = [
@@ -96,7 +102,7 @@ def _section(analysis: Analysis, pictures: list[Picture], several: bool) -> list
         parts.append(_details("Settings", html_fit.settings(joint or fit)))
     further, diagnostics = (_figures(pictures, one) for one in (FURTHER_KINDS, DIAGNOSTIC_KINDS))
     parts += [
-        _figures(pictures, KINDS if several else KINDS[1:]),
+        _figures(pictures, LEADING_KINDS * several + KINDS),
         _details("Slopes, power laws and all observables", further, not joint),
         _details("Residuals and stability", diagnostics, not joint),
         _details("Single observables", _cross_checks(analysis)),

@@ -6,13 +6,18 @@ As in chains, the corrections can have one sign, and the noise of the slopes is 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
+
+import loopworm as lw
+from loopworm._input.cell import Cell
+from loopworm._input.correlations import Correlations
+from loopworm._input.descriptions import Lattice
 
 SCALING = {
     **dict.fromkeys(("R", "W2", "Wopen", "xi_L"), "dimensionless"),
@@ -23,6 +28,8 @@ NAMES = [name for one in SCALING for name in (one, f"d{one}_dx")]
 PAPER_SIZES = (8, 12, 16, 24, 32, 48, 64, 96, 128, 256)
 #: n and the ω that the fit assumes there.
 _CLASSES = ((1.0, 0.83), (2.0, 0.79), (3.0, 0.76), (5.0, 0.76))
+_EDGES = np.hstack([np.zeros((3, 2), dtype=int), np.eye(3, dtype=int)])
+CUBIC = Lattice(3, cell=Cell(_EDGES, np.ones(3), np.eye(3), np.zeros((1, 3))))
 _LEVELS = np.array([0.4, 0.5, 1.25, 0.6, 1.8, 0.9])
 _RATES = np.array([0.6, 0.75, 0.3, 0.45, 0.55, 0.35])
 
@@ -163,3 +170,29 @@ def write_merged(
             toml="",
         )
     return path
+
+
+def family(random: np.random.Generator, shares: Sequence[float]) -> list[Model]:
+    """Models of one class, whose leading corrections are these multiples of one drawn set.
+
+    Their other corrections are their own, and of one sign. Such models measure ω, so here it is
+    that of the prior.
+    """
+    first, models = Model.drawn(random, shared=True), []
+    exponents = np.array([dict(_CLASSES)[first.n], *first.exponents[1:]])
+    for k, share in enumerate(shares):
+        own = Model.drawn(random, shared=True)
+        own.amplitudes[0] = share * first.amplitudes[0]
+        changes: dict[str, Any] = {"amplitudes": own.amplitudes, "nonlinearity": own.nonlinearity}
+        models.append(replace(first, x_c=0.2 + 0.01 * k, exponents=exponents, **changes))
+    return models
+
+
+def joined(parts: Sequence[lw.Results], lattice: Lattice = CUBIC) -> lw.Results:
+    """The results of several files of `write_merged`, as if they were of this lattice."""
+    columns = {name: np.concatenate([one[name] for one in parts]) for name in parts[0]}
+    table, dof = (
+        np.concatenate([vars(one.correlations)[key] for one in parts]) for key in ("_table", "_dof")
+    )
+    descriptions = replace(parts[0].descriptions, lattices={"made-up": lattice})
+    return lw.Results(columns, descriptions, Correlations(columns, table, dof))

@@ -1,6 +1,6 @@
 """Result minus truth, in total errors, for many independent data sets."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,25 @@ def of_made_up_data(
         return lw.read(path), {name: getattr(model, name) for name in _MADE_UP}
 
     return _collected(map(case, range(sets)))
+
+
+def of_families(folder: Path, sets: int, shares: Sequence[float], noise: float) -> Pulls:
+    """Of fits together, at L = 6 to 48. Each model gives an x_c, and each set one of the others."""
+    design: dict[str, Any] = {"sizes": (6, 8, 12, 16, 24, 32, 48), "offsets": (-0.15, 0.15)}
+    pulls: Pulls = {name: [] for name in PARAMETERS}
+    for seed in range(sets):
+        random = np.random.default_rng(seed)
+        models, path = made_up.family(random, shares), folder / "made-up.h5"
+        parts = [
+            lw.read(made_up.write_merged(path, model, random, noise, intersection=k, **design))
+            for k, model in enumerate(models)
+        ]
+        analyses = lw.fit(made_up.joined(parts), together=True, joint_only=True)
+        for model, analysis in zip(models, analyses, strict=True):
+            for name in PARAMETERS if model is models[0] else ["x_c"]:
+                if analysis.joint and analysis.joint.partners and (row := analysis.get(name)):
+                    pulls[name].append(((row.value - getattr(model, name)) / row.error, row.error))
+    return pulls
 
 
 def of_real_chains(folder: Path, sets: int, samples: float) -> Pulls:

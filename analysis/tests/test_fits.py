@@ -6,6 +6,7 @@ import pytest
 from loopworm._input.descriptions import Lattice
 from loopworm._point import Group
 from loopworm._published import references
+from loopworm._warnings import Rank
 from made_up import Model, analyses_of, estimates_of, only, rows, single_estimates, write_csv
 
 MODEL = Model()
@@ -92,7 +93,9 @@ def test_flagged_rows_are_left_out_unless_asked_for():
     records = [r | {"flags": "drift"} if r["L"] == 64 else r for r in ratio_rows()]
     (analysis,) = analyses_of(records)
     assert 64 not in analysis.critical.fit.sizes
-    assert "left out where it is flagged drift" in analysis.warnings[0]
+    assert "too few sizes to test" in analysis.warnings[0]
+    assert analysis.remarks[0].rank == Rank.DOUBT
+    assert "left out where it is flagged drift" in analysis.warnings[1]
     (analysis,) = analyses_of(records, keep_flagged=True)
     assert 64 in analysis.critical.fit.sizes
     assert "flagged drift" in analysis.warnings[0]

@@ -204,11 +204,13 @@ def test_thin_data_give_x_c_but_no_exponents(made):
     assert_recovers(thin, ["x_c"])
 
 
-def test_one_far_x_for_each_size_gives_a_reason_and_no_number(made):
-    """Nothing then bounds the curvature between the data and x_c."""
-    analysis = jointly(made(noise=0.02, sizes=(8, 12, 16, 24, 32), offsets=(-0.4,)))
-    assert not analysis.parameters
-    assert "too far from x_c" in analysis.warnings[0]
+@pytest.mark.parametrize("offset", [-0.4, 0.4])
+def test_one_far_x_for_each_size_is_fitted_where_it_lies(made, offset):
+    """Nothing bounds the curvature between the data and x_c, but x_c and y_t do not need it."""
+    analysis = jointly(made(noise=0.005, sizes=(8, 12, 16, 24, 32), offsets=(offset,)))
+    assert_recovers(analysis, (*EXPONENTS, "xi_L_0"))
+    measured = analysis.results.select(observable="Wopen")["mean"]
+    assert measured.min() < analysis.joint.table.fixed_value < measured.max()
 
 
 def test_an_outlier_at_a_size_with_one_x_is_named(made):

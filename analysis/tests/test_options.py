@@ -10,9 +10,8 @@ import numpy as np
 import pytest
 
 import loopworm as lw
-from calibration.made_up import Model, write_merged
+from calibration.made_up import CUBIC, Model, joined, write_merged
 from loopworm._fitting.settings import priors_of
-from loopworm._input.correlations import Correlations
 
 MODEL = Model.drawn(np.random.default_rng(1), shared=True)
 SIZES = (8, 12, 16, 24, 32, 48)
@@ -92,21 +91,16 @@ def test_narrower_priors_on_the_corrections_give_smaller_errors(merged):
     assert ("b2[ln chi]", "0.000(20)") in [row[:2] for row in narrow.joint.priors]
 
 
-def family(folder, shares, described):
+def family(folder, shares, described=CUBIC, smallest=(8, 8, 8)):
     """Models whose leading corrections are these multiples of one another."""
     tables = []
     for k, share in enumerate(shares):
         amplitudes = MODEL.amplitudes * np.array([share, 1 - k, 0])[:, None, None]
         model = replace(MODEL, x_c=0.2 + 0.01 * k, amplitudes=amplitudes)
-        random = np.random.default_rng(k)
-        path = write_merged(folder / "one.h5", model, random, sizes=SIZES, intersection=k)
+        random, sizes = np.random.default_rng(k), [L for L in SIZES if smallest[k] <= L]
+        path = write_merged(folder / "one.h5", model, random, sizes=sizes, intersection=k)
         tables.append(lw.read(path))
-    columns = {name: np.concatenate([one[name] for one in tables]) for name in tables[0]}
-    table, dof = (
-        np.concatenate([vars(one.correlations)[k] for one in tables]) for k in ("_table", "_dof")
-    )
-    descriptions = replace(tables[0].descriptions, lattices={"made-up": described})
-    return lw.Results(columns, descriptions, Correlations(columns, table, dof))
+    return joined(tables, described)
 
 
 @pytest.fixture(scope="module")
@@ -145,6 +139,20 @@ def test_models_fitted_together_share_the_leading_correction(lattices, tmp_path)
             assert abs(row.value - truth) < 3.5 * row.error, name
         g = analysis.joint.fit.solution.best[f"g#{k + 1}"]
         assert g == pytest.approx(shares[k] / 1.5, abs=0.15)
+
+
+def test_g_compares_models_at_equal_sizes_whatever_their_smallest(tmp_path):
+    results = family(tmp_path, (1.5, -1.2), smallest=(8, 16))
+    best = lw.fit(results, together=True, joint_only=True)[0].joint.fit.solution.best
+    # At each one's smallest size the ratio is -0.45.
+    assert best["g#2"] / best["g#1"] == pytest.approx(-0.8, abs=0.15)
+
+
+def test_models_with_equal_corrections_do_not_claim_to_measure_them(tmp_path):
+    results = family(tmp_path, (1, 1))
+    alone, together = (lw.fit(results, together=on, joint_only=True)[0] for on in (False, True))
+    assert "differ too little" in together.warnings[-1]
+    assert together.joint.fit.error("y_t") > alone.joint.fit.error("y_t") / np.sqrt(2)
 
 
 def test_tori_without_a_symmetry_share_only_the_exponents(lattices, tmp_path):

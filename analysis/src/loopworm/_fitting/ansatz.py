@@ -9,6 +9,7 @@ ratio or a relative slope. The exception is  ln x = ln x_c + (a + K) / exp(a_slo
 
 g is 1 in a fit of one model. Models on tori of one shape form a family, which shares b1, b11 and
 every a that is universal; there g is 1 for the most corrected model, and fitted for the others.
+In these two terms l is L over that model's smallest size, so that g compares models at equal L.
 """
 
 import math
@@ -25,6 +26,8 @@ from loopworm._fitting.settings import POWERS, Prior, Settings
 from loopworm._fitting.table import RELATIVE_SLOPE, SLOPE, VALUE, Quantity, Table, X
 from loopworm._input.columns import Floats
 
+#: The amplitudes that a family has in common.
+SHARED = ("b1", "b11")
 FORMULAS = (
     "h is an observable on its scale, l = L / L_min, and s = rate(L) ln(x / x(L)) comes from a "
     "rough fit of the pivot, whose h changes by one unit as s does",
@@ -45,6 +48,8 @@ class Member:
     own: str = ""
     family: str = ""
     is_reference: bool = True
+    #: The smallest size of its family's reference, if it has a family.
+    reference_size: float | None = None
 
     def power_law(self, quantity: Quantity) -> tuple[str, int, int] | None:
         if quantity.kind == SLOPE:
@@ -53,7 +58,7 @@ class Member:
         return POWERS.get(kind) if quantity.kind == VALUE else None
 
     def name(self, term: str, quantity: Quantity) -> str:
-        is_shared = term in ("b1", "b11") or (term == "a" and not self.power_law(quantity))
+        is_shared = term in SHARED or (term == "a" and not self.power_law(quantity))
         return f"{term}[{quantity.name}]{self.family if is_shared else self.own}"
 
 
@@ -94,7 +99,8 @@ class Ansatz:
     def decays(self, p: Parameters, member: Member, L: Any) -> dict[str, Any]:
         """What multiplies each amplitude."""
         log = np.log(L / member.table.L.min())
-        leading = p[f"g{member.own}"] * np.exp(-p["omega"] * log)
+        shared = np.log(L / member.reference_size) if member.reference_size else log
+        leading = p[f"g{member.own}"] * np.exp(-p["omega"] * shared)
         powers = {"b2": "omega2", "b3": "omega3", "analytic": "y_t"}
         others = {term: np.exp(-p[name] * log) for term, name in powers.items()}
         return {"b1": leading, "b11": leading**2, **others}

@@ -16,6 +16,7 @@ from loopworm._input.columns import Floats
 Parameters = Mapping[str, Any]
 #: Returns [datum, column of the parameters].
 Model = Callable[[Parameters], Any]
+NO_MINIMUM = "the fit does not converge"
 _STEP = 1e-30
 
 
@@ -42,6 +43,8 @@ class Solution:
     #: Of the data alone. A parameter takes a degree of freedom as far as the data fix it.
     chi2: float
     dof: float
+    #: Of the function: with the priors' share.
+    minimum: float
 
     def from_priors(self, gradient: Floats) -> dict[str, float]:
         """What each prior adds to the variance of a function with this gradient."""
@@ -56,8 +59,12 @@ def minimise(
     priors: Mapping[str, Prior],
     start: Mapping[str, float] | None = None,
     robust: bool = False,
+    leap: bool = False,
 ) -> Solution:
-    """It starts at the priors' centres by default. `robust` takes Cauchy's loss."""
+    """It starts at the priors' centres, but for those in `start`. `robust` takes Cauchy's loss.
+
+    With `leap`, undamped steps improve the start first.
+    """
     errors = np.sqrt(np.diag(covariance))
     root = linalg.cholesky(covariance / np.outer(errors, errors), lower=True, check_finite=False)
     whitening = linalg.lapack.dtrtri(root, lower=True)[0] / errors
@@ -76,26 +83,49 @@ def minimise(
     def jacobian(shift: Floats) -> Floats:
         return np.vstack([whitening @ differentiate(model, at(shift))[1][:, free], stiffness])
 
-    first = np.array([start[name] for name in priors]) - centres if start else 0 * centres
+    first = np.array([(start or {}).get(name, one.centre) for name, one in priors.items()])
+    first = (first - centres)[free]
     how = {"loss": "cauchy", "f_scale": 3, "ftol": 1e-4} if robust else {"method": "lm"}
     try:
+        first = _leap(residuals, jacobian, first) if leap else first
         found = optimize.least_squares(
-            residuals, first[free], jacobian, x_scale="jac", max_nfev=200, **how
+            residuals, first, jacobian, x_scale="jac", max_nfev=200, **how
         )
         rows = jacobian(found.x) if robust else found.jac
         inverse = inverse_of_gram(rows)
     except ValueError as reason:
-        raise NoResult("the fit does not converge") from reason
+        raise NoResult(NO_MINIMUM) from reason
     if not (found.success and math.isfinite(found.cost) and np.isfinite(inverse).all()):
-        raise NoResult("the fit does not converge")
+        raise NoResult(NO_MINIMUM)
     whole, response = np.zeros((len(free), len(free))), np.zeros((len(free), len(data)))
     whole[np.ix_(free, free)] = inverse
     response[free] = inverse @ rows[: len(data)].T @ whitening
     fixed_by_data = free.sum() - float(np.diag(inverse) @ widths[free] ** -2)
     chi2 = float(np.sum(found.fun[: len(data)] ** 2))
-    return Solution(
-        priors, at(found.x), whole, response, chi2, max(len(data) - fixed_by_data, 1e-3)
-    )
+    dof = max(len(data) - fixed_by_data, 1e-3)
+    return Solution(priors, at(found.x), whole, response, chi2, dof, 2 * found.cost)
+
+
+def _leap(
+    residuals: Callable[[Floats], Floats],
+    jacobian: Callable[[Floats], Floats],
+    point: Floats,
+) -> Floats:
+    """The best point on the path of Gauss and Newton.
+
+    A product of parameters makes a narrow, curved valley. These steps cut across its bends, where
+    a method that must descend at every step takes a hundred.
+    """
+    best, least, before = point, math.inf, math.inf
+    for _ in range(20):
+        misses = residuals(point)
+        if (cost := float(misses @ misses)) < least:
+            best, least = point, cost
+        if not abs(cost - before) > 1e-3:
+            break
+        rows, before = jacobian(point), cost
+        point = point - inverse_of_gram(rows) @ (misses @ rows)
+    return best
 
 
 def inverse_of_gram(rows: Floats) -> Floats:

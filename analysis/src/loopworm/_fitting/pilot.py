@@ -6,7 +6,7 @@ Here l = L / smallest L. The results depend on this fit only through the choice 
 fixed value, and of the variable in which the sizes share their curvature.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -96,6 +96,18 @@ def pilot(points: Points, near: Bracket, window: float, settings: Settings) -> F
         best = minimise(model, data.mean[used], variance, priors, frame.best, robust=True).best
         frame = Frame(smallest, best, best["shift"] * smallest / points.L[inside].max())
     return frame
+
+
+def among_the_data(frame: Frame, points: Points, window: float) -> Frame | None:
+    """With the fixed value at the points, if all in the window lie on one side of it.
+
+    Any fixed value leads to x_c and the exponents, and this one needs no curvature to reach it.
+    """
+    s = frame.s(points.x, points.L)
+    s = s[np.abs(s) <= window]
+    if not len(s) or s.min() < 0 < s.max():
+        return None
+    return replace(frame, offset=frame.offset + float(np.median(s)))
 
 
 @dataclass(frozen=True)

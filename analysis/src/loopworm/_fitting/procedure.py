@@ -1,29 +1,26 @@
 """From points to a `Result`: the central fit, its variants, and the reasons to give no number."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import linalg
 
 from loopworm._errors import NoResult, guarded
-from loopworm._fitting.ansatz import Ansatz, Member
+from loopworm._fitting.across import Fits, across_sizes, varied
 from loopworm._fitting.bracket import bracket
 from loopworm._fitting.budget import SOURCES, Budget, Variant, budget_of, estimates_of
-from loopworm._fitting.curves import DERIVED, Curves
+from loopworm._fitting.curves import DERIVED
 from loopworm._fitting.interpolation import interpolate
-from loopworm._fitting.least_squares import Parameters, minimise
-from loopworm._fitting.pilot import TOO_FAR, Frame, pilot
+from loopworm._fitting.least_squares import NO_MINIMUM
+from loopworm._fitting.pilot import TOO_FAR, Frame, among_the_data, pilot
 from loopworm._fitting.points import Points
 from loopworm._fitting.result import Fit, Result
-from loopworm._fitting.settings import CORRECTIONS, MIN_SIZES, Options, Prior, Settings
-from loopworm._fitting.table import Outlier, Table, X
-
-#: One for each model.
-Fits = list[Fit]
+from loopworm._fitting.settings import CORRECTIONS, MIN_SIZES, Options, Settings
+from loopworm._fitting.table import SLOPE, Outlier, Table, X
 
 
 class TooLittle(NoResult):
@@ -48,9 +45,8 @@ class Problem:
     #: For each model. Those that are equal share their limits.
     families: Sequence[Hashable] = (0,)
 
-    @property
-    def terms(self) -> tuple[str, ...] | None:
-        return max(self.options.term_sets, key=len, default=None)
+    def fitted(self, tables: Sequence[Table]) -> Fits:
+        return across_sizes(tables, self.families, self.dimension, self.settings, self.options)
 
     def cutoffs(self) -> list[int]:
         """Those that leave each model enough sizes."""
@@ -117,6 +113,22 @@ def _interpolate(problem: Problem, points: Points, frame: Frame, window: float) 
     return interpolate(points, frame, window, problem.settings, problem.options.keep_outliers)
 
 
+def _fullest_table(problem: Problem, points: Points, frame: Frame, window: float) -> Table:
+    """Points that all lie on one side may fix their slopes only where they are."""
+    if (moved := among_the_data(frame, points, window)) is None:
+        return _interpolate(problem, points, frame, window)
+    try:
+        table = _interpolate(problem, points, frame, window)
+    except NoResult:
+        return _interpolate(problem, points, moved, window)
+    if len(table.of(table.quantity(SLOPE))[0]) == len(table.points.sizes):
+        return table
+    with suppress(NoResult):
+        other = _interpolate(problem, points, moved, window)
+        return max(table, other, key=lambda one: len(one.L))
+    return table
+
+
 def _widest_table(points: Points, problem: Problem) -> Table:
     """In the widest window that fits, or else in the one that comes closest."""
     settings, distance = problem.settings, problem.options.max_distance
@@ -127,7 +139,7 @@ def _widest_table(points: Points, problem: Problem) -> Table:
             frame = pilot(points, near, window, settings)
             if distance is not None:
                 window = distance / frame.distance
-            table = _interpolate(problem, points, frame, window)
+            table = _fullest_table(problem, points, frame, window)
         except NoResult:
             if not tables:
                 raise
@@ -139,88 +151,6 @@ def _widest_table(points: Points, problem: Problem) -> Table:
             return table
         tables.append(table)
     return min(tables, key=lambda table: table.chi2 / table.dof)
-
-
-def across_sizes(
-    problem: Problem, tables: Sequence[Table], terms: tuple[str, ...] | None, wider: float = 1
-) -> Fits:
-    """The second stage. `wider` multiplies the widths of the amplitudes' priors."""
-    amplitudes = {
-        name: Prior(centre, width * wider)
-        for name, (centre, width) in problem.settings.amplitudes.items()
-    }
-    settings = replace(problem.settings, amplitudes=amplitudes)
-
-    def fitted(corrections: Sequence[float]) -> Fits:
-        members = _members(tables, problem.families, corrections)
-        return _minimum(Ansatz(members, problem.dimension, settings, terms), problem.options)
-
-    # The pilots only guess which model of a family is the most corrected. The fit knows.
-    fits = fitted([table.frame.best["shift"] for table in tables])
-    shares = [fit.solution.best[f"g{fit.member.own}"] for fit in fits]
-    return fitted(shares) if max(map(abs, shares)) > 1 else fits
-
-
-def _minimum(ansatz: Ansatz, options: Options) -> Fits:
-    settings = ansatz.settings
-    priors, given = ansatz.priors(), _as_parameters(options.priors, ansatz.dimension)
-    own = {name: given[name.partition("#")[0]] for name in priors if _is_given(name, given)}
-
-    # A prior on a limit is one more datum, since a limit is a function of the parameters.
-    curves = Curves(ansatz, ansatz.members[0])
-    shape = curves.shape
-    limits = {name: prior for name, prior in given.items() if name.endswith("0")}
-    if limits:
-        known = curves.outputs({name: one.centre for name, one in priors.items()} | shape)
-        limits = {name: prior for name, prior in limits.items() if name in known}
-    widths = {name: max(one.width, 1e-8 * abs(one.centre), 1e-12) for name, one in limits.items()}
-
-    def model(p: Parameters) -> Any:
-        found = curves.outputs({**p, **shape}) if limits else {}
-        return np.vstack([ansatz(p), *(found[name] / widths[name] for name in limits)])
-
-    data, covariance = ansatz.data
-    data = np.append(data, [prior.centre / widths[name] for name, prior in limits.items()])
-    covariance = linalg.block_diag(covariance, np.eye(len(limits)))
-    solution = minimise(model, data, covariance, priors | own)
-    # Several models measure ω, and a prior of the user's asks that it be fitted.
-    fitted = [name for name in settings.exponents if name in given] + ["omega"] * (
-        len(ansatz.members) > 1
-    )
-    if loose := {
-        name: settings.exponents[name] for name in fitted if settings.exponents[name].width
-    }:
-        solution = minimise(model, data, covariance, priors | own | loose, solution.best)
-    return [Fit(ansatz, solution, member, options, frozenset(own)) for member in ansatz.members]
-
-
-def _is_given(name: str, given: Mapping[str, Prior]) -> bool:
-    """The priors of g and of the correction exponents are among the settings already."""
-    stem = name.partition("#")[0]
-    return stem in given and not stem.startswith(("g", "omega"))
-
-
-def _as_parameters(given: Mapping[str, Prior], dimension: int) -> dict[str, Prior]:
-    priors = dict(given)
-    if nu := priors.pop("nu", None):
-        priors["y_t"] = Prior(1 / nu.centre, nu.width / nu.centre**2)
-    if eta := priors.pop("eta", None):
-        priors["y_h"] = Prior((dimension + 2 - eta.centre) / 2, eta.width / 2)
-    return priors
-
-
-def _members(
-    tables: Sequence[Table], families: Sequence[Hashable], corrections: Sequence[float]
-) -> list[Member]:
-    if len(tables) == 1:
-        return [Member(tables[0])]
-    members = []
-    for k, table in enumerate(tables):
-        kin = [j for j, family in enumerate(families) if family == families[k]]
-        reference = max(kin, key=lambda j: abs(corrections[j]))
-        family = "#" + "+".join(str(j + 1) for j in kin)
-        members.append(Member(table, f"#{k + 1}", family, k == reference))
-    return members
 
 
 def _objection(fit: Fit) -> str:
@@ -254,10 +184,10 @@ def _attempt(
 
 def _cut(problem: Problem, L_min: int) -> tuple[Variant, Fits]:
     def fitter() -> Fits:
-        fits = across_sizes(problem, tables_at(problem, L_min), problem.terms)
+        fits = problem.fitted(tables_at(problem, L_min))
         return _without_a_lone_outlier(problem, L_min, fits)
 
-    return _attempt("L_min", f"L_min = {L_min}", L_min, problem.terms, fitter)
+    return _attempt("L_min", f"L_min = {L_min}", L_min, problem.options.terms, fitter)
 
 
 def _without_a_lone_outlier(problem: Problem, L_min: int, fits: Fits) -> Fits:
@@ -279,7 +209,7 @@ def _without_a_lone_outlier(problem: Problem, L_min: int, fits: Fits) -> Fits:
         rest = replace(problem, models=[problem.models[0].without_result(*outlier[:3])])
         (mended,) = tables_at(rest, L_min)
         mended = replace(mended, outliers=(*mended.outliers, outlier))
-        again = across_sizes(rest, [mended], problem.terms)
+        again = rest.fitted([mended])
         if again[0].p_value >= 10 * problem.settings.least_p:
             return again
     return fits
@@ -295,15 +225,18 @@ def _central(problem: Problem) -> tuple[Fits, list[tuple[Variant, Fits]]]:
         tried.append(_cut(problem, L_min))
         variant, fits = tried[-1]
         is_kept = fits and problem.options.keep_outliers and fits[0].table.outliers
-        if not (fits or tried[1:]):
+        # The smallest sizes may be what keeps a fit from converging.
+        if not (fits or tried[1:] or variant.status == NO_MINIMUM):
             raise NoResult(variant.status)
         # After a failure, a fit must have the freedom to fail too.
         if is_kept or (variant.status == "counted" and (not tried[1:] or fits[0].dof >= 1)):
             break
     else:
-        tested = [one for one in tried if one[1] and one[1][0].dof >= 1] or tried[:1]
+        if not (converged := [one for one in tried if one[1]]):
+            raise NoResult(NO_MINIMUM)
+        tested = [one for one in converged if one[1][0].dof >= 1] or converged[:1]
         variant, fits = min(tested, key=lambda one: one[1][0].chi2 / one[1][0].dof)
-        _require_tolerable(fits, tried[0][1][0])
+        _require_tolerable(fits, converged[0][1][0])
     chosen = replace(variant, source="central", status="chosen")
     return fits, [(chosen if one is variant else one, own) for one, own in tried]
 
@@ -331,22 +264,21 @@ def _require_tolerable(fits: Fits, first: Fit) -> None:
 
 
 def _variants(problem: Problem, central: Fits) -> Iterator[tuple[Variant, Fits]]:
-    tables, terms = [fit.table for fit in central], problem.terms
+    tables, terms = [fit.table for fit in central], problem.options.terms
     L_min, settings = min(table.points.sizes[0] for table in tables), problem.settings
     for larger in [L for L in problem.cutoffs() if L_min < L][: settings.cuts]:
         yield _cut(problem, larger)
 
-    fitter = partial(across_sizes, problem, tables)
-    wide = partial(fitter, terms, settings.wider)
+    wide = partial(varied, central, settings=central[0].ansatz.settings.widened(settings.wider))
     yield _attempt("form", "wider priors", L_min, terms, wide)
     for other in problem.options.term_sets or [settings.fewer_terms]:
         if other != terms:
             label = "terms " + (" ".join(other) or "none")
-            yield _attempt("form", label, L_min, other, partial(fitter, other))
+            yield _attempt("form", label, L_min, other, partial(varied, central, terms=other))
 
     def narrow() -> Fits:
         halved = [_interpolate(problem, one.points, one.frame, one.window / 2) for one in tables]
-        return across_sizes(problem, halved, terms)
+        return varied(central, halved)
 
     yield _attempt("window", "half the window", L_min, terms, narrow)
 

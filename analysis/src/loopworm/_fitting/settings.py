@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -100,6 +100,9 @@ class Settings:
             "g": Prior(0, 1),
         },
     )
+    least_contrast: float = _setting(
+        "A family shares its corrections if to take them as equal costs this chi2 a quantity", 10
+    )
     wider: float = _setting("A variant multiplies the widths of those priors by this", 3)
     least_p: float = _setting("A fit with a smaller p is poor", 1e-3)
     largest_strain: float = _setting("So is one with a correction beyond this many widths", 3)
@@ -123,6 +126,14 @@ class Settings:
         1,
     )
     vague: float = _setting("With a larger relative error of y_t, only x_c is given", 0.15)
+
+    def widened(self, factor: float, but: Container[str] = ()) -> "Settings":
+        """With wider priors of the amplitudes."""
+        amplitudes = {
+            name: prior if name in but else Prior(prior.centre, prior.width * factor)
+            for name, prior in self.amplitudes.items()
+        }
+        return replace(self, amplitudes=amplitudes)
 
     def rows(self) -> list[tuple[str, str, str]]:
         """Name, value and meaning."""
@@ -201,6 +212,11 @@ class Options:
         for name, valid, expected in rules:
             if not valid:
                 raise InputError(f"{name} must be {expected}")
+
+    @property
+    def terms(self) -> tuple[str, ...] | None:
+        """Of the central fit; None for all."""
+        return max(self.term_sets, key=len, default=None)
 
     def rows(self) -> list[tuple[str, str, str]]:
         """As those of `Settings`, for the options that are set and that it does not hold."""

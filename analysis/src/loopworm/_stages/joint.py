@@ -144,7 +144,7 @@ def _remark_on_data(job: Job, joint: Result, warn: RankedWarn) -> None:
         message = (
             "too few sizes to test the corrections to scaling; the errors rest on their priors"
         )
-        warn(Rank.NOTE, message)
+        warn(Rank.DOUBT, message)
     if not table.data.complete:
         warn(
             Rank.NOTE,

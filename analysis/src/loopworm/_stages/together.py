@@ -44,9 +44,14 @@ def _fit(jobs: Sequence[Job]) -> None:
     for job, family, result in zip(jobs, families, results, strict=True):
         partners = [group for group in groups if group is not job.analysis.group]
         job.analysis.joint = replace(result, partners=partners)
-        kin = [str(k + 1) for k, other in enumerate(families) if other == family]
+        kin = result.fit.member.family.removeprefix("#").split("+")
         numbered = "; ".join(f"#{k + 1} {group}" for k, group in enumerate(groups))
         shared = f"exponents, and the limits of #{', #'.join(kin)}" if kin[1:] else "exponents"
+        if families.count(family) > len(kin):
+            shared += (
+                " only, since their corrections to scaling differ too little to measure them; run "
+                "longer, or add a model with another `intersection`"
+            )
         job.analysis.warn(JOINT, Rank.NOTE, f"one fit of {numbered}. They share the {shared}")
 
 

@@ -78,13 +78,13 @@ def fit(
         raise InputError(
             f"there is no observable {name!r} to take as dimensionless; there are {present}"
         )
-    _check_observables(known, options)
+    check_observables(known, options)
     # The matrices are small. Threads that wait for each other can cost many times the fit.
     with threadpool_limits(1):
         return Fits(analyze(known, options))
 
 
-def _check_observables(results: Results, options: Options) -> None:
+def check_observables(results: Results, options: Options) -> None:
     scaling = {
         **results.descriptions.scaling,
         **dict.fromkeys(options.dimensionless, DIMENSIONLESS),

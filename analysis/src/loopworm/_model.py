@@ -47,6 +47,10 @@ class Model(NamedTuple):
             return self.n * x, self.n
         return (math.atanh(x), 1 / (1 - x * x)) if abs(x) < 1 else (math.nan, math.nan)
 
+    def x_at(self, coupling: float) -> float:
+        """Of a spin system at K = J_max / T."""
+        return coupling / self.n if self.model == SPIN else math.tanh(coupling)
+
     @property
     def settings(self) -> list[str]:
         """For a campaign file, without those at their defaults."""

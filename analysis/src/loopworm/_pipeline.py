@@ -14,12 +14,14 @@ from loopworm._model import SPIN, no_planar_transition
 from loopworm._point import Group, points_in, sort_key
 from loopworm._stages.dynamics import fit_dynamics
 from loopworm._stages.joint import Job, cleaned, fit_jointly, remark_on_fit, remark_on_rows
+from loopworm._stages.regime import objection
 from loopworm._stages.single import fit_power_laws, fit_ratios
 from loopworm._stages.together import fit_together
 from loopworm._warnings import Rank
 
 
-def analyze(results: Results, options: Options) -> list[Analysis]:
+def analyze(results: Results, options: Options, strict: bool = False) -> list[Analysis]:
+    """`strict` withholds a fit that meets an objection, where otherwise it warns."""
     analyses = [_begin(group, rows, options) for group, rows in _groups(results)]
     if (
         "x_c" in options.priors
@@ -30,13 +32,23 @@ def analyze(results: Results, options: Options) -> list[Analysis]:
     jobs = [job for job, _ in prepared]
     for job in jobs:
         fit_jointly(job)
+        _check_regime(job.analysis, strict)
     if options.together:
         fit_together(jobs)
     for job, remarks in prepared:
         _remark(job, remarks)
     if not options.joint_only:
-        _cross_check([cleaned(job) for job in jobs], results)
+        _cross_check([cleaned(job) for job in jobs if job.analysis.joint or not strict], results)
     return analyses
+
+
+def _check_regime(analysis: Analysis, strict: bool) -> None:
+    reason = objection(analysis)
+    if reason and strict:
+        analysis.joint = None
+        analysis.warn(JOINT, Rank.NO_RESULT, f"no result: {reason}")
+    elif reason:
+        analysis.warn(JOINT, Rank.DOUBT, reason)
 
 
 def _cross_check(jobs: list[Job], results: Results) -> None:

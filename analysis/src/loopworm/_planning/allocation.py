@@ -1,14 +1,15 @@
 """Where the next core-seconds shrink the errors most. Studies and next.toml both plan with it."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from loopworm._fitting.result import Result
-from loopworm._planning.forecast import Forecast
+from loopworm._planning.information import Information, Place
 
 #: A plan minimises Σ weight·ln(error). x_c alone would starve the middling sizes, which fix y_t.
-_WEIGHTS = {"x_c": 1.0, "y_t": 0.4, "y_h": 0.1, "y_l": 0.1}
+FOR_X_C = {"x_c": 1.0, "y_t": 0.4, "y_h": 0.1, "y_l": 0.1}
+FOR_EXPONENTS = {"x_c": 0.1, "y_t": 1.0, "y_h": 0.2, "y_l": 0.2}
 #: This much is spread evenly, so that every size still tests the ansatz.
 _EVEN_SHARE = 0.1
 #: In half widths of the fit's window: where the outer points lie. They measure slopes where the
@@ -20,64 +21,60 @@ _NEAR = 0.1
 #: the outermost of any size, wait for the second.
 _KNOWN, _WELL_KNOWN = 0.3, 0.15
 
-#: (x, L) -> core-seconds.
-Plan = dict[tuple[float, int], float]
-
 
 @dataclass(frozen=True)
-class Allocator:
-    joint: Result
-    forecast: Forecast
-    #: The sizes that may run.
+class Choices:
+    """What one model may run."""
+
     sizes: Sequence[int]
-    #: The points whose chains can be continued, with what each has cost.
+    #: The points (x, L) whose chains can be continued, with what each has cost.
     old: Mapping[tuple[float, int], float]
     #: The fewest core-seconds that a new point is worth, for its burn-in and its bins.
     least_seconds: Callable[[float, int], float]
 
-    def plan(self, core_seconds: float) -> Plan:
-        central, outer = self._candidates()
-        least = {
-            point: 0.0 if point in self.old else self.least_seconds(*point)
-            for point in central + outer
-        }
-        run_before = [point for point in central if point[1] <= self.joint.sizes[-1]]
-        share = _EVEN_SHARE * core_seconds / max(len(run_before), 1)
-        even = {point: share for point in run_before if least[point] <= share}
-        points = [point for point in least if least[point] <= 0.8 * core_seconds]
-        points = points or [min(least, key=least.__getitem__)]
-        while True:
-            rest, committed = core_seconds - sum(even.values()), [even.get(p, 0) for p in points]
-            seconds = self.forecast.allocate(points, rest, _WEIGHTS, committed)
-            plan = {point: time for point, time in zip(points, seconds, strict=True) if time > 0}
-            starved = [point for point in plan if plan[point] < 0.7 * least[point]]
-            if not starved or len(starved) == len(points):
-                return plan
-            # A size may starve only because its time is split, so its best point gets another try.
-            by_size = [[point for point in starved if point[1] == L] for L in self.sizes]
-            spared = [max(own, key=plan.__getitem__) for own in by_size if len(own) > 1]
-            points = [point for point in points if point in spared or point not in starved]
-
-    def error(self, plan: Plan) -> float:
-        """Of x_c, once the plan has run."""
-        return self.forecast.errors([(x, L, time) for (x, L), time in plan.items()])["x_c"]
-
-    def _candidates(self) -> tuple[list[tuple[float, int]], list[tuple[float, int]]]:
-        x_c = self.joint.estimates["x_c"]
-        central, outer = [], []
+    def points(self, joint: Result) -> Iterator[tuple[float, int, bool]]:
+        """x, L, and whether the point gets part of the even share."""
+        x_c = joint.estimates["x_c"]
         for L in self.sizes:
-            width = self.joint.half_width(L)
-            if self.joint.sizes[-1] < L and x_c.total > _KNOWN * width:
+            width, is_new = joint.half_width(L), joint.sizes[-1] < L
+            if is_new and x_c.total > _KNOWN * width:
                 continue
-            central.append(self._point(x_c.value, L, width))
             is_safe = x_c.total < _WELL_KNOWN * width
-            offsets = _OUTER * (is_safe or self.joint.sizes[-1] >= L) + _OUTERMOST * is_safe
-            outer += [self._point(x_c.value + k * width, L, width) for k in offsets]
-        return central, outer
+            for offset in (0, *_OUTER * (is_safe or not is_new), *_OUTERMOST * is_safe):
+                x = x_c.value + offset * width
+                near = [one for one in self.old if one[1] == L and abs(one[0] - x) < _NEAR * width]
+                x, _ = max(near, key=self.old.__getitem__, default=(rounded(x, width / 20), L))
+                yield x, L, not (offset or is_new)
 
-    def _point(self, x: float, L: int, width: float) -> tuple[float, int]:
-        near = [point for point in self.old if point[1] == L and abs(point[0] - x) < _NEAR * width]
-        return max(near, key=self.old.__getitem__, default=(rounded(x, width / 20), L))
+
+def allocated(
+    information: Information,
+    choices: Sequence[Choices],
+    core_seconds: float,
+    weights: Mapping[str, float],
+) -> dict[Place, float]:
+    """Core-seconds for each point that is worth them. `choices` has an entry for each model."""
+    least: dict[Place, float] = {}
+    central = []
+    for model, (joint, own) in enumerate(zip(information.joints, choices, strict=True)):
+        for x, L, is_central in own.points(joint):
+            least[Place(x, L, model)] = 0.0 if (x, L) in own.old else own.least_seconds(x, L)
+            central += [Place(x, L, model)] * is_central
+    share = _EVEN_SHARE * core_seconds / max(len(central), 1)
+    even = {place: share for place in central if least[place] <= share}
+    places = [place for place in least if least[place] <= 0.8 * core_seconds]
+    places = places or [min(least, key=least.__getitem__)]
+    while True:
+        rest, committed = core_seconds - sum(even.values()), [even.get(p, 0) for p in places]
+        seconds = information.allocate(places, rest, weights, committed)
+        plan = {place: time for place, time in zip(places, seconds, strict=True) if time > 0}
+        starved = sorted((p for p in plan if plan[p] < 0.7 * least[p]), key=plan.__getitem__)
+        if not starved or len(starved) == len(places):
+            return plan
+        # A size may starve only because its time is split, so its best point gets another try.
+        best = {place.L: place for place in starved}
+        spared = [p for L, p in best.items() if sum(other.L == L for other in starved) > 1]
+        places = [place for place in places if place in spared or place not in starved]
 
 
 def rounded(x: float, precision: float) -> float:

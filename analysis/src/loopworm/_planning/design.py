@@ -7,8 +7,9 @@ import numpy as np
 from loopworm._analysis import Analysis
 from loopworm._input.descriptions import Lattice
 from loopworm._model import LOOP
-from loopworm._planning.allocation import Allocator
+from loopworm._planning.allocation import FOR_X_C, Choices, allocated
 from loopworm._planning.forecast import Forecast
+from loopworm._planning.information import Information
 from loopworm._text import core_time
 
 #: The new run costs this many times the old, which should about halve the errors.
@@ -47,17 +48,14 @@ def _refine(analysis: Analysis, lattice: Lattice, forecast: Forecast) -> tuple[l
     x_c, largest = joint.estimates["x_c"], joint.sizes[-1]
     sizes = sorted({lattice.nearest_L(L) for L in (*joint.sizes, 1.5 * largest, 2 * largest)})
     budget = _BUDGET_FACTOR * forecast.core_seconds
-    allocator = Allocator(
-        joint, forecast, sizes, {}, lambda _, L: _FEWEST_SAMPLES * forecast.seconds_per_sample(L)
-    )
-    plan = allocator.plan(budget)
-    scans = [
-        Scan(L, (x,), plan[x, L] / forecast.seconds_per_sample(L))
-        for x, L in sorted(plan, key=lambda point: point[::-1])
-    ]
+    choices = Choices(sizes, {}, lambda _, L: _FEWEST_SAMPLES * forecast.seconds_per_sample(L))
+    plan = allocated(Information([joint]), [choices], budget, FOR_X_C)
+    planned = sorted((int(L), x, seconds) for (x, L, _), seconds in plan.items())
+    scans = [Scan(L, (x,), seconds / forecast.seconds_per_sample(L)) for L, x, seconds in planned]
+    error = forecast.errors((x, L, seconds) for L, x, seconds in planned)["x_c"]
     return scans, (
         f"x_c = {x_c}. About {core_time(budget)}, {_BUDGET_FACTOR} times the cost of the fitted "
-        f"points, should bring its error down to {allocator.error(plan):.1e}."
+        f"points, should bring its error down to {error:.1e}."
     )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from loopworm._fitting.result import Fit
 from loopworm._fitting.table import Table
 from loopworm._input.columns import Floats
 
@@ -9,6 +10,14 @@ from loopworm._input.columns import Floats
 _SCATTER = 0.07
 #: The prior's width for `Noise.growth`.
 _GROWTH_WIDTH = 0.5
+
+
+def effort_of(fit: Fit) -> tuple[Floats, Floats]:
+    """Core-seconds and samples. If they are unknown, all points count as equally long chains."""
+    points, dimension = fit.points, fit.ansatz.dimension
+    samples = points.samples if np.all(points.samples > 0) else np.full(len(points), 1e5)
+    is_timed = np.all(points.core_seconds > 0)
+    return points.core_seconds if is_timed else 1e-8 * samples * points.L**dimension, samples
 
 
 class Noise:
@@ -31,7 +40,8 @@ class Noise:
         noise = np.full((len(x), len(points.rows)), np.inf)
         for row, has in enumerate(points.present.T):
             if len(np.unique(points.L[has])) > 1:
-                noise[:, row] = trend(points.L[has], self._central[has, row], L, self._weights[has])
+                central, weights = self._central[has, row], self._weights[has]
+                noise[:, row] = _trend(points.L[has], central, L, weights)
         return np.asarray(noise * np.exp(np.outer(self._s(x, L), self.growth)))
 
     def _s(self, x: Floats, L: Floats) -> Floats:
@@ -48,7 +58,7 @@ def _growth(logs: Floats, s: Floats, L: Floats, weights: Floats) -> Floats:
     return np.asarray(rise / (np.sum(leverage * offsets, axis=0) + _GROWTH_WIDTH**-2))
 
 
-def trend(L: Floats, values: Floats, sizes: Floats, weights: Floats) -> Floats:
+def _trend(L: Floats, values: Floats, sizes: Floats, weights: Floats) -> Floats:
     """Interpolates in log L, and goes on as the power law of the sizes at that end."""
     known = np.log(np.unique(L))
     shares = np.equal.outer(np.unique(L), L) * weights

@@ -13,28 +13,29 @@ from threadpoolctl import threadpool_limits
 from loopworm._cell.api import Couplings, Lattice
 from loopworm._cell.for_study import lattice_key
 from loopworm._launch.launcher import Launcher
-from loopworm._model import LOOP
+from loopworm._model import LOOP, Model
 from loopworm._study import directory as files
 from loopworm._study import request
 from loopworm._study.goals import goals_of
 from loopworm._study.opening import described, opened
-from loopworm._study.rounds import Rounds, Stopped, cpu_seconds
+from loopworm._study.rounds import Rounds
+from loopworm._study.runner import Runner, Stopped, cpu_seconds
 from loopworm._study.summary import Study, record_of
 from loopworm._text import to_stderr
 
 if TYPE_CHECKING:
     from ase import Atoms
 
-DEFAULT_LATTICE = "hydrogen-peroxide"
 #: Core-seconds that the report of one n takes, with figures and without.
 _REPORT_SECONDS = {True: 9.0, False: 1.0}
+_LEAST_BUDGET_FOR_FIGURES = 27
 
 
 def study(
     n: float | str | Iterable[float] | None = None,
     *,
     directory: str | os.PathLike[str],
-    lattice: "str | os.PathLike[str] | Atoms | Lattice" = DEFAULT_LATTICE,
+    lattice: "str | os.PathLike[str] | Atoms | Lattice | None" = None,
     model: str = LOOP,
     intersection: float | str | Iterable[float | None] | None = None,
     aspect: str | Sequence[int] | None = None,
@@ -48,7 +49,7 @@ def study(
     spin_length: float | str | None = None,
     bonds_twice: bool = False,
     isotropic: bool = False,
-    target: float | None = None,
+    target: float | str | None = None,
     budget: str | float = request.DEFAULT_BUDGET,
     x_range: str | Sequence[float] | None = None,
     temperature_range: str | Sequence[float] | None = None,
@@ -61,6 +62,7 @@ def study(
     prior: Mapping[str, Any] | Iterable[str] | str = (),
     observables: str | Iterable[str] = (),
     together: bool = False,
+    exponents: bool = False,
 ) -> Study:
     """Finds x_c and the exponents for each n, from no hint, and returns the records of study.json.
 
@@ -69,9 +71,14 @@ def study(
     by default it uses the SLURM job's CPUs, or this machine's. The same call continues after an
     interrupt or a kill, and a smaller target or a larger budget extends the same chains.
 
+    A `target` of "0.01%" is the relative error of T_c, or else of x_c. `exponents` runs several
+    intersections on the lattice cubic, on one budget, and fits them together for y_t.
+
     `lattice` may be any source of `cell`, with its keywords from `J` to `isotropic`, or its result.
+    By default it is hydrogen-peroxide.
 
     `model`, `intersection` and `aspect` are those of `run`; each intersection is studied at each n.
+    Without an aspect, the study chooses one that suits the correlation lengths.
     A spin system's record has T_c and K_c too, and `temperature_range` may replace its `x_range`.
     `prior`, `observables` and `together` are those of `fit`. Each model is planned by its own fit,
     and they are fitted together at the end.
@@ -96,6 +103,7 @@ def study(
         prior=prior,
         observables=observables,
         together=together,
+        exponents=exponents,
     )
     found = conduct(
         asked,
@@ -132,8 +140,10 @@ def conduct(
     """The records of the models asked for. Those that are unfinished have no status."""
     # A command pays for its own start, and a call does not for what went before it.
     booked = 0.0 if command else sum(cpu_seconds())
+    if lattice is None:
+        lattice = "cubic" if wanted.goal.exponents else "hydrogen-peroxide"
     with lattice_key(lattice, cell or {}, say, bool(command)) as (key, is_as_given):
-        description = described(key, wanted.aspect)
+        description = described(key)
         goals, budget = goals_of(wanted, description, key), wanted.goal.budget
     # The rounds run a copy, and write only to the log.
     for warning in description["warnings"] if is_as_given else ():
@@ -142,19 +152,23 @@ def conduct(
         say(f"The intersection is ignored on {description['name']}, where no site has four edges")
     ranks = Launcher(launcher)
     say(ranks.explanation())
-    figures = figures and budget >= 3 * _REPORT_SECONDS[True]
+    teams: dict[object, dict[Model, request.Goal]] = {}  # The models of each share a budget.
+    for model, goal in goals.items():
+        teams.setdefault(model.n if goal.exponents else model, {})[model] = goal
+    members = len(goals) // len(teams)
+    figures = figures and budget >= _LEAST_BUDGET_FOR_FIGURES * members
     with files.locked(directory), threadpool_limits(1):  # For the planner, as in `fit`.
         folder = opened(directory, description, wanted, say)
-        state = folder.state
-        reserve = min(_REPORT_SECONDS[figures], budget / 3)
-        rounds = Rounds(folder, ranks, reserve, must_stop, say, booked)
-        asked = [state.of(one) for one in goals]
+        reserve = min(_REPORT_SECONDS[figures] * members, budget / 3)
+        rounds = Rounds(Runner(folder, ranks, must_stop, say, booked), reserve)
+        asked = [folder.state.of(one) for one in goals]
         for one in asked:
             one.status = one.status if one.goal == goals[one.physics] else None
         finished = False
         with suppress(Stopped):
-            for one in asked:
-                rounds.study(one, goals[one.physics])
-            rounds.report(asked, figures, command)
+            for team in teams.values():
+                rounds.study(team)
+            rounds.report(asked, wanted.goal, figures, command)
             finished = True
-        return Study((record_of(state, one) for one in asked), directory, finished)
+        records = (record_of(folder.state, folder.lattice, one) for one in asked)
+        return Study(records, directory, finished)

@@ -76,16 +76,19 @@ def grown(
     return Scan(x, L, length, replicas, bins)
 
 
-def campaign_text(remark: str, lattice: str, aspect: Sequence[int], seed: int, scans: Scans) -> str:
+def campaign_text(
+    remark: str, lattice: str, aspects: Mapping[Model, list[int]], seed: int, scans: Scans
+) -> str:
     """`lattice` is a built-in name or one of the study's own paths, and needs no escapes."""
     # TOML's integers end at 2^63 - 1.
     lines = [f"# {remark}", f'lattice = "{lattice}"', f"seed = {seed}"]
     if seed >= 2**63:
         lines[-1] = f'seed = "{seed}"'
-    lines.append(f"{aspect_line(aspect)}scan = [")
+    lines.append("scan = [")
     for model in sorted(scans, key=sort_key):
+        settings = model.settings + aspect_line(aspects[model]).splitlines()
         lines += [
-            f"{{ {', '.join(model.settings)}, L = {scan.L}, x = {scan.x:.12g}, "
+            f"{{ {', '.join(settings)}, L = {scan.L}, x = {scan.x:.12g}, "
             f"replicas = {scan.replicas}, bins = {scan.bins}, "
             f"samples = {scan.bins * scan.samples_per_bin} }},"
             for scan in sorted(scans[model], key=lambda scan: (scan.L, scan.chains))

@@ -17,7 +17,7 @@ from loopworm._errors import InputError
 from loopworm._model import LOOP
 from loopworm._study import directory as files
 from loopworm._study import request
-from loopworm._study.api import DEFAULT_LATTICE, conduct, deadline
+from loopworm._study.api import conduct, deadline
 from loopworm._text import printable, to_stderr
 
 _PROGRAM, _STOPPED = "loopworm-study", 75
@@ -30,6 +30,8 @@ _EXAMPLES = """\
 examples:
   loopworm-study --n 1 --budget 1m -o ising
   loopworm-study --model heisenberg --lattice bcc --budget 1m -o bcc
+  loopworm-study --model ising --lattice Fe.cif --J 12,4 --unit meV -o iron
+  loopworm-study --exponents --n 2.5 --budget 1h -o n2.5
   loopworm-study --lattice net.cgd --n 1,2.5 --target 1e-6 --budget 2h -o net
   loopworm-study --n 7 --budget 500h --launcher "mpirun -n 64" -o n7"""
 
@@ -46,9 +48,8 @@ def _parser() -> argparse.ArgumentParser:
     add("-o", "--output", required=True, metavar="DIR", help="the study's directory")
     add(
         "--lattice",
-        default=DEFAULT_LATTICE,
         metavar="NAME|FILE",
-        help="a lattice, or a SOURCE of loopworm-cell (default: %(default)s)",
+        help="a lattice, or a SOURCE of loopworm-cell (default: hydrogen-peroxide)",
     )
     add(
         "--model",
@@ -62,8 +63,22 @@ def _parser() -> argparse.ArgumentParser:
         metavar="A,B",
         help="weights of each further passage of loops through a site (default: the spins')",
     )
-    add("--aspect", nargs="+", metavar="A,B,C", help="the torus's length along each axis, over L")
-    add("--target", metavar="ERROR", help="stop at this total error of x_c (default: none)")
+    add(
+        "--exponents",
+        action="store_true",
+        help="aim at y_t: run several intersections on the lattice cubic, and fit them together",
+    )
+    add(
+        "--aspect",
+        nargs="+",
+        metavar="A,B,C",
+        help="the torus's length along each axis, over L (default: as the correlation lengths)",
+    )
+    add(
+        "--target",
+        metavar="ERROR",
+        help="stop at this error: 1e-5 of x_c, 0.01%% of T_c or else x_c, or y_t=0.005",
+    )
     add(
         "--budget",
         default=request.DEFAULT_BUDGET,
@@ -126,6 +141,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             prior=given.prior,
             observables=given.observables,
             together=given.together,
+            exponents=given.exponents,
         )
         found = conduct(
             wanted,
@@ -146,14 +162,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error), 1)
 
     report = directory / files.REPORT / "report.html"
-    lines = [
-        found.summary(columns_of(sys.stdout)),
-        "",
-        printable(f"Results: {directory / files.SUMMARY}"),
-    ]
+    lines = ["", printable(f"Results: {directory / files.SUMMARY}")]
     lines += [printable(f"Report:  {report}")] * (found.finished and report.exists())
     with suppress(OSError):
-        print("\n".join(lines), flush=True)
+        print(found.summary(columns_of(sys.stdout), [*lines, ""]).rstrip(), flush=True)
     if not found.finished:
         to_stderr(f"Stopped with work left. To continue: {command}")
     return 0 if found.finished else _STOPPED

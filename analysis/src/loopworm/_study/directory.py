@@ -25,24 +25,8 @@ SCRATCH = ".scratch-"
 #: What would pass for the work of the next study in this directory.
 OF_ONE_STUDY = (CAMPAIGN, LATTICE, SUMMARY, REPORT, ROUNDS, f"{MERGED}.h5", f"{MERGED}.csv")
 _STATE, _LOCK = "state.json", "study.lock"
-#: Each format only adds fields, with defaults that say what the one before it meant.
+#: A format adds fields with defaults that say what the one before it meant.
 _FORMAT = 2
-
-
-@dataclass
-class Search:
-    """Where the search for the transition stands."""
-
-    #: The largest size so far, as an index into the ladder of sizes.
-    rung: int = 0
-    #: For each point of the last round.
-    samples: float = 0
-    #: ln(x above / x below) of the last bracket; None before the first.
-    width: float | None = None
-    #: Rounds that were meant for a fit, and gave none.
-    attempts: int = 0
-    #: Whether the look for a second transition has been planned. It is not repeated.
-    has_glanced: bool = False
 
 
 @dataclass
@@ -54,14 +38,20 @@ class Progress:
     scans: list[Scan] = field(default_factory=list)
     pending: list[Scan] = field(default_factory=list)
     rounds: int = 0
-    search: Search = field(default_factory=Search)
+    #: The core-seconds after which the pending round is given up, if it is one of a search.
+    limit: float | None = None
+    #: The x that were given up so.
+    too_slow: list[float] = field(default_factory=list)
+    #: Those that have been planned.
+    surveys: list[str] = field(default_factory=list)
+    #: Empty if all are 1. The store also holds the searches that found the earlier ones wrong.
+    aspect: list[int] = field(default_factory=list)
+    earlier_aspects: list[list[int]] = field(default_factory=list)
     #: Core-seconds in the chains, and in all else: launching, merging, fitting, the report.
     simulated: float = 0
     overhead: float = 0
     #: The target that the last round was planned to reach.
     closing: float | None = None
-    #: x_c and the half width in x at the largest size, from the last fit that succeeded.
-    centre: list[float] = field(default_factory=list)
     #: The smallest size that `loopworm run` has refused for lack of memory.
     too_large: int | None = None
     #: Name -> value and total error.
@@ -83,6 +73,11 @@ class Progress:
     def spent(self) -> float:
         return self.simulated + self.overhead
 
+    def start_anew(self, aspect: list[int]) -> None:
+        self.earlier_aspects.append(self.aspect)
+        self.aspect, self.scans, self.pending, self.too_slow = aspect, [], [], []
+        self.surveys, self.too_large = [], None
+
 
 @dataclass
 class State:
@@ -95,8 +90,8 @@ class State:
     #: Those files, with their sizes in bytes.
     outputs: dict[str, int] = field(default_factory=dict)
     model: str = LOOP
-    #: Empty if all are 1. The lattice's id and name are without it.
-    aspect: list[int] = field(default_factory=list)
+    #: What is doubtful in the lattice, or was left out of its source.
+    lattice_remarks: list[str] = field(default_factory=list)
 
     @property
     def scans(self) -> Scans:
@@ -177,7 +172,9 @@ def _without_state(directory: Path) -> str:
 def _progress(fields: dict[str, Any]) -> Progress:
     for key in ("scans", "pending"):
         fields[key] = [Scan(**one) for one in fields[key]]
-    fields["search"] = Search(**fields["search"])
+    fields.pop("centre", None)  # This and `search` are of format 1. Both follow from the data.
+    if fields.pop("search", {}).get("has_glanced"):
+        fields["surveys"] = ["reentrance"]
     fields["goal"] = fields["goal"] and Goal(**fields["goal"])
     return Progress(**fields)
 

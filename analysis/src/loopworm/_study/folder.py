@@ -8,24 +8,36 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from loopworm._fit import fit
+from loopworm._analysis import JOINT, Analysis
+from loopworm._fit import check_observables
+from loopworm._fitting.settings import Options, priors_of
 from loopworm._input.reading import read
 from loopworm._input.results import Results
 from loopworm._output.directory import write_directory
+from loopworm._pipeline import analyze
 from loopworm._point import sort_key
 from loopworm._program import output_of
 from loopworm._study import directory as files
 from loopworm._study.campaign import Scans, campaign_text
 from loopworm._study.directory import State
 from loopworm._study.summary import record_of
+from loopworm._warnings import Rank
 
 _MERGED = (f"{files.MERGED}.h5", f"{files.MERGED}.csv")
 
 
-def keywords_for(results: Results, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Of `fit`. Walks and loops have different observables, and one list may serve both."""
+def fitted(results: Results, given: Mapping[str, Any], joint_only: bool = False) -> list[Analysis]:
+    """As `fit` with the keywords `given`, but without a fit that meets an objection."""
     asked = given.get("observables", [])
-    return {**given, "observables": [one for one in asked if one in results["observable"]] or asked}
+    # Walks and loops have different observables, and one list may serve both.
+    options = Options(
+        joint_only=joint_only,
+        together=given.get("together", False),
+        priors=priors_of(given.get("prior", ())),
+        observables=tuple([one for one in asked if one in results["observable"]] or asked),
+    )
+    check_observables(results, options)
+    return analyze(results, options, strict=True)
 
 
 @dataclass(frozen=True)
@@ -45,14 +57,15 @@ class Folder:
 
     def write_campaign(self, name: Path, remark: str, scans: Scans) -> Path:
         lattice = self.lattice_key(Path(*[".."] * (len(name.parts) - 1)))
-        text = campaign_text(remark, lattice, self.state.aspect, self.state.seed, scans)
+        aspects = {one.physics: one.aspect for one in self.state.progress}
+        text = campaign_text(remark, lattice, aspects, self.state.seed, scans)
         files.write(self.path / name, text)
         return self.path / name
 
     def write_records(self) -> None:
         """study.json and campaign.toml."""
         progress = sorted(self.state.progress, key=lambda one: sort_key(one.physics))
-        records = [record_of(self.state, one) for one in progress]
+        records = [record_of(self.state, self.lattice, one) for one in progress]
         files.write(self.path / files.SUMMARY, json.dumps(records, indent=2) + "\n")
         if scans := self.state.scans:
             remark = "Repeats this study's data: loopworm run campaign.toml -o again.store"
@@ -96,13 +109,16 @@ class Folder:
         for name in _MERGED:
             merged.with_name(name).replace(self.path / name)
         results = read(self.path / merged.name)
-        fits = list(fit(results, **keywords_for(results, keywords)))
+        fits = fitted(results, keywords)
         for analysis in fits:
             progress = state.of(analysis.group.physics)
             if analysis.joint and analysis.joint.partners and progress.estimates:
                 progress.estimates = {
                     row.parameter: [row.value, row.error] for row in analysis.headline
                 }
+            if progress.status and not progress.estimates:
+                for remark in progress.remarks[:1]:
+                    analysis.warn(JOINT, Rank.NO_RESULT, f"the study has no result: {remark}")
         written = write_directory(fits, report, figures, command, 1, self.store, say)
         state.reported = "figures" if figures else "tables"
         state.outputs = {

@@ -19,6 +19,11 @@ _HIGHEST_START, _NEARLY_ONE = 0.98, 0.999
 def goals_of(request: Request, lattice: Mapping[str, Any], key: str) -> dict[Model, Goal]:
     """`key` names the lattice for the program, which refuses here what it could not run."""
     goals = {}
+    if request.goal.exponents and lattice["largest_degree"] < 4:
+        raise InputError(
+            f"--exponents varies the weight of intersections, which {lattice['name']} lacks; leave "
+            "the lattice out"
+        )
     for asked in request.models:
         if lattice["dimension"] == 2 and (asked.model, asked.n) == (SPIN, 2):
             raise InputError(f"{no_planar_transition(2)}, so a study cannot locate it")
@@ -31,7 +36,7 @@ def goals_of(request: Request, lattice: Mapping[str, Any], key: str) -> dict[Mod
         else:
             ends = f"--x={list(request.x_range or (goal.x_min, goal.x_max))}"
         size = min(ladder(lattice), default=lattice["smallest_L"])
-        xs = [point["x"] for point in dry_run(key, request.aspect, model, [size], ends)]
+        xs = [point["x"] for point in dry_run(key, goal.aspect or (), model, [size], ends)]
         goals[model] = replace(
             goal, x_min=min(xs), x_max=max(xs), by_temperature=bool(request.temperature_range)
         )

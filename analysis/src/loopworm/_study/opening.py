@@ -5,7 +5,7 @@ import json
 import os
 import shlex
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -20,14 +20,11 @@ from loopworm._study.request import Request
 _DEFAULT_SEED = 2012
 
 
-def described(lattice: str, aspect: Sequence[int] = ()) -> dict[str, Any]:
+def described(lattice: str) -> dict[str, Any]:
     """What `loopworm lattices` says of a name or a file, with its "toml" and its "warnings"."""
     text, warnings = answer_of("lattices", lattice, "--format=json")
-    found: dict[str, Any] = json.loads(text) | {"warnings": warnings}
-    if aspect:  # It lowers the largest L. All else is of the lattice without it.
-        flags = [f"--aspect={list(aspect)}", "--format=json"]
-        found["largest_L"] = json.loads(output_of("lattices", lattice, *flags))["largest_L"]
-    return found | {"toml": output_of("lattices", lattice, "--format=toml")}
+    toml = output_of("lattices", lattice, "--format=toml")
+    return {**json.loads(text), "warnings": warnings, "toml": toml}
 
 
 def opened(
@@ -41,12 +38,12 @@ def opened(
     if state is None or objection:
         _set_aside(directory, files.OF_ONE_STUDY, "left by an earlier study", say)
         seed = _DEFAULT_SEED if request.seed is None else request.seed
-        model, aspect = request.models[0].model, list(request.aspect)
-        state = State(lattice["id"], lattice["name"], seed, model=model, aspect=aspect)
+        state = State(lattice["id"], lattice["name"], seed, model=request.models[0].model)
         files.save(directory, state)
     for scratch in directory.glob(f"{files.SCRATCH}*"):
         shutil.rmtree(scratch, ignore_errors=True)
 
+    state.lattice_remarks = lattice["remarks"]
     folder = Folder(directory.absolute(), state, _own_lattice(directory, state, lattice, say))
     folder.write_records()
     if state.scans and not (directory / files.STORE).is_dir():
@@ -65,9 +62,10 @@ def _objection(state: State, lattice: Mapping[str, Any], request: Request) -> st
         )
     if state.model != request.models[0].model:
         return f"of the model {state.model}; give that model"
-    if tuple(state.aspect) != request.aspect:
-        aspect = ",".join(map(str, state.aspect or [1] * lattice["dimension"]))
-        return f"with the aspect {aspect}; give that aspect"
+    for one in (one for one in state.progress if one.scans and one.physics in request.models):
+        if request.goal.aspect not in (None, one.aspect):
+            aspect = ",".join(map(str, one.aspect or [1] * lattice["dimension"]))
+            return f"with the aspect {aspect}; give that aspect"
     if request.seed not in (None, state.seed):
         return f"with the seed {state.seed}; give that seed"
     return ""
@@ -80,12 +78,12 @@ def _own_lattice(
     path = directory.absolute() / files.LATTICE
     if path.exists():
         with suppress(InputError):
-            if (copy := described(str(path), state.aspect))["id"] == state.lattice_id:
+            if (copy := described(str(path)))["id"] == state.lattice_id:
                 return copy | {"built_in": False}
         _set_aside(directory, (files.LATTICE,), "it does not hold this study's lattice", say)
     if asked["name"] != state.lattice_name:  # One graph may go by several names.
         with suppress(InputError):
-            if (first := described(state.lattice_name, state.aspect))["id"] == state.lattice_id:
+            if (first := described(state.lattice_name))["id"] == state.lattice_id:
                 asked = first
     if asked["built_in"]:
         # A file of the lattice's name could hide it from the rounds. A copy cannot be hidden.

@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from loopworm._errors import InputError
 from loopworm._fitting.settings import POWERS, names_of, priors_of
 from loopworm._input.descriptions import FROZEN, RATIOS
-from loopworm._model import Model, aspect_of, intersection_of, named_model
+from loopworm._model import LOOP, Model, aspect_of, intersection_of, named_model
 
 DEFAULT_BUDGET = "10m"
 #: Where a search ends by default.
@@ -21,6 +23,11 @@ _DURATION = re.compile(
 _SLURM_TIME = re.compile(r"(?:(\d{1,9})-)?(\d{1,9})(?::(\d{1,9}))?(?::(\d{1,9}))?")
 #: The program's own bound on n and x.
 _LARGEST = 1e6
+#: n -> the intersection at which the leading correction nearly vanishes on `cubic`, from L = 8 and
+#: 16, and extrapolated to n = 0. It need not be exact, since the fit measures that correction.
+_IMPROVED = {0: 0.55, 0.5: 0.62, 1: 0.69, 2: 0.85, 3: 0.96, 5: 1.1, 10: 1.6}
+_AROUND = (0.3, 1, 1.3)
+_TARGET = re.compile(r"(?:(x_c|y_t) *= *)?(.*?) *(%?)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -41,12 +48,18 @@ class Goal:
     by_temperature: bool = field(default=False, compare=False)
     #: The keywords of `fit` that were given, as JSON holds them.
     fit: dict[str, Any] = field(default_factory=dict)
+    #: Whose error the target is. A relative one is that of T_c, where there is one.
+    target_of: str = "x_c"
+    is_relative: bool = False
+    #: Empty if all are 1, and None for the study to choose.
+    aspect: list[int] | None = None
+    #: Whether the intersections of one n share the budget and the fit, and aim at y_t.
+    exponents: bool = False
 
 
 @dataclass(frozen=True)
 class Request:
     models: list[Model]
-    aspect: tuple[int, ...]
     #: Without its range, which depends on the lattice and the model.
     goal: Goal
     x_range: tuple[float, ...]
@@ -69,18 +82,25 @@ def request_of(
     prior: Any = (),
     observables: Any = (),
     together: bool = False,
+    exponents: bool = False,
 ) -> Request:
     if x_range is not None and temperature_range is not None:
         raise InputError("give a range of x or one of temperatures, not both")
     models, goal = _models(n, model, intersection), _goal(budget, target, max_L)
+    if exponents:
+        models, together = _for_exponents(models, x_range or temperature_range), True
     priors = {name: list(one) for name, one in priors_of(prior).items()}
     if "x_c" in priors and (len(models) > 1 or goal.target):
         raise InputError("a prior on x_c needs a study of one model, without a target")
     fit = {"prior": priors, "observables": _observables(observables), "together": bool(together)}
     return Request(
         models,
-        () if aspect is None else aspect_of(aspect),
-        replace(goal, fit={key: one for key, one in fit.items() if one}),
+        replace(
+            goal,
+            fit={key: one for key, one in fit.items() if one},
+            aspect=None if aspect is None else list(aspect_of(aspect)),
+            exponents=bool(exponents),
+        ),
         _range(x_range, "x", "from 1e-6 to 1e6, as in 0.3,3", 1e-6, _LARGEST),
         _range(temperature_range, "temperatures", "above 0, as in 4,5", 1e-300, math.inf),
         seed_of(seed),
@@ -102,6 +122,33 @@ def _models(n: Any, name: Any, intersection: Any) -> list[Model]:
     return [Model(one, model, u) for one in weights for u in intersections]
 
 
+def _for_exponents(models: list[Model], given_range: Any) -> list[Model]:
+    """For each n: an intersection without the leading correction, and one to each side."""
+    if given_range is not None or models[0].model != LOOP:
+        raise InputError(
+            "--exponents runs loops with several intersections, which share the spins' exponents "
+            "and each have their own x_c; give --n, and no model and no range"
+        )
+    intersections = {one.intersection for one in models}
+    if intersections != {None}:
+        if len(intersections) < 2:
+            raise InputError(
+                "--exponents needs several intersections; give none to have them chosen"
+            )
+        return models
+    if max(one.n for one in models) > max(_IMPROVED):
+        raise InputError(
+            f"--exponents chooses intersections up to n = {max(_IMPROVED)}; beyond that give your "
+            "own, such as --intersection 1,1.6,2"
+        )
+    return [
+        one._replace(intersection=round(factor * float(improved), 2))
+        for one in models
+        for improved in [np.interp(one.n, list(_IMPROVED), list(_IMPROVED.values()))]
+        for factor in _AROUND
+    ]
+
+
 def _observables(given: Any) -> list[str]:
     names = list(names_of(given))
     known = [name for name, kind in FROZEN.scaling.items() if name in RATIOS or kind in POWERS]
@@ -114,11 +161,20 @@ def _observables(given: Any) -> list[str]:
 
 
 def _goal(budget: str | float, target: Any, max_L: Any) -> Goal:
-    if target is not None and not 0 < (target := _number(target, "the target")) < 1:
-        raise InputError(f"the target is {target:g}; give the error of x_c wanted, such as 1e-5")
+    name, percent = None, ""
+    if isinstance(target, str) and (match := _TARGET.fullmatch(target.strip())):
+        name, target, percent = match.groups()
+    if target is not None:
+        given = _number(target, "the target")
+        if not 0 < (target := given / (100 if percent else 1)) < 1 or (name and percent):
+            raise InputError(
+                f"the target is {given:g}{percent}; give the error of x_c wanted, such as 1e-5, or "
+                "a relative one such as 0.01%, or y_t=0.005"
+            )
     if max_L is not None and ((max_L := _number(max_L, "the largest L")) % 1 or max_L < 1):
         raise InputError(f"the largest L is {max_L:g}; give a positive whole number")
-    return Goal(core_seconds(budget), target, max_L and int(max_L))
+    goal = Goal(core_seconds(budget), target, max_L and int(max_L))
+    return replace(goal, target_of=name or goal.target_of, is_relative=bool(percent))
 
 
 def _range(given: Any, of: str, advice: str, least: float, most: float) -> tuple[float, ...]:

@@ -1,275 +1,203 @@
-"""Finds the first transition without a hint, and gathers what a first joint fit needs.
+"""Finds the first transition without a hint, and gathers what a first fit needs.
 
-Below x_c the windings shrink as L grows, and above it they grow. So two sizes at one x tell on
-which side it lies:
-
-    x       0.44   0.50   0.58   0.66   0.76
-    side     -      -      ?      +      +        the bracket is 0.50 to 0.66
-
-A bracket is cut in four until noise stops that. Then all sizes run inside it, with ever more
-samples and larger L, until a fit succeeds. A larger pair of sizes overrules a smaller one, so
-corrections to scaling and chance cannot trap the search.
+A pair of small sizes climbs in x by Newton's method for 1/χ, which nears x_c from below and so
+keeps out of the slow dense phase. Once their curves have crossed, several sizes run at the
+crossing, for ever longer, until a fit holds. Each step follows from the data alone.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
-import numpy as np
-
-from loopworm._input.results import Results
+from loopworm._fitting.settings import MIN_SIZES
 from loopworm._planning.allocation import rounded
-from loopworm._study.directory import Search
-from loopworm._study.request import HIGHEST_X, Goal
+from loopworm._stages.regime import windings_by_axis
+from loopworm._study import reasons, shape
+from loopworm._study.cutting import Plan
+from loopworm._study.sides import SIZE_RATIO, Side, bracket_of, effective_y_t
+from loopworm._study.subject import LEAST_Y_T, Subject
 
-_GRID_STEP, _FIRST_SAMPLES, _SIGNIFICANT = 1.15, 1280, 3.5
-#: With this budget, a study looks for a second transition at the end of its range, and beyond
-#: the default range at these x.
-_LOOKOUTS, _LOOKOUT_BUDGET = (9.0, 27.0, 81.0), 30
-#: While ln Wopen rises by more across the bracket, the bracket is wider than a fit's window.
+FEWEST_SAMPLES = 1280
+#: A new x takes this share of the budget, within these core-seconds. The first round at the
+#: crossing takes ten times as much.
+_SHARE, _SHORTEST, _LONGEST = 1 / 400, 0.05, 2.0
+#: An x that would take a larger share of the budget to decide is given up.
+_MOST_FOR_ONE_X = 1 / 8
+#: The bounds on a step in ln x. Above x = 1 a bond's weight matters ever less, and the upper grows.
+_LEAST_STEP, _LARGEST_STEP = 0.003, 0.25
+#: With these errors of its growth, an undecided x hides no transition: the lowest two, and others.
+_FINE, _COARSE = 0.007, 0.02
+#: While ln Wopen rises by more between two x, they are further apart than a fit's window.
 _WIDE = 0.6
-#: Errors of the growth below which an x that is still undecided hides no transition. The second
-#: serves once the search has had its share of the budget.
-_FINE, _COARSE, _SHARE = 0.006, 0.02, 0.2
-#: The same for the lowest undecided x, before any higher one is tried.
-_EDGE = 0.012
-#: A transition with a smaller y_t cannot be told from none on any lattice that fits in a computer.
-LEAST_Y_T = 0.25
-
-
-@dataclass(frozen=True)
-class Side:
-    """What the largest pair of sizes at one x says."""
-
-    x: float
-    #: ln of the larger size's Wopen, and of its ratio to the smaller one's.
-    level: float
-    growth: float
-    error: float
-    #: -1 below a transition, 1 above, 0 if undecided.
-    sign: int
-    #: Whether the loops are small beyond any doubt.
-    dilute: bool
-    samples: float
+#: At a first-order transition, that rise is this many times what the slope below foretells.
+_JUMP = 10
+#: By dimension: slopes that steepen with a larger power of L than at any tricritical point.
+_FIRST_ORDER_Y_T = {2: 1.85, 3: 2.2}
 
 
 @dataclass(frozen=True)
 class Step:
-    """Points (x, L) that are to have `search.samples` each, or why the search ends."""
+    """What to run next; or another aspect to start anew with; or how the search ends."""
 
-    search: Search
-    points: Sequence[tuple[float, int]] = ()
-    no_transition: str = ""
-    #: In place of `search.samples`.
-    samples: float = 0
-
-
-def _table(results: Results, name: str) -> dict[tuple[float, int], tuple[float, float]]:
-    own = results.select(observable=name)
-    rows = zip(*(own[column] for column in ("x", "L", "mean", "error", "flags")), strict=True)
-    return {
-        (float(x), int(L)): (mean, error * (1 if flags in ("", "few_replicas") else 2))
-        for x, L, mean, error, flags in rows
-        if error > 0
-    }
+    plan: Plan = field(default_factory=dict)
+    aspect: list[int] | None = None
+    status: str | None = None
+    remarks: Sequence[str] = ()
 
 
-def sides_of(results: Results, sizes: Sequence[int], gap: int) -> list[Side]:
-    """`gap` is the number of rungs between the sizes of a pair."""
-    # A walk in its dense phase keeps its winding for very long, so there its length decides.
-    is_walk = results["n"][0] == 0
-    winding, other = _table(results, "Wopen"), _table(results, "Qb" if is_walk else "W2")
-    samples = dict(
-        zip(zip(results["x"], results["L"], strict=True), results["samples"], strict=True)
-    )
-    found = {}
-    for small, large in zip(sizes, sizes[gap:], strict=False):
-        for x in (x for x, L in winding if large == L and (x, small) in winding):
-            (one, one_error), (two, two_error) = winding[x, small], winding[x, large]
-            growth, error = math.log(two / one), math.hypot(one_error / one, two_error / two)
-            (a, a_error), (b, b_error) = (other.get((x, L), (0, math.inf)) for L in (small, large))
-            pulls = growth / error, (b - a) / math.hypot(a_error, b_error)
-            if is_walk and pulls[1] > _SIGNIFICANT and b > 0.6:
-                sign = 1
-            else:
-                strongest = max(pulls, key=abs)
-                agreed = abs(strongest) > _SIGNIFICANT and abs(sum(pulls)) > abs(strongest) - 1
-                sign = int(math.copysign(agreed, strongest))
-            dilute = not is_walk and sign < 0 and growth + 3 * error < -0.1
-            found[x] = Side(x, math.log(two), growth, error, sign, dilute, samples[x, large])
-    return [found[x] for x in sorted(found)]
+class Search:
+    def __init__(self, subject: Subject, left: float) -> None:
+        """`left` are the core-seconds that the chains may still take."""
+        self._subject, self._goal, self._left = subject, subject.goal, left
+        self._progress, self._sizes = subject.progress, subject.sizes
+        self._sides = [side for side in subject.sides if subject.is_in_range(side.x)]
+        self._seconds = min(max(_SHARE * self._goal.budget, _SHORTEST), _LONGEST)
 
-
-def bracket_of(sides: Sequence[Side]) -> tuple[Side | None, Side | None]:
-    """The first x above a transition, and the last one before it that is below."""
-    above = next((side for side in sides if side.sign > 0), None)
-    lower = [side for side in sides if side.sign < 0 and (above is None or side.x < above.x)]
-    return lower[-1] if lower else None, above
-
-
-class Searcher:
-    def __init__(self, sizes: Sequence[int], dimension: int, goal: Goal) -> None:
-        self._sizes, self._goal = sizes, goal
-        # Plane lattices are cheap, and their windings grow little above x_c.
-        self._gap = min(4 if dimension == 2 else 2, len(sizes) - 1)
-
-    def sides(self, results: Results) -> list[Side]:
-        everywhere = sides_of(results, self._sizes, self._gap)
-        return [side for side in everywhere if self._goal.x_min <= side.x <= self._goal.x_max]
-
-    def second_transition(self, results: Results) -> tuple[float, float] | None:
-        """The x between which the windings vanish again."""
-        above = None
-        for side in sides_of(results, self._sizes, self._gap):
-            if above and side.dilute:
-                return above.x, side.x
-            above = side if side.sign > 0 and side.x >= self._goal.x_min else above
-        return None
-
-    def step(self, search: Search, results: Results | None, spent: float) -> Step:
-        sides = self.sides(results) if results else []
-        search = replace(search, rung=min(max(search.rung, self._gap), len(self._sizes) - 1))
-        tried = {float(x) for x in results["x"]} if results else set()
-        below, above = bracket_of(sides)
-        if above is None and (edge := self._at_the_edge(search, sides)):
-            return edge
-        # A dense phase is slow, so the grid is climbed in pieces, and no further than needed.
-        untried = [x for x in self._grid() if x not in tried and (not above or x < above.x)]
-        if untried:
-            first = replace(search, rung=self._gap, samples=_FIRST_SAMPLES, width=None)
-            piece = 5 if self._goal.lowest_x_c >= 0.5 else 3  # More edges make it slower yet.
-            return Step(first, self._pairs(untried[:piece], first))
-        assert results
+    def step(self) -> Step:
+        if len(self._sizes) < MIN_SIZES:
+            return Step(status="floor", remarks=[reasons.too_few_sizes(self._subject)])
+        below, above = bracket_of(self._sides)
         if above is None:
-            return self._hunt(search, sides, spent)
-        if above is sides[0]:
-            lower = min(above.x, self._goal.lowest_x_c) / 2
-            return Step(
-                search,
-                no_transition=f"x = {above.x:g} is above the transition already; "
-                f"search lower, as with --x-range {lower:g},{above.x:g}"
-                + " in place of --temperature-range"
-                * self._goal.by_temperature,
-            )
-        beyond = _LOOKOUTS if self._goal.x_max == HIGHEST_X else ()
-        lookouts = [x for x in (self._grid()[-1], *beyond) if x not in tried]
-        may_glance = results["n"][0] > 0 and self._goal.budget >= _LOOKOUT_BUDGET
-        if lookouts and may_glance and self._goal.may_reenter and not search.has_glanced:
-            first, search = replace(search, rung=self._gap), replace(search, has_glanced=True)
-            return Step(search, self._pairs(lookouts, first), samples=_FIRST_SAMPLES)
-        return self._close_in(search, results, sides, below or sides[0], above)
-
-    def _grid(self) -> list[float]:
-        low, high = self._goal.x_min, self._goal.x_max
-        # Above x = 1 the weight of a bond matters ever less, so the steps grow.
-        grid = [self._goal.lowest_x_c]
-        while grid[-1] < high:
-            grid.append(float(f"{grid[-1] * _GRID_STEP ** min(max(grid[-1], 1), 5):.3g}"))
-        return [
-            float(f"{x:.12g}") for x in (low, *(x for x in grid if low < x < high / 1.02), high)
-        ]
-
-    def _pairs(self, xs: Sequence[float], search: Search) -> list[tuple[float, int]]:
-        return [(x, self._sizes[search.rung - k]) for x in xs for k in (self._gap, 0)]
-
-    def _again(self, search: Search, sides: Sequence[Side], new: Sequence[float]) -> Step:
-        """Three times the samples at these sides, and as many at new x."""
-        samples = 3 * min((side.samples for side in sides), default=_FIRST_SAMPLES)
-        search = replace(search, samples=float(samples), width=None)
-        return Step(search, self._pairs([*(side.x for side in sides), *new], search))
-
-    def _at_the_edge(self, search: Search, sides: Sequence[Side]) -> Step | None:
-        """In the plane the windings grow only just above x_c, and then level off."""
-        first = next((k for k, side in enumerate(sides) if side.sign == 0), None)
-        if first is None:
-            return None
-        noisy = [one for one in sides[first : first + 2] if not one.sign and one.error > _EDGE]
-        new = _midpoints(sides[max(first - 1, 0) : first + 2], closest=1.1)
-        return self._again(search, noisy, new) if noisy or new else None
-
-    def _hunt(self, search: Search, sides: Sequence[Side], spent: float) -> Step:
-        """No x is above a transition. Looks harder at the undecided, and around the best."""
-        if not sides:
-            search = replace(search, samples=3 * max(search.samples, _FIRST_SAMPLES))
-            return Step(search, self._pairs(self._grid(), search))
-        enough = _COARSE if spent > _SHARE * self._goal.budget else _FINE
-        undecided = [side for side in sides if side.sign == 0 and side.error > enough]
-        # A narrow phase may hide between two x.
-        peak = max(range(len(sides)), key=lambda k: sides[k].growth)
-        around = sides[max(peak - 1, 0) : peak + 2]
-        is_near = sides[peak].growth > -0.5 and all(side.sign for side in around)
-        new = _midpoints(around, closest=1.06) if is_near else []
-        if undecided or new:
-            return self._again(search, undecided, new)
-        span = f"from x = {self._goal.x_min:g} to {self._goal.x_max:g}"
-        if level := [side for side in sides if side.sign == 0]:
-            change = max(side.growth + 2 * side.error for side in level)
-            reason = (
-                f"{span} the windings never grow with L. From x = {level[0].x:g} on they are "
-                f"level, with a growth below {max(change, 0.001):.1%}, as they are where "
-                "y_t is near 0 or the correlation length is huge"
-            )
+            step = self._climb()
+        elif above is self._sides[0]:
+            step = Step(status="no_transition", remarks=[reasons.above(self._subject, above)])
         else:
-            flag = "--temperature-range" if self._goal.by_temperature else "--x-range"
-            reason = f"{span} the windings shrink as L grows. {flag} searches elsewhere"
-        return Step(search, no_transition=reason)
+            step = self._close_in(self._sides[self._sides.index(below or self._sides[0]) :], above)
+        if step.status or step.aspect is not None or 0 < sum(step.plan.values()) <= self._left:
+            return step
+        remarks = reasons.undecided(self._subject, below, above, sum(step.plan.values()))
+        return Step(status="budget", remarks=[*step.remarks, *remarks])
 
-    def _close_in(
-        self, search: Search, results: Results, sides: Sequence[Side], below: Side, above: Side
-    ) -> Step:
-        width = max(math.log(above.x / below.x), 1e-9)
-        xs = []
-        for quarter in (1, 2, 3):
-            x = below.x * math.exp(width * quarter / 4)
-            nearest = min((side.x for side in sides), key=lambda old: abs(math.log(old / x)))
-            is_near = abs(math.log(nearest / x)) < width / 10
-            xs.append(nearest if is_near else rounded(x, x * width / 10))
-        shrinks = search.width is None or width < 0.6 * search.width
-        if above.level - below.level > _WIDE and shrinks:
-            search = replace(search, width=width)
-            return Step(search, self._pairs(xs, search))
+    def _pair(self, L: int = 0) -> tuple[int, int]:
+        """The first pair of sizes, or the one that ends at about L."""
+        sizes, ratio = self._sizes, SIZE_RATIO[self._subject.dimension]
+        large = max(size for size in sizes if size <= max(L, ratio * sizes[0]))
+        return max((size for size in sizes if ratio * size <= large), default=sizes[0]), large
 
-        # Slopes grow fastest at the lower end of the range in which the curves meet.
-        meeting = [side.x for side in sides if below.x < side.x < above.x]
-        if search.attempts >= 2 and meeting:
-            y_t, error = _steepening(results, meeting[0])
-            if y_t + 2 * error < LEAST_Y_T + 0.1:
-                return Step(search, no_transition=marginal(y_t, error))
-        rung = max(search.rung + (search.attempts % 3 == 2), 3)
-        samples = search.samples * (1 if rung > max(search.rung, 3) else 2.5)
-        search = Search(min(rung, len(self._sizes) - 1), samples, width, search.attempts + 1)
-        points = [(x, L) for x in xs for L in self._sizes[: search.rung + 1]]
-        return Step(
-            search, points + self._pairs([below.x, above.x], search) * (search.attempts > 1)
-        )
+    def _at(self, xs: Iterable[float], L: int = 0, samples: float = 0) -> Plan:
+        """Adds equally many samples to both sizes of a pair."""
+        cutter, pair = self._subject.cutter, self._pair(L)
+        plan: Plan = {}
+        for x in xs:
+            each = sum(cutter.costs.seconds_per_sample(x, size) for size in pair)
+            count = samples or max(self._seconds / each, FEWEST_SAMPLES)
+            plan |= {(x, size): cutter.seconds_for(x, size, count) for size in pair}
+        return plan
+
+    def _again(self, sides: Iterable[Side]) -> Plan:
+        """Four times the samples, at those of these x that are not given up."""
+        found: Plan = {}
+        for side in (one for one in sides if one.x not in self._progress.too_slow):
+            plan = self._at([side.x], side.L, 3 * side.samples)
+            seconds = sum(plan.values())
+            if seconds < min(_MOST_FOR_ONE_X * self._goal.budget, self._left - sum(found.values())):
+                found |= plan
+        return found
+
+    def _climb(self) -> Step:
+        """No x is above a transition yet."""
+        goal, sides = self._goal, self._sides
+        tried = [scan.x for scan in self._progress.scans if self._subject.is_in_range(scan.x)]
+        too_slow = [x for x in self._progress.too_slow if x > max(tried, default=0)]
+        if len(too_slow) > 1 or (too_slow and not tried):
+            return Step()
+        if goal.x_min not in tried:
+            return Step(self._at({goal.x_min, min(max(goal.lowest_x_c, goal.x_min), goal.x_max)}))
+        # In the plane the windings grow only just above x_c, and then level off.
+        undecided = [side for side in sides if not side.sign]
+        if undecided[1:] and (plan := self._again(s for s in undecided[:2] if s.error > _FINE)):
+            return Step(plan)
+        if (top := max(tried)) >= goal.x_max:
+            return self._conclude(undecided)
+        step = min([self._newton_step(top), *(math.log(x / top) / 2 for x in too_slow)])
+        return Step(self._at([min(rounded(top * math.exp(step), top * step / 5), goal.x_max)]))
+
+    def _newton_step(self, x: float) -> float:
+        """In ln x. If χ ~ (x_c - x)^-γ, then χ/χ' = (x_c - x)/γ, and γ lies between 1 and 2."""
+        largest = _LARGEST_STEP * min(max(x, 1), 5)
+        last = [
+            (side.x, side.x / side.chi_slope) for side in self._sides[-2:] if side.chi_slope > 0
+        ]
+        if not last or last[-1][0] != x:
+            return largest
+        (before, far), (_, near) = last[0], last[-1]
+        gamma = min(max((x - before) / (far - near), 1), 2) if far > near else len(last)
+        return min(max(math.log1p(gamma * near / x), _LEAST_STEP), largest)
+
+    def _conclude(self, undecided: Sequence[Side]) -> Step:
+        """The range is climbed. There is no transition only if sound data say so at every x."""
+        subject, sides = self._subject, self._sides
+        # Planar loops with n > 2 are known to stay short, and their chains to get stuck.
+        is_evident = subject.dimension == 2 and self._progress.n > 2
+        unclear = [
+            side
+            for side in sides
+            if not (side.is_trusted or is_evident)
+            or (not side.sign and side.error > (_FINE if side in undecided[:2] else _COARSE))
+        ]
+        if plan := self._again(unclear):
+            return Step(plan)
+        if not sides or (unclear and not is_evident):
+            return Step(remarks=reasons.given_up(unclear))
+        # Where the sizes come closest to crossing, larger ones might.
+        peak = max(sides, key=lambda side: side.growth)
+        if max(side.L for side in sides) == peak.L < self._pair(2 * self._pair()[1])[1]:
+            is_lost = peak.x in self._progress.too_slow
+            return Step({} if is_lost else self._at([peak.x], 2 * peak.L, peak.samples))
+        return Step(status="no_transition", remarks=reasons.none_found(subject, sides))
+
+    def _close_in(self, onward: Sequence[Side], above: Side) -> Step:
+        """`onward` starts at the lower end of the bracket."""
+        subject, inside = self._subject, onward[: onward.index(above) + 1]
+        one, two = max(pairwise(inside), key=lambda pair: pair[1].height - pair[0].height)
+        rise, width = two.height - one.height, math.log(two.x / one.x)
+        if rise > _WIDE + 3 * math.hypot(one.error, two.error) and width > 1e-6:
+            if one.L == two.L and rise > _JUMP * one.slope * width > 0 and _is_jump(one, two):
+                return Step(status="first_order", remarks=[reasons.jump(one, two)])
+            x = rounded(math.sqrt(one.x * two.x), one.x * width / 10)
+            x = x if one.L == two.L else min(one, two, key=lambda side: side.L).x
+            if x not in self._progress.too_slow:
+                return Step(self._at([x], max(one.L, two.L)))
+
+        below, near = inside[:2]
+        share = below.growth / (below.growth - near.growth) if below.growth < near.growth else 1
+        crossing = min(below.x + max(share, 0) * (near.x - below.x), above.x)
+        nearest = min(inside, key=lambda side: (-side.L, abs(side.x - crossing)))
+        assert subject.results
+        windings = windings_by_axis(subject.results, nearest.x, nearest.L)
+        if self._goal.aspect is None and windings is not None:
+            aspect = shape.corrected(self._progress.aspect, windings, subject.lattice)
+            if aspect not in (self._progress.aspect, *self._progress.earlier_aspects):
+                return Step(aspect=aspect)
+        y_t, error = effective_y_t(subject.results, nearest.x, fewest_sizes=4)
+        if y_t - 3 * error > _FIRST_ORDER_Y_T[subject.dimension]:
+            return Step(status="first_order", remarks=[reasons.steep(nearest, y_t, error)])
+        if subject.dimension == 2 and y_t + 2 * error < LEAST_Y_T + 0.1:
+            return Step(status="no_transition", remarks=[reasons.marginal(y_t, error)])
+        slope = max(nearest.slope, rise / width) if nearest.slope > 0 else 1 / width
+        return Step(self._gather(crossing, nearest.L, slope))
+
+    def _gather(self, crossing: float, L: int, slope: float) -> Plan:
+        """All sizes on both sides of the crossing. `slope` is that of ln Wopen at the size L."""
+        cutter, ran = self._subject.cutter, {scan.L for scan in self._progress.scans}
+        seconds = min(max(1.5 * float(cutter.costs.seconds.sum()), 10 * self._seconds), self._left)
+        sizes = [size for k, size in enumerate(self._sizes) if k <= MIN_SIZES or size <= max(ran)]
+        if set(sizes) <= ran:  # The fit has failed on these, so it gets one more.
+            larger = self._sizes[len(sizes) : len(sizes) + 1]
+            cost = (cutter.seconds_for(crossing, size, FEWEST_SAMPLES) for size in larger)
+            sizes += larger if sum(cost) < seconds / 4 else []
+        offset = _WIDE / 6 / slope * (L / sizes[-1]) ** (self._subject.dimension / 2)
+        xs = [rounded(crossing * math.exp(k * offset), crossing * offset) for k in (-1, 1)]
+        while True:
+            points = [(x, size) for x in xs for size in sizes if x < self._subject.x_limit]
+            least = {point: cutter.seconds_for(*point, FEWEST_SAMPLES) for point in points}
+            if sum(least.values()) <= self._left or len(sizes) <= MIN_SIZES:
+                spare = max(seconds - sum(least.values()), 0) / max(len(least), 1)
+                return {point: time + 0.99 * spare for point, time in least.items()}
+            sizes.pop()
 
 
-def _midpoints(sides: Sequence[Side], closest: float) -> list[float]:
-    return [
-        rounded(math.sqrt(one.x * two.x), (two.x - one.x) / 4)
-        for one, two in pairwise(sides)
-        if two.x > closest * one.x
-    ]
-
-
-def _steepening(results: Results, x: float) -> tuple[float, float]:
-    """y_t and its error, from how the slopes at one x grow with L."""
-    logs = [
-        (math.log(L), math.log(slope), error / slope)
-        for (place, L), (slope, error) in _table(results, "dWopen_dx").items()
-        if place == x and slope > 3 * error
-    ]
-    if len(logs) < 3:
-        return 0.0, math.inf
-    size, height, noise = np.array(logs).T
-    fit, covariance = np.polyfit(size, height, 1, w=1 / noise, cov="unscaled")
-    return float(fit[0]), math.sqrt(covariance[0, 0])
-
-
-def marginal(y_t: float, error: float) -> str:
-    return (
-        f"the curves of different sizes meet, but hardly steepen with L: y_t is below "
-        f"{max(y_t + 2 * error, 0.01):.2f}. The windings cannot locate such a transition, "
-        "if there is one"
-    )
+def _is_jump(one: Side, two: Side) -> bool:
+    """A winding that is merely stuck leaves the number of bonds alone."""
+    return not two.bonds < 1.3 * one.bonds

@@ -1,6 +1,6 @@
 """A study's results, for study.json and for people."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from loopworm._point import OPTIONAL
 from loopworm._study.directory import Progress, State
 from loopworm._text import (
     brief_duration,
+    core_time,
     html_table,
     html_text,
     printable,
@@ -22,8 +23,11 @@ from loopworm._text import (
 PARAMETERS = ("x_c", "y_t", "y_h", "y_l")
 
 
-def record_of(state: State, progress: Progress) -> dict[str, Any]:
-    shape = "x".join(map(str, state.aspect))
+def record_of(state: State, lattice: Mapping[str, Any], progress: Progress) -> dict[str, Any]:
+    shape = "x".join(map(str, progress.aspect))
+    remarks = progress.remarks + state.lattice_remarks
+    if shape and progress.goal and progress.goal.aspect is None:
+        remarks.append(f"the tori are {shape} times L, to suit the correlation lengths")
     record: dict[str, Any] = {
         "lattice": state.lattice_name + f":{shape}" * bool(shape),
         "n": progress.n,
@@ -32,9 +36,43 @@ def record_of(state: State, progress: Progress) -> dict[str, Any]:
     }
     record |= _with_errors(progress, PARAMETERS)
     record["largest_L"] = max((scan.L for scan in progress.scans), default=None)
-    record |= {"remarks": progress.remarks} | {name: getattr(progress, name) for name in OPTIONAL}
+    record |= {"remarks": remarks} | {name: getattr(progress, name) for name in OPTIONAL}
     record |= _with_errors(progress, DERIVED) | {"convention": progress.convention or None}
-    return record | _with_errors(progress, EXPONENTS)
+    record |= _with_errors(progress, EXPONENTS)
+    record["aspect"] = progress.aspect or [1] * lattice["dimension"]
+    record["T_unit"], record["T_mean_field"] = None, None
+    if record["T_c"]:
+        mean_field = lattice["temperature_scale"] / (progress.n * lattice["spin_bound"])
+        record["T_unit"] = "K" if lattice["unit"] else "J"
+        record["T_mean_field"] = float(f"{mean_field:.8g}")
+    return record
+
+
+def standing(
+    models: Sequence[Progress], needed: float | None, left: float, ranks: int
+) -> Iterator[str]:
+    """After a round: a line for each model that goes on or has ended. Times are core-seconds."""
+    for one in (one for one in models if one.status or one.pending):
+        names = [name for name in ("x_c", "y_t", "T_c") if name in one.estimates]
+        found = "".join(f"{name} = {with_errors(*one.estimates[name])}, " for name in names)
+        start = f"{one.physics}: {found}{core_time(one.spent)} spent"
+        xs = sorted({scan.x for scan in one.pending})
+        largest = max((scan.L for scan in one.pending), default=0)
+        if one.status:
+            yield f"{start}: {one.status}"
+        elif one.limit or not found:
+            span = " to ".join(dict.fromkeys(f"{x:g}" for x in (xs[0], xs[-1])))
+            shape = f", aspect {','.join(map(str, one.aspect))}" * bool(one.aspect)
+            doing = "surveying" if found else "searching"
+            yield f"{start}; {doing} x = {span} with L up to {largest}{shape}"
+        else:
+            wall = brief_duration(max(min(left, needed or left) / ranks, 2))
+            line = f"{start}; L up to {largest} next, about {wall} left"
+            if needed is not None:
+                total = core_time(sum(model.spent for model in models) + needed)
+                beyond = ", which is over the budget" * (needed > left)
+                line += f"; the target takes about {total} in all{beyond}"
+            yield line
 
 
 def _with_errors(progress: Progress, names: Iterable[str]) -> dict[str, float | None]:
@@ -46,6 +84,25 @@ def _with_errors(progress: Progress, names: Iterable[str]) -> dict[str, float | 
 
 def _number(record: Mapping[str, Any], name: str) -> str:
     return "" if record[name] is None else with_errors(record[name], record[f"{name}_error"])
+
+
+def _last_lines(records: Sequence[Mapping[str, Any]]) -> list[str]:
+    """What was simulated, the remarks, and then what most readers came for."""
+    context, results = [], []
+    for one in records:
+        unit = " K" * (one["T_unit"] == "K")
+        said = [one["convention"], *one["remarks"]]
+        if one["T_mean_field"]:
+            said.insert(1, f"mean field gives {one['T_mean_field']:.5g}{unit}, an upper bound")
+        context += [f"{Model.of(one)}: {remark}." for remark in said if remark]
+        first = ("T_c", "K_c") if one["T_c"] else ("mu",) if one["mu"] else ("x_c",)
+        numbers = [
+            f"{name} = {text}{unit * (name == 'T_c')}"
+            for name in (*first, "nu", "eta")
+            if (text := _number(one, name))
+        ]
+        results += [f"{Model.of(one)}: {', '.join(numbers)}"] * bool(numbers)
+    return context + results
 
 
 class Study(list[dict[str, Any]]):
@@ -73,22 +130,21 @@ class Study(list[dict[str, Any]]):
             ]
             for one in self
         ]
-        remarks = []
-        for one in self:
-            derived = [f"{name} = {text}" for name in DERIVED if (text := _number(one, name))]
-            said = filter(None, [", ".join(derived), one["convention"], *one["remarks"]])
-            remarks += [f"{Model.of(one)}: {remark}." for remark in said]
-        return [*weights, "status", *PARAMETERS, "largest L", "core-seconds"], rows, remarks
+        header = [*weights, "status", *PARAMETERS, "largest L", "core-seconds"]
+        return header, rows, _last_lines(self)
 
-    def summary(self, columns: int | None = None) -> str:
-        """What `loopworm-study` prints: into a pipe, or on a terminal of that width."""
+    def summary(self, columns: int | None = None, files: Sequence[str] = ()) -> str:
+        """What `loopworm-study` prints: into a pipe, or on a terminal of that width.
+
+        The lines of `files` stand below the table.
+        """
         header, rows, remarks = self._table()
         if columns:
             header[-2:] = "max L", "time"
             for row, one in zip(rows, self, strict=True):
                 row[-1] = brief_duration(one["core_seconds"])
         lines = (wrapped(printable(remark), columns) for remark in remarks)
-        return "\n".join([*text_table([header, *rows]), *lines])
+        return "\n".join([*text_table([header, *rows]), *files, *lines])
 
     def __repr__(self) -> str:
         return self.summary()

@@ -11,7 +11,7 @@ from ase.build import bulk
 
 import loopworm as lw
 from crystal_files import Sample, in_every_format, written
-from loopworm._cell.for_study import lattice_key
+from loopworm._cell.for_study import prepared_lattice
 from loopworm._cell.skew import is_skew
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -140,9 +140,9 @@ def test_a_very_large_cell_is_not_judged():
 )
 def test_a_study_turns_a_lattice_file_only_for_its_couplings(edges, is_kept):
     said = []
-    with lattice_key(written("a.toml", f"edges = {edges}"), {}, said.append, True) as (key, kept):
+    with prepared_lattice(written("a.toml", f"edges = {edges}"), {}, said.append, True) as (key, kept, *_):
         assert kept == (key == "a.toml") == is_kept
         assert any("replaced by a + b, " in line for line in said) != is_kept
         written("lattice.toml", Path(key).read_text())
-    with lattice_key("lattice.toml", {}, said.append, True) as (key, kept):
+    with prepared_lattice("lattice.toml", {}, said.append, True) as (key, kept, *_):
         assert kept

@@ -5,6 +5,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import linalg
 
+#: In a cell with more, it takes many seconds.
+MOST_SITES = 5000
+
 
 def diffusion_tensor(edges: NDArray[np.int64], rates: NDArray[np.float64]) -> NDArray[np.float64]:
     """Σ rate·d dᵀ over the edges, in cells, with each site at the weighted mean of its neighbours.

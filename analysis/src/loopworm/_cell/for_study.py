@@ -64,15 +64,6 @@ def prepared_lattice(
         yield Prepared(path, False, lattice.remarks, lattice.notes, toml)
 
 
-@contextmanager
-def lattice_key(
-    source: Any, given: Mapping[str, Any], say: Callable[[str], None], is_command: bool
-) -> Iterator[tuple[str, bool]]:
-    """The first two fields of `prepared_lattice`."""
-    with prepared_lattice(source, given, say, is_command) as prepared:
-        yield prepared.key, prepared.is_as_given
-
-
 def _as_it_is(source: Any) -> str:
     """Empty unless the program reads it, and its cell may stay."""
     if not isinstance(source, str | os.PathLike):

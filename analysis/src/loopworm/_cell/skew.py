@@ -11,7 +11,7 @@ import numpy as np
 from ase.geometry import minkowski_reduce
 
 from loopworm._cell.crystal import FARTHEST_CELL, Crystal, Floats, Ints, Said, oriented
-from loopworm._diffusion import diffusion_tensor
+from loopworm._diffusion import MOST_SITES, diffusion_tensor
 
 #: The ratio of D's eigenvalues, at a unit diagonal. Primitive fcc and bcc have 4, and hexagons 3.
 _SKEW = 9
@@ -19,13 +19,11 @@ _SKEW = 9
 _SLOWEST = 1e-8
 #: Rates are spread by this share, so that rounding errors never choose among equivalent vectors.
 _SPREAD = 1e-3
-#: The time for D grows as their square: 2 s at 8,000 sites in three dimensions.
-_MOST_SITES = 5000
 
 
 def is_skew(edges: Ints, couplings: Floats) -> bool:
     """Each row of `edges` has two sites and an offset. A very large cell is not judged."""
-    if edges[:, :2].max() >= _MOST_SITES:
+    if edges[:, :2].max() >= MOST_SITES:
         return False
     tensor = diffusion_tensor(edges, _rates(couplings))
     eigenvalues = np.linalg.eigvalsh(tensor / np.sqrt(np.outer(*[np.diag(tensor)] * 2)))

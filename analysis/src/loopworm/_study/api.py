@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from threadpoolctl import threadpool_limits
 
 from loopworm._cell.api import Couplings, Lattice
-from loopworm._cell.for_study import lattice_key
+from loopworm._cell.for_study import prepared_lattice
 from loopworm._launch.launcher import Launcher
 from loopworm._model import LOOP, Model
 from loopworm._study import directory as files
@@ -142,11 +142,12 @@ def conduct(
     booked = 0.0 if command else sum(cpu_seconds())
     if lattice is None:
         lattice = "cubic" if wanted.goal.exponents else "hydrogen-peroxide"
-    with lattice_key(lattice, cell or {}, say, bool(command)) as (key, is_as_given):
-        description = described(key)
-        goals, budget = goals_of(wanted, description, key), wanted.goal.budget
-    # The rounds run a copy, and write only to the log.
-    for warning in description["warnings"] if is_as_given else ():
+    with prepared_lattice(lattice, cell or {}, say, bool(command)) as source:
+        description = described(source.key)
+        goals, budget = goals_of(wanted, description, source.key), wanted.goal.budget
+    if not source.is_as_given:  # Its conversion has said all that, and more.
+        description |= {"warnings": [], "remarks": source.remarks, "toml": source.toml}
+    for warning in description["warnings"]:  # The rounds run a copy, and write only to the log.
         say(warning)
     if not set(wanted.models) <= set(goals):
         say(f"The intersection is ignored on {description['name']}, where no site has four edges")

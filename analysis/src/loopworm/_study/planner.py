@@ -52,7 +52,7 @@ def _note_fit(subject: Subject) -> None:
     rows = analysis.headline if analysis else []
     progress.estimates = {row.parameter: [row.value, row.error] for row in rows}
     progress.convention = analysis.convention if analysis else ""
-    progress.remarks = [*reasons.of_fit(analysis), reasons.which(subject)] if analysis else []
+    progress.remarks = reasons.of_fit(analysis) + reasons.which(subject) if analysis else []
     progress.closing = progress.closing if analysis else None
 
 

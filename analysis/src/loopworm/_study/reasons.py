@@ -26,13 +26,15 @@ def of_fit(analysis: Analysis | None) -> list[str]:
     return found
 
 
-def which(subject: Subject) -> str:
+def which(subject: Subject) -> list[str]:
+    """Where a lattice may have several transitions."""
     if subject.progress.n > 0 and (between := second_transition(subject.sides)):
-        return (
+        return [
             "this is the first of two transitions. The windings vanish again between "
             "x = {:g} and {:g}".format(*between)
-        )
-    return f"this is the first transition above x = {subject.goal.x_min:g}"
+        ]
+    goal = subject.goal
+    return [f"this is the first transition above x = {goal.x_min:g}"] * goal.may_reenter
 
 
 def too_few_sizes(subject: Subject) -> str:
@@ -115,8 +117,8 @@ def undecided(subject: Subject, below: Side | None, above: Side | None, needed: 
     found = f"{core_time(subject.goal.budget)} were too few to find or exclude a transition"
     if below and above:
         found = f"the curves cross between x = {below.x:g} and {above.x:g}, but no fit holds yet"
-    found += f". The next step takes {core_time(needed)}" * (needed > 0.1 * subject.goal.budget)
+    found += f". The next step alone takes {core_time(needed)}" * (needed > 0.1 * subject.goal.budget)
     remarks = [f"{found}; a larger budget continues"]
     if too_slow := subject.progress.too_slow:
         remarks.append(f"gave up x = {listed(too_slow)}, where the chains took far too long")
-    return remarks + of_fit(subject.analysis)[:1]
+    return remarks + of_fit(subject.analysis)[: bool(below and above)]

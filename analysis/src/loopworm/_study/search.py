@@ -25,7 +25,7 @@ _SHARE, _SHORTEST, _LONGEST = 1 / 400, 0.05, 2.0
 #: An x that would take a larger share of the budget to decide is given up.
 _MOST_FOR_ONE_X = 1 / 8
 #: The bounds on a step in ln x. Above x = 1 a bond's weight matters ever less, and the upper grows.
-_LEAST_STEP, _LARGEST_STEP = 0.003, 0.25
+_LEAST_STEP, _LARGEST_STEP = 0.001, 0.25
 #: With these errors of its growth, an undecided x hides no transition: the lowest two, and others.
 _FINE, _COARSE = 0.007, 0.02
 #: While ln Wopen rises by more between two x, they are further apart than a fit's window.
@@ -116,9 +116,8 @@ class Search:
     def _newton_step(self, x: float) -> float:
         """In ln x. If χ ~ (x_c - x)^-γ, then χ/χ' = (x_c - x)/γ, and γ lies between 1 and 2."""
         largest = _LARGEST_STEP * min(max(x, 1), 5)
-        last = [
-            (side.x, side.x / side.chi_slope) for side in self._sides[-2:] if side.chi_slope > 0
-        ]
+        lower = [side for side in self._sides if side.x <= x][-2:]
+        last = [(side.x, side.x / side.chi_slope) for side in lower if side.chi_slope > 0]
         if not last or last[-1][0] != x:
             return largest
         (before, far), (_, near) = last[0], last[-1]
@@ -140,8 +139,8 @@ class Search:
             return Step(plan)
         if not sides or (unclear and not is_evident):
             return Step(remarks=reasons.given_up(unclear))
-        # Where the sizes come closest to crossing, larger ones might.
-        peak = max(sides, key=lambda side: side.growth)
+        # Where the curves first meet, or the loops are longest, larger sizes might yet cross.
+        peak = undecided[0] if undecided else max(sides, key=lambda side: side.height)
         if max(side.L for side in sides) == peak.L < self._pair(2 * self._pair()[1])[1]:
             is_lost = peak.x in self._progress.too_slow
             return Step({} if is_lost else self._at([peak.x], 2 * peak.L, peak.samples))
@@ -155,7 +154,9 @@ class Search:
         if rise > _WIDE + 3 * math.hypot(one.error, two.error) and width > 1e-6:
             if one.L == two.L and rise > _JUMP * one.slope * width > 0 and _is_jump(one, two):
                 return Step(status="first_order", remarks=[reasons.jump(one, two)])
-            x = rounded(math.sqrt(one.x * two.x), one.x * width / 10)
+            step = self._newton_step(one.x)
+            step = step if step < 0.9 * width else width / 2
+            x = rounded(one.x * math.exp(step), one.x * min(step, width - step) / 5)
             x = x if one.L == two.L else min(one, two, key=lambda side: side.L).x
             if x not in self._progress.too_slow:
                 return Step(self._at([x], max(one.L, two.L)))

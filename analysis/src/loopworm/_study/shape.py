@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from loopworm._diffusion import diffusion_tensor
+from loopworm._diffusion import MOST_SITES, diffusion_tensor
 from loopworm._input.columns import Floats
 from loopworm._stages.regime import FEWEST_WINDINGS
 
@@ -21,6 +21,8 @@ _LARGEST_STEP = 4
 
 def guessed(lattice: Mapping[str, Any]) -> list[int]:
     """Empty if all are 1."""
+    if lattice["sites_per_cell"] > MOST_SITES:
+        return []
     edges = np.array([[u, v, *offset] for u, v, offset, *_ in lattice["edges"]])
     rates = np.abs([edge[3] if edge[3:] else 1.0 for edge in lattice["edges"]])
     lengths = np.sqrt(np.diag(diffusion_tensor(edges, rates))) * lattice["span"]

@@ -18,7 +18,7 @@ def ladder(lattice: Mapping[str, Any], aspect: Sequence[int] = ()) -> list[int]:
     dimension, cell = lattice["dimension"], lattice["sites_per_cell"]
     # A large cell is a piece of lattice by itself. Of small ones it takes a few to show a pattern.
     cells = 2 if cell > 200 else 3 if cell > 50 else 4
-    least = max(lattice["smallest_L"], cells, max(lattice["span"]) + 1)
+    least = max(lattice["smallest_L"], cells * min(lattice["span"]), max(lattice["span"]) + 1)
     volume = math.prod(aspect)
     return [
         L

@@ -140,7 +140,11 @@ def test_a_very_large_cell_is_not_judged():
 )
 def test_a_study_turns_a_lattice_file_only_for_its_couplings(edges, is_kept):
     said = []
-    with prepared_lattice(written("a.toml", f"edges = {edges}"), {}, said.append, True) as (key, kept, *_):
+    with prepared_lattice(written("a.toml", f"edges = {edges}"), {}, said.append, True) as (
+        key,
+        kept,
+        *_,
+    ):
         assert kept == (key == "a.toml") == is_kept
         assert any("replaced by a + b, " in line for line in said) != is_kept
         written("lattice.toml", Path(key).read_text())

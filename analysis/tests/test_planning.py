@@ -5,7 +5,8 @@ import pytest
 
 import loopworm as lw
 from calibration.made_up import Model, write_merged
-from loopworm._planning.allocation import Allocator
+from loopworm._planning.allocation import FOR_X_C, Choices, allocated
+from loopworm._planning.information import Information, Place
 from loopworm._planning.noise import Noise
 
 MODEL = Model.drawn(np.random.default_rng(1))
@@ -39,9 +40,17 @@ def test_the_noise_grows_towards_the_side_where_chains_are_slower(tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_costly_new_size_is_not_lost_by_splitting_its_time(tmp_path, seed):
     analysis = fitted(tmp_path, seed, sizes=SIZES)
-    allocator = Allocator(
-        analysis.joint, analysis.forecast(), (*SIZES, 96), {}, lambda x, L: 30.0 * (L == 96)
-    )
-    plan = allocator.plan(100)
+    choices = Choices((*SIZES, 96), {}, lambda x, L: 30.0 * (L == 96))
+    plan = allocated(Information([analysis.joint]), [choices], 100, FOR_X_C)
     assert sum(plan.values()) == pytest.approx(100)
-    assert max(seconds for (_, L), seconds in plan.items() if L == 96) > 21
+    assert max(seconds for place, seconds in plan.items() if place.L == 96) > 21
+
+
+def test_models_that_were_fitted_apart_tell_nothing_of_each_other(tmp_path):
+    one, two = (fitted(tmp_path, seed, sizes=SIZES) for seed in (1, 2))
+    x_c = two.get("x_c").value
+    found = Information([one.joint, two.joint]).shrinkage({Place(x_c, 48, 1): 100})
+    assert found[0, "y_t"] == pytest.approx(1)
+    alone = two.forecast().errors([(x_c, 48, 100)])["y_t"] / two.get("y_t").error
+    assert found[1, "y_t"] == pytest.approx(alone)
+    assert alone < 0.95

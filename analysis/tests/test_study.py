@@ -14,8 +14,7 @@ import pytest
 import loopworm as lw
 from calibration import studies
 from loopworm._launch import machine
-from loopworm._study import rounds
-from loopworm._study.sizes import Costs
+from loopworm._planning.costs import Costs
 
 SOURCE = Path(__file__).parents[1] / "src"
 BRIEF = {"launcher": "", "progress": False}
@@ -65,6 +64,7 @@ def require_repeatable(program, directory):
     assert numbers(again) == numbers((directory / "merged.csv").read_text())
 
 
+@pytest.mark.long
 def test_a_study_survives_every_stop_and_extends(program, tmp_path):
     directory = tmp_path / "it's #1, $HOME"
     lattice = studies.lattice_file("honeycomb", tmp_path)
@@ -129,19 +129,16 @@ def test_a_budget_is_spent_and_kept(tmp_path):
 def test_a_round_that_outruns_the_budget_is_cut_short(program, tmp_path, monkeypatch):
     """Later rounds take a thousand times as long as the planner believes."""
     honest = Costs.seconds_per_sample
-    step = rounds.Planner.decide
 
-    def greedy(planner, results, analysis):
-        if results:
-            planner.progress.search.samples *= 1000
-            monkeypatch.setattr(Costs, "seconds_per_sample", lambda *a: honest(*a) / 1000)
-        return step(planner, results, analysis)
+    def hopeful(costs, x, L):
+        return honest(costs, x, L) / (1000 if len(costs.x) else 1)
 
-    monkeypatch.setattr(rounds.Planner, "decide", greedy)
+    monkeypatch.setattr(Costs, "seconds_per_sample", hopeful)
     directory = tmp_path / "study"
     (record,) = lw.study(1, lattice="star", budget=3, directory=directory, **BRIEF)
     assert (record["status"], record["x_c"]) == ("budget", None)
     assert record["core_seconds"] < 10
+    assert "took far too long" in " ".join(record["remarks"])
     require_repeatable(program, directory)
 
 
@@ -187,6 +184,12 @@ def test_too_little_memory_is_a_floor(tmp_path, monkeypatch):
         ({"n": "one"}, "not a number"),
         ({"budget": "10"}, "with a unit"),
         ({"target": 0}, "such as 1e-5"),
+        ({"target": "120%"}, "such as 0.01%"),
+        ({"target": "y_h=0.1"}, "not a number"),
+        ({"exponents": True, "model": "ising", "lattice": "honeycomb"}, "leave the lattice out"),
+        ({"exponents": True, "model": "spin"}, "no model"),
+        ({"exponents": True, "n": 11}, "up to n = 10"),
+        ({"exponents": True, "intersection": 1}, "several intersections"),
         ({"x_range": (3, 1)}, "two rising numbers"),
         ({"time_limit": "soon"}, "23:30:00"),
         ({"seed": -1}, "whole number"),

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 
@@ -28,8 +29,7 @@ def test_a_single_temperature_is_refused_with_the_flag_to_use(tmp_path, capsys):
 
 
 def test_onsagers_temperature_in_kelvin(program, tmp_path):
-    keys = {"model": "ising", "lattice": two_couplings(tmp_path), "aspect": (2, 1)}
-    keys["target"] = 2e-3
+    keys = {"model": "ising", "lattice": two_couplings(tmp_path), "target": "0.5%"}
     directory = tmp_path / "study"
     found = lw.study(directory=directory, **keys, **BRIEF)
     (record,) = found
@@ -41,7 +41,11 @@ def test_onsagers_temperature_in_kelvin(program, tmp_path):
 
     T_c, error = record["T_c"], record["T_c_error"]
     assert onsager(T_c - 4 * error) > 1 > onsager(T_c + 4 * error)
-    assert error < 0.01 * T_c
+    assert (record["status"], record["aspect"], record["T_unit"]) == ("reached", [2, 1], "K")
+    assert error < 0.005 * T_c
+    assert record["T_mean_field"] == pytest.approx(2 * 1.4 * 11.604518)
+    last = found.summary().splitlines()[-1]
+    assert re.fullmatch(r"n = 1: T_c = \S+ K, K_c = \S+, nu = \S+, eta = \S+", last)
     for words in ("T_c = ", "unit length", "in kelvin", "Neel", "1 of length 1 with J = -0.4 meV"):
         assert words in found.summary()
     for campaign in ("campaign.toml", "report/next.toml"):
@@ -49,7 +53,7 @@ def test_onsagers_temperature_in_kelvin(program, tmp_path):
         assert {point["lattice"] for point in points["points"]} == {"rectangle:2x1"}
 
     for other, objection in (
-        ({"aspect": None}, "with the aspect 2,1"),
+        ({"aspect": (1, 1)}, "with the aspect 2,1"),
         ({"model": "spin", "n": 1}, "of the model loop"),
     ):
         with pytest.raises(lw.InputError, match=objection):
@@ -60,6 +64,7 @@ def test_onsagers_temperature_in_kelvin(program, tmp_path):
             lw.study(directory=directory, **keys, **BRIEF)
 
 
+@pytest.mark.long
 def test_heisenberg_spins_in_a_range_of_temperatures(tmp_path):
     keys = {"model": "heisenberg", "lattice": "cubic", "temperature_range": (1.3, 1.6)}
     (record,) = lw.study(target=6e-4, directory=tmp_path, **keys, **BRIEF)
@@ -71,6 +76,7 @@ def test_heisenberg_spins_in_a_range_of_temperatures(tmp_path):
     assert 'model = "spin"' in (tmp_path / "report/next.toml").read_text()
 
 
+@pytest.mark.long
 def test_each_intersection_is_a_study_of_its_own(tmp_path):
     keys = {"lattice": "fcc", "intersection": [None, 1], "target": 4e-5}  # 0.004 in mu
     walk, trail = lw.study(0, directory=tmp_path, **keys, **BRIEF)

@@ -8,7 +8,7 @@ import pytest
 from loopworm._study.campaign import joined
 from loopworm._study.cutting import Cutter
 from loopworm._study.request import core_seconds, wall_seconds
-from loopworm._study.sizes import Costs, Size
+from loopworm._study.sizes import Size
 
 SHARES = {8: 0.02, 12: 0.02, 16: 0.04, 24: 0.08, 32: 0.1, 64: 0.04, 128: 0.7}
 MODEL = {L: Size(60, 1e-8 * L**3, 0) for L in SHARES}
@@ -29,7 +29,7 @@ def test_rounds_cost_what_was_planned_and_keep_all_ranks_busy(ranks):
     before = []
     for seconds in (100 * ranks, 300 * ranks, 1200 * ranks, 30000 * ranks, 8000 * ranks):
         plan = {(0.5, L): share * seconds for L, share in SHARES.items()}
-        scans = Cutter(Costs(MODEL, before, None), before, ranks).scans(plan)
+        scans = Cutter(MODEL, before, None, ranks).scans(plan, seconds)
         tasks = sorted(replica_seconds(scans, before), reverse=True)
         clocks = [0.0] * ranks  # As `loopworm run` hands them out: the costliest first.
         for task in tasks:

@@ -117,7 +117,9 @@ def undecided(subject: Subject, below: Side | None, above: Side | None, needed: 
     found = f"{core_time(subject.goal.budget)} were too few to find or exclude a transition"
     if below and above:
         found = f"the curves cross between x = {below.x:g} and {above.x:g}, but no fit holds yet"
-    found += f". The next step alone takes {core_time(needed)}" * (needed > 0.1 * subject.goal.budget)
+    found += f". The next step alone takes {core_time(needed)}" * (
+        needed > 0.1 * subject.goal.budget
+    )
     remarks = [f"{found}; a larger budget continues"]
     if too_slow := subject.progress.too_slow:
         remarks.append(f"gave up x = {listed(too_slow)}, where the chains took far too long")

@@ -26,7 +26,8 @@ _LARGEST = 1e6
 #: n -> the intersection at which the leading correction nearly vanishes on `cubic`, from L = 8 and
 #: 16, and extrapolated to n = 0. It need not be exact, since the fit measures that correction.
 _IMPROVED = {0: 0.55, 0.5: 0.62, 1: 0.69, 2: 0.85, 3: 0.96, 5: 1.1, 10: 1.6}
-_AROUND = (0.3, 1, 1.3)
+#: Further out the corrections outgrow the ansatz, and at last the transition is of first order.
+_AROUND = (-0.55, 0, 0.3)
 _TARGET = re.compile(r"(?:(x_c|y_t) *= *)?(.*?) *(%?)", re.DOTALL)
 
 
@@ -139,13 +140,13 @@ def _for_exponents(models: list[Model], given_range: Any) -> list[Model]:
     if max(one.n for one in models) > max(_IMPROVED):
         raise InputError(
             f"--exponents chooses intersections up to n = {max(_IMPROVED)}; beyond that give your "
-            "own, such as --intersection 1,1.6,2"
+            "own, such as --intersection 1.2,1.8,2.1"
         )
     return [
-        one._replace(intersection=round(factor * float(improved), 2))
+        one._replace(intersection=round(float(improved) + offset, 2))
         for one in models
         for improved in [np.interp(one.n, list(_IMPROVED), list(_IMPROVED.values()))]
-        for factor in _AROUND
+        for offset in _AROUND
     ]
 
 

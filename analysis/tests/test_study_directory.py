@@ -194,7 +194,7 @@ def test_a_study_without_figures_keeps_the_earlier_ones(study, monkeypatch, caps
         return [Picture("crossings", directory / "one_crossings.png", "", 1, None)]
 
     monkeypatch.setattr("loopworm._figures.gallery.draw_all", draw)
-    monkeypatch.setitem(api._REPORT_SECONDS, True, 1.0)
+    monkeypatch.setattr(api, "_LEAST_BUDGET_FOR_FIGURES", 3)
     again(study)
     (study / "merged.csv").unlink()
     again(study, figures=False)  # The data are the same, so the figures stay.

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ def linked_honeycombs(folder):
     plane = [(0, 2, 0, 0), (2, 3, 0, 0), (3, 1, 0, 0), (1, 0, 1, 0), (1, 0, 0, 1)]
     path = [2, *range(4, 20)]
     edges = [[u, v, [a, b, 0]] for u, v, a, b in plane]
-    edges += [[u, v, [0, 0, 0]] for u, v in zip(path, path[1:], strict=False)]
+    edges += [[u, v, [0, 0, 0]] for u, v in pairwise(path)]
     return lattice_file(folder, [*edges, [path[-1], 3, [0, 0, 1]]])
 
 

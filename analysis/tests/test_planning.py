@@ -49,8 +49,8 @@ def test_a_costly_new_size_is_not_lost_by_splitting_its_time(tmp_path, seed):
 def test_models_that_were_fitted_apart_tell_nothing_of_each_other(tmp_path):
     one, two = (fitted(tmp_path, seed, sizes=SIZES) for seed in (1, 2))
     x_c = two.get("x_c").value
-    found = Information([one.joint, two.joint]).shrinkage({Place(x_c, 48, 1): 1e4})
+    found = Information([one.joint, two.joint]).shrinkage({Place(x_c, 192, 1): 1e4})
     assert found[0, "y_t"] == pytest.approx(1)
-    alone = two.forecast().errors([(x_c, 48, 1e4)])["y_t"] / two.get("y_t").error
+    alone = two.forecast().errors([(x_c, 192, 1e4)])["y_t"] / two.get("y_t").error
     assert found[1, "y_t"] == pytest.approx(alone)
     assert alone < 0.95

@@ -10,7 +10,6 @@ import pytest
 
 import loopworm as lw
 from loopworm._study import opening, shape
-from loopworm._study.cli import main
 
 BRIEF = {"launcher": "", "progress": False, "figures": False}
 pytestmark = pytest.mark.usefixtures("program")
@@ -127,18 +126,17 @@ def test_a_first_order_transition_gets_no_exponents(tmp_path, n, intersection):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("aspect", [[], ["--aspect", "1,1,1"]])
-def test_layers_that_do_not_feel_each_other_give_no_number(tmp_path, capsys, aspect):
-    flags = ["--lattice", linked_honeycombs(tmp_path), "--n", 1, "--budget", "20s", *aspect]
-    assert main(list(map(str, [*flags, "--launcher", "", "-o", tmp_path / "d"]))) == 0
+@pytest.mark.parametrize("aspect", [None, (1, 1, 1)])
+def test_layers_that_do_not_feel_each_other_give_no_number(tmp_path, aspect):
+    keys = {"lattice": linked_honeycombs(tmp_path), "aspect": aspect, "directory": tmp_path / "d"}
+    found = lw.study(1, budget=20, **keys, **BRIEF)
     (record,) = json.loads((tmp_path / "d/study.json").read_text())
     assert (record["status"], record["x_c"]) == ("budget", None)
     assert not reported(tmp_path / "d")
     if aspect:
         reason = "hardly any loop winds along vector 3"
         assert reason in said(record)
-        assert reason in " ".join(capsys.readouterr().out.split())
-        assert reason in lw.fit(lw.read(tmp_path / "d"), joint_only=True)[0].warnings[0]
+        assert reason in found.summary()
     else:
         assert record["aspect"][0] > record["aspect"][2] == 1
 

@@ -26,6 +26,21 @@ def windings_by_axis(results: Results, x: float, L: int) -> Floats | None:
     return np.asarray((mean + error) / (mean + error).max())
 
 
+def unfelt_axis(results: Results, x: float, L: int) -> str:
+    """Of one model on one torus: a sentence on the axis without windings, if there is one."""
+    if (windings := windings_by_axis(results, x, L)) is None:
+        return ""
+    aspect = split_aspect(results["lattice"][0])[1] or (1,) * len(windings)
+    weak, strong = int(np.argmin(windings)), int(np.argmax(windings))
+    # A torus that is longer along an axis has few windings along it by design.
+    if windings[weak] >= FEWEST_WINDINGS or aspect[weak] > aspect[strong]:
+        return ""
+    return (
+        f"at L = {L} hardly any loop winds along vector {weak + 1}, so these tori act as separate "
+        "layers or chains, and do not show the transition of the whole lattice"
+    )
+
+
 def objection(analysis: Analysis) -> str:
     """Why the joint fit describes a crossover or a first-order transition; or nothing."""
     joint, lattice = analysis.joint, analysis.lattice
@@ -33,15 +48,8 @@ def objection(analysis: Analysis) -> str:
         return ""
     points, L = joint.points, joint.sizes[-1]
     x = points.x[np.argmax(points.core_seconds * np.equal(points.L, L))]
-    if (windings := windings_by_axis(analysis.results, x, L)) is not None:
-        aspect = split_aspect(analysis.group.lattice)[1] or (1,) * len(windings)
-        weak, strong = int(np.argmin(windings)), int(np.argmax(windings))
-        # A torus that is longer along an axis has few windings along it by design.
-        if windings[weak] < FEWEST_WINDINGS and aspect[weak] <= aspect[strong]:
-            return (
-                f"up to L = {L} hardly any loop winds along vector {weak + 1}, so these tori act "
-                "as separate layers or chains, and do not show the transition of the whole lattice"
-            )
+    if reason := unfelt_axis(analysis.results, x, L):
+        return reason
     for name, (lowest, highest) in _POSSIBLE[lattice.dimension].items():
         found = joint.estimates.get(name)
         if found and max(lowest - found.value, found.value - highest) > _ERRORS * found.total:

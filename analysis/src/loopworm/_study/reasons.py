@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from loopworm._analysis import Analysis
 from loopworm._estimate import Estimate
+from loopworm._stages.regime import unfelt_axis
 from loopworm._study.request import HIGHEST_X
 from loopworm._study.sides import Side, second_transition
 from loopworm._study.subject import Subject
@@ -123,4 +124,7 @@ def undecided(subject: Subject, below: Side | None, above: Side | None, needed: 
     remarks = [f"{found}; a larger budget continues"]
     if too_slow := subject.progress.too_slow:
         remarks.append(f"gave up x = {listed(too_slow)}, where the chains took far too long")
-    return remarks + of_fit(subject.analysis)[: bool(below and above)]
+    if subject.results and below and above:
+        unfelt = unfelt_axis(subject.results, above.x, above.L)
+        remarks += [unfelt] if unfelt else of_fit(subject.analysis)[:1]
+    return remarks

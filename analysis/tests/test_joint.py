@@ -1,6 +1,7 @@
 """The joint fit on data that could mislead it."""
 
 import itertools
+from dataclasses import replace
 
 import h5py
 import numpy as np
@@ -10,7 +11,8 @@ import loopworm as lw
 from calibration.made_up import NAMES, Model, write_merged
 from loopworm import _published
 
-MODEL = Model.drawn(np.random.default_rng(1))
+#: The drawn y_h lies below that of every O(n) model, which gets a warning of its own.
+MODEL = replace(Model.drawn(np.random.default_rng(1)), y_h=2.48)
 SIZES = (7, 11, 16, 23, 32, 49, 64)
 EXPONENTS = ("x_c", "y_t", "y_h", "y_l")
 

@@ -3,16 +3,19 @@
 import csv
 import math
 import re
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 from scipy.optimize import brentq
 
 import loopworm as lw
 from calibration import steadiness
 from calibration.made_up import Model, write_merged
+from loopworm._errors import guarded
+from loopworm._fitting.interpolation import interpolate
 from loopworm._fitting.settings import Settings
 from made_up import Model as Ratio
 from made_up import only, results_of, rows
@@ -77,6 +80,26 @@ def test_the_errors_of_the_table_are_its_scatter(tmp_path):
     pulls = np.array([list(table_pulls(table)) for table in tables])
     # 70 independent pulls of each quantity know their r.m.s. to 8.5%.
     assert np.sqrt(np.mean(pulls**2, axis=(0, 2))) == pytest.approx(1, abs=0.3)
+
+
+def test_the_noise_of_the_table_is_that_of_the_raw_data_carried_by_finite_differences(tmp_path):
+    """On every scale. The covariances are taken as exact, so that nothing shrinks them."""
+    results = made(tmp_path, offsets=(-0.2, 0.1), blocks=2000).select(L=SIZES[:3])
+    table = lw.fit(results, joint_only=True, observables="Wopen,R,xi_L,chi")[0].joint.table
+    points = replace(table.points, dof=np.full(len(table.points), np.inf))
+
+    def tabulated(shift):
+        moved = replace(points, mean=points.mean + shift.reshape(points.mean.shape))
+        with guarded():
+            return interpolate(moved, table.frame, table.window, Settings(), keep_outliers=True)
+
+    steps = 0.01 * np.diag(points.error.ravel())
+    central = tabulated(0 * steps[0])
+    response = np.array([tabulated(step).value - central.value for step in steps]) / 0.01
+    expected = response.T @ block_diag(*points.correlation) @ response
+    noise = central.noise[0] / max(central.chi2 / central.dof, 1)
+    scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
+    assert np.abs((noise - expected) / scale).max() < 0.02
 
 
 def test_the_manuals_script_gets_the_central_fit(fits, tmp_path, monkeypatch, capsys):

@@ -8,12 +8,8 @@ import numpy as np
 from scipy import fft
 
 from loopworm._errors import NoResult
+from loopworm._fitting.settings import Times
 from loopworm._input.columns import Floats
-
-#: The window is the first W with W ≥ this many τ_int(W) (Madras and Sokal).
-_WINDOW_FACTOR = 6
-#: The series of all replicas together must be this many windows long.
-_MIN_WINDOWS = 20
 
 
 @dataclass(frozen=True)
@@ -43,16 +39,16 @@ def correlation_function(replicas: Sequence[Floats]) -> Floats:
     return np.asarray(products / pairs * (pairs[0] / products[0]))
 
 
-def automatic_window(rho: Floats) -> int:
+def automatic_window(rho: Floats, rules: Times) -> int:
     running_tau = np.cumsum(rho) - 0.5
-    closed = np.flatnonzero(np.arange(len(rho)) >= _WINDOW_FACTOR * np.maximum(running_tau, 0.5))
+    closed = np.flatnonzero(np.arange(len(rho)) >= rules.window * np.maximum(running_tau, 0.5))
     if not len(closed):
         raise NoResult("the series is too short for its autocorrelation time")
     return int(closed[0])
 
 
-def integrate(rho: Floats, window: int, samples: int) -> Autocorrelation:
-    if samples < _MIN_WINDOWS * window or window >= len(rho):
+def integrate(rho: Floats, window: int, samples: int, rules: Times) -> Autocorrelation:
+    if samples < rules.length * window or window >= len(rho):
         raise NoResult("the series is too short for its autocorrelation time")
     fraction = (2 * window + 1) / samples
     # Subtracting the estimated mean lowers the sum by this fraction.

@@ -1,6 +1,5 @@
 """The dynamic exponent z, from τ_int = a + b·L^(z + s), where a sweep takes L^s updates."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,17 +8,17 @@ import numpy as np
 
 from loopworm._dynamics.relaxation import Relaxation
 from loopworm._errors import NoResult
-from loopworm._fitting.budget import Variant, budget_of, estimates_of
-from loopworm._fitting.least_squares import Parameters, Solution, minimise, p_value
+from loopworm._fitting.budget import Fitted, Variant, budget_of
+from loopworm._fitting.least_squares import Parameters, minimise
+from loopworm._fitting.release_0_2 import Measurements
 from loopworm._fitting.result import Check
 from loopworm._fitting.settings import MIN_SIZES, Prior, Settings
 from loopworm._input.columns import Floats
 
 
-@dataclass(frozen=True)
-class TimeFit:
-    solution: Solution
-    sizes: list[int]
+@dataclass(frozen=True, eq=False)
+class TimeFit(Fitted):
+    data: Measurements
     #: s and its error.
     sweep: Prior
 
@@ -28,28 +27,13 @@ class TimeFit:
         return {"z": self.solution.best["power"] - self.sweep.centre}
 
     @property
-    def chi2(self) -> float:
-        return self.solution.chi2
-
-    @property
-    def dof(self) -> float:
-        return self.solution.dof
-
-    @property
-    def p_value(self) -> float:
-        return p_value(self.chi2, self.dof)
-
-    @property
-    def quality(self) -> tuple[float, float, float]:
-        return self.chi2, self.dof, self.p_value
+    def sizes(self) -> list[int]:
+        return self.data.sizes
 
     def variances(self, name: str) -> Mapping[str, float]:
         form = self.solution.from_priors(np.eye(3)[0]).get("a", 0.0)
         noise = float(self.solution.covariance[0, 0]) - form
         return {"noise": noise, "form": form, "priors": self.sweep.width**2}
-
-    def error(self, name: str) -> float:
-        return math.sqrt(sum(self.variances(name).values()))
 
     def curve(self, L: Floats) -> Floats:
         """τ_int."""
@@ -61,12 +45,19 @@ def _tau(p: Parameters, ratio: Any) -> Any:
     return np.exp(p["ln b"]) * (p["a"] + ratio ** p["power"])
 
 
+def measurements(chains: Sequence[Relaxation]) -> Measurements:
+    rows = np.reshape([(one.x, one.L, one.tau, one.error) for one in chains], (-1, 4))
+    x, L, tau, error = rows.T
+    return Measurements(x, L, tau, error, np.zeros(len(x), dtype=bool))
+
+
 def _fit(chains: Sequence[Relaxation], sweep: Prior, settings: Settings) -> TimeFit:
-    L, tau, error = np.array([(one.L, one.tau, one.error) for one in chains]).T
+    data = measurements(chains)
+    L, tau, error = data.L, data.mean, data.error
     power, level = np.polyfit(np.log(L / L[0]), np.log(tau), 1)
-    priors = {"power": Prior(power), "ln b": Prior(level), "a": Prior(0, settings.constant_of_tau)}
+    priors = {"power": Prior(power), "ln b": Prior(level), "a": Prior(0, settings.times.constant)}
     solution = minimise(lambda p: _tau(p, L[:, None] / L[0]), tau, np.diag(error**2), priors)
-    return TimeFit(solution, [int(size) for size in L], sweep)
+    return TimeFit(solution, data, sweep)
 
 
 def fit_z(chains: Sequence[Relaxation], sweep: Prior, settings: Settings) -> Check:
@@ -87,4 +78,4 @@ def fit_z(chains: Sequence[Relaxation], sweep: Prior, settings: Settings) -> Che
         source, status = ("central", "chosen") if fit is central else ("L_min", status)
         variants.append(Variant(source, f"L_min = {fit.sizes[0]}", fit.sizes[0], fit, status))
     budget = budget_of(central, variants, ["z"], settings)
-    return Check(chains[0].observable, central, estimates_of(central, budget), variants, budget)
+    return Check(chains[0].observable, fits[0].data, central, variants, budget)

@@ -10,18 +10,13 @@ from loopworm._dynamics.autocorrelation import (
     integrate,
 )
 from loopworm._errors import NoResult
-from loopworm._fitting.settings import Prior
+from loopworm._fitting.settings import Prior, Times
 from loopworm._input.results import Series
 from loopworm._text import listed
 
 #: (value, error) of x_c, y_t and y_h, as far as they are known.
 Known = Mapping[str, tuple[float, float]]
 Warn = Callable[[str], None]
-
-#: In samples. A sum over coarser samples overestimates an exponential's τ_int by more than 2%.
-_RESOLVED_TAU = 2.0
-#: The bound on |x - x_c|·L^y_t within which a chain counts as critical.
-_CRITICAL_DISTANCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -35,6 +30,8 @@ class Relaxation:
     recolor_every: int
     unit: str
     in_samples: Autocorrelation
+    #: Whether the samples are close enough to show τ_int.
+    resolved: bool
 
     @property
     def tau(self) -> float:
@@ -44,13 +41,12 @@ class Relaxation:
     def error(self) -> float:
         return self.in_samples.error * self.spacing
 
-    @property
-    def resolved(self) -> bool:
-        return self.spacing == 1 or self.in_samples.tau >= _RESOLVED_TAU
 
-
-def relaxations(series: Sequence[Series], warn: Warn) -> list[Relaxation]:
+def relaxations(
+    series: Sequence[Series], warn: Warn, rules: Times | None = None
+) -> list[Relaxation]:
     """For the series of one group. Replicas are pooled where they ran the same chain."""
+    rules = rules or Times()
     chains: dict[tuple[int, float, int, int, str], list[Series]] = {}
     for one in series:
         key = (one.L, one.x, one.spacing, one.recolor_every, one.update_unit)
@@ -67,14 +63,15 @@ def relaxations(series: Sequence[Series], warn: Warn) -> list[Relaxation]:
                 if not values:
                     raise NoResult("the series is empty")
                 rho = correlation_function(values)
-                own_window = max(automatic_window(rho), window)
+                own_window = max(automatic_window(rho, rules), window)
                 if name == "Nb":
                     window = own_window
-                result = integrate(rho, own_window, sum(map(len, values)))
+                result = integrate(rho, own_window, sum(map(len, values)), rules)
             except NoResult as reason:
                 warn(f"no τ_int of {name} at L = {L}, x = {x:.12g}: {reason}")
             else:
-                found.append(Relaxation(name, x, L, spacing, recolor_every, unit, result))
+                resolved = spacing == 1 or result.tau >= rules.resolved
+                found.append(Relaxation(name, x, L, spacing, recolor_every, unit, result, resolved))
     return found
 
 
@@ -82,7 +79,9 @@ def _bonds_first(name: str) -> tuple[bool, str]:
     return name != "Nb", name
 
 
-def critical_relaxations(found: Sequence[Relaxation], known: Known, warn: Warn) -> list[Relaxation]:
+def critical_relaxations(
+    found: Sequence[Relaxation], known: Known, warn: Warn, rules: Times
+) -> list[Relaxation]:
     """Of one observable, the chain to use at each size: nearest to x_c, then the most precise."""
     coarse = sorted({one.L for one in found if not one.resolved})
     if coarse:
@@ -90,7 +89,7 @@ def critical_relaxations(found: Sequence[Relaxation], known: Known, warn: Warn) 
     usable = [one for one in found if one.resolved]
     if "x_c" in known and "y_t" in known:
         x_c, y_t = known["x_c"][0], known["y_t"][0]
-        far = [one for one in usable if abs(one.x - x_c) * one.L**y_t > _CRITICAL_DISTANCE]
+        far = [one for one in usable if abs(one.x - x_c) * one.L**y_t > rules.distance]
         usable = [one for one in usable if not any(one is other for other in far)]
         lost = sorted({one.L for one in far} - {one.L for one in usable})
         if lost:

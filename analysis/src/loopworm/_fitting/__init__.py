@@ -1,5 +1,6 @@
 """The fit: `points` are brought to a fixed ratio by `interpolation`, and `ansatz` joins the sizes.
 
-`procedure` runs these steps and their variants, and `budget` turns them into errors. Every number
-that can move a result is in `settings`. docs/analysis.md derives the method.
+`windows` and `across` run these two stages, `variants` chooses and probes the central fit, and
+`budget` turns that into errors; `procedure` is the way in. Every number that can move a result is
+in `settings`. docs/analysis.md derives the method.
 """

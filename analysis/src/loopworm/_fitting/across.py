@@ -128,7 +128,7 @@ def _minimum(ansatz: Ansatz, options: Options, shares: Mapping[str, float] | Non
     if loose := {name: exponents[name] for name in fitted if exponents[name].width}:
         priors |= loose
         solution = minimise(model, data, covariance, priors | own, solution.best, leap=is_several)
-    return [Fit(ansatz, solution, member, options, frozenset(own)) for member in ansatz.members]
+    return [Fit(solution, ansatz, member, options, frozenset(own)) for member in ansatz.members]
 
 
 def _is_given(name: str, given: Mapping[str, Prior]) -> bool:

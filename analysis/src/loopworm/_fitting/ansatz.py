@@ -150,7 +150,7 @@ class Ansatz:
                 L, value, error = table.of(q)
                 start = 0.0 if q.kind == X else float(np.median(value))
                 if law := member.power_law(q):
-                    weights = 1 / np.hypot(error, self.settings.pilot_noise)
+                    weights = 1 / np.hypot(error, self.settings.pilot.noise)
                     power, start = np.polyfit(np.log(L / table.L.min()), value, 1, w=weights)
                     priors.setdefault(law[0], Prior((power + law[2] * self.dimension) / law[1]))
                 priors.setdefault(member.name("a", q), Prior(start))

@@ -1,11 +1,12 @@
 """The error budget: the central fit's error by source, and what its variants add."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from loopworm._estimate import Estimate
+from loopworm._fitting.least_squares import Solution, p_value
 from loopworm._fitting.settings import Settings
 
 SOURCES = ("noise", "omega", "omega2", "omega3", "form", "L_min", "window", "priors", "poor_chi2")
@@ -13,21 +14,49 @@ SOURCES = ("noise", "omega", "omega2", "omega3", "form", "L_min", "window", "pri
 Budget = dict[str, dict[str, float]]
 
 
-class Fitted(Protocol):
+@dataclass(frozen=True, eq=False)
+class Fitted(ABC):
+    """A minimum, with the results that follow from it."""
+
+    solution: Solution
+
     @property
+    @abstractmethod
     def values(self) -> Mapping[str, float]: ...
+
     @property
-    def chi2(self) -> float: ...
-    @property
-    def dof(self) -> float: ...
-    @property
-    def p_value(self) -> float: ...
-    @property
-    def quality(self) -> tuple[float, float, float]: ...
-    @property
+    @abstractmethod
     def sizes(self) -> list[int]: ...
-    def variances(self, name: str) -> Mapping[str, float]: ...
-    def error(self, name: str) -> float: ...
+
+    @abstractmethod
+    def variances(self, name: str) -> Mapping[str, float]:
+        """Of one of `values`, by source."""
+
+    def error(self, name: str) -> float:
+        """Within this one fit."""
+        return math.sqrt(sum(self.variances(name).values()))
+
+    @property
+    def chi2(self) -> float:
+        return self.solution.chi2
+
+    @property
+    def dof(self) -> float:
+        return self.solution.dof
+
+    @property
+    def free_parameters(self) -> float:
+        """Each counts as far as the data fix it."""
+        return len(self.solution.response.T) - self.dof
+
+    @property
+    def p_value(self) -> float:
+        return p_value(self.chi2, self.dof)
+
+    @property
+    def quality(self) -> tuple[float, float, float]:
+        """χ², dof and p of all its stages together."""
+        return self.chi2, self.dof, self.p_value
 
 
 @dataclass(frozen=True)
@@ -43,6 +72,9 @@ class Variant:
     status: str
     #: The words of `--terms` that describe it.
     terms: tuple[str, ...] = ()
+    # As in release 0.2: no variant loosens or shifts the correction exponents.
+    loose = False
+    y1_shift = 0
 
     @property
     def solution(self) -> Fitted | None:

@@ -77,7 +77,7 @@ def interpolate(
         fit = _solve(inside, frame, window, settings)
     table = _tabulate(fit, frame, window, settings)
     # To set results aside flatters χ², so it must then be good and not just tolerable.
-    is_mended = not worst and table.p_value >= 10 * settings.least_p
+    is_mended = not worst and table.p_value >= settings.mended_p
     if found and (keep_outliers or not is_mended):
         table = _tabulate(whole, frame, window, settings)
     return replace(table, outliers=tuple(found) * is_mended)
@@ -190,7 +190,7 @@ def _entries(
     s = np.zeros(len(sizes))
     for _ in range(4):  # Newton's method. The pivot's slope in s is near 1.
         (h, slope, _), _ = at(s, 0)
-        s = np.clip(s + (frame.fixed - h) / np.maximum(slope, 0.2), -1, 1)
+        s = np.clip(s + (frame.fixed - h) / np.maximum(slope, 0.2), -settings.reach, settings.reach)
     (h, slope, curvature), gradient = at(s, 0)
     found = np.abs(h - frame.fixed) < 1e-6
     ds = -gradient[0] / slope[:, None]

@@ -46,8 +46,8 @@ class Solution:
     #: Of the function: with the priors' share.
     minimum: float
 
-    def from_priors(self, gradient: Floats) -> dict[str, float]:
-        """What each prior adds to the variance of a function with this gradient."""
+    def from_priors(self, gradient: Floats) -> dict[str, Any]:
+        """What each prior adds to the variance of a function, or one for each column."""
         moves = zip(self.priors.items(), self.covariance @ gradient, strict=True)
         return {name: (move / prior.width) ** 2 for (name, prior), move in moves if prior.width}
 
@@ -58,12 +58,13 @@ def minimise(
     covariance: Floats,
     priors: Mapping[str, Prior],
     start: Mapping[str, float] | None = None,
-    robust: bool = False,
+    cauchy: float = 0,
     leap: bool = False,
 ) -> Solution:
-    """It starts at the priors' centres, but for those in `start`. `robust` takes Cauchy's loss.
+    """It starts at the priors' centres, but for those in `start`.
 
-    With `leap`, undamped steps improve the start first.
+    `cauchy` is the scale of Cauchy's loss, if that is to replace the squares. With `leap`,
+    undamped steps improve the start first.
     """
     errors = np.sqrt(np.diag(covariance))
     root = linalg.cholesky(covariance / np.outer(errors, errors), lower=True, check_finite=False)
@@ -85,13 +86,13 @@ def minimise(
 
     first = np.array([(start or {}).get(name, one.centre) for name, one in priors.items()])
     first = (first - centres)[free]
-    how = {"loss": "cauchy", "f_scale": 3, "ftol": 1e-4} if robust else {"method": "lm"}
+    how = {"loss": "cauchy", "f_scale": cauchy, "ftol": 1e-4} if cauchy else {"method": "lm"}
     try:
         first = _leap(residuals, jacobian, first) if leap else first
         found = optimize.least_squares(
             residuals, first, jacobian, x_scale="jac", max_nfev=200, **how
         )
-        rows = jacobian(found.x) if robust else found.jac
+        rows = jacobian(found.x) if cauchy else found.jac
         inverse = inverse_of_gram(rows)
     except ValueError as reason:
         raise NoResult(NO_MINIMUM) from reason

@@ -19,7 +19,6 @@ from loopworm._fitting.settings import MIN_SIZES, Prior, Settings
 from loopworm._input.columns import Floats
 
 TOO_FAR = "the data are too far from x_c"
-_PASSES = 4
 
 
 @dataclass(frozen=True)
@@ -72,11 +71,10 @@ def pilot(points: Points, near: Bracket, window: float, settings: Settings) -> F
     """The fixed value is the pivot's at x₀ and the largest size."""
     points = points.only(points.observables[:1])
     data, smallest = scaled(points, settings), float(points.L.min())
-    start = first_guess(points, near, smallest) | dict.fromkeys(
-        ("shift", "stretch", "c2", "c3"), 0.0
-    )
+    start = first_guess(points, near, smallest, settings)
+    start |= dict.fromkeys(("shift", "stretch", "c2", "c3"), 0.0)
     frame, inside = Frame(smallest, start), np.zeros(len(points), dtype=bool)
-    for _ in range(_PASSES):
+    for _ in range(settings.pilot.passes):
         before, inside = inside, np.abs(frame.s(points.x, points.L)) <= window
         if len(np.unique(points.L[inside])) < MIN_SIZES:
             raise NoResult(f"{TOO_FAR} to leave {MIN_SIZES} sizes")
@@ -85,15 +83,17 @@ def pilot(points: Points, near: Bracket, window: float, settings: Settings) -> F
         used = points.present & inside[:, None]
         point, row = np.nonzero(used)
         # A slope may be off by as much across the window as a value.
-        blur = settings.pilot_noise * np.where(row, np.abs(frame.rate(points.L[point])), window)
+        blur = settings.pilot.noise * np.where(row, np.abs(frame.rate(points.L[point])), window)
         variance = np.diag(data.error[used] ** 2 + blur**2)
         # Where the data leave them open, these keep their first guess. The shape stays mild.
         priors = {name: Prior(frame.best[name]) for name in ("ln x", "rate")}
-        priors |= {name: Prior(frame.best[name], settings.pilot_width) for name in ("level", "y")}
-        priors |= dict.fromkeys(("shift", "stretch"), Prior(0, settings.pilot_width))
+        priors |= {name: Prior(frame.best[name], settings.pilot.width) for name in ("level", "y")}
+        priors |= dict.fromkeys(("shift", "stretch"), Prior(0, settings.pilot.width))
         priors |= {f"c{k}": Prior(0, (settings.curvature / window) ** (k - 1)) for k in (2, 3)}
         model = _Model(smallest, points.x[point, None], points.L[point, None], row[:, None])
-        best = minimise(model, data.mean[used], variance, priors, frame.best, robust=True).best
+        best = minimise(
+            model, data.mean[used], variance, priors, frame.best, settings.pilot.cauchy
+        ).best
         frame = Frame(smallest, best, best["shift"] * smallest / points.L[inside].max())
     return frame
 

@@ -11,22 +11,26 @@ from scipy import linalg
 
 from loopworm._estimate import Estimate
 from loopworm._fitting.ansatz import FORMULAS, Ansatz, Member
-from loopworm._fitting.budget import Budget, Fitted, Variant
+from loopworm._fitting.budget import Budget, Fitted, Variant, estimates_of
 from loopworm._fitting.curves import Curves
-from loopworm._fitting.least_squares import Solution, differentiate, p_value
+from loopworm._fitting.least_squares import differentiate, p_value
 from loopworm._fitting.points import Points
+from loopworm._fitting.release_0_2 import Average, Measurements, Problem, Window, WithLimit
 from loopworm._fitting.settings import Options, Prior
 from loopworm._fitting.table import SLOPE, VALUE, Outlier, Quantity, Table, X
 from loopworm._input.columns import Floats
 from loopworm._point import Group
 
 
+def _quadratic(rows: Floats, matrix: Floats) -> Floats:
+    return np.asarray(np.sum(rows @ matrix * rows, axis=1))
+
+
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Fitted):
     """One minimum, as one of its models sees it. χ², dof and p are those of the second stage."""
 
     ansatz: Ansatz
-    solution: Solution
     member: Member
     options: Options
     #: The names of the parameters whose priors are the user's.
@@ -41,16 +45,12 @@ class Fit:
         return self.table.points
 
     @property
+    def data(self) -> Measurements:
+        return Measurements.of(self.points)
+
+    @property
     def sizes(self) -> list[int]:
         return self.table.sizes
-
-    @property
-    def chi2(self) -> float:
-        return self.solution.chi2
-
-    @property
-    def dof(self) -> float:
-        return self.solution.dof
 
     @property
     def p_value(self) -> float:
@@ -59,7 +59,6 @@ class Fit:
 
     @property
     def quality(self) -> tuple[float, float, float]:
-        """χ², dof and p of both stages together."""
         tables = [member.table for member in self.ansatz.members]
         chi2, dof = (sum(getattr(one, key) for one in (self, *tables)) for key in ("chi2", "dof"))
         return chi2, dof, p_value(chi2, dof, max(len(table.noise) for table in tables))
@@ -104,9 +103,15 @@ class Fit:
         second = self.solution.covariance + sum(np.outer(one, one) for one in self.shifts.values())
         return np.asarray(linalg.block_diag(second, self.table.shape_covariance))
 
+    def index(self, parameter: str) -> int:
+        """Into `covariance`."""
+        own = parameter + self.member.own
+        return list(self.parameters).index(own if own in self.parameters else parameter)
+
     @cached_property
     def values(self) -> dict[str, float]:
-        return {name: float(one) for name, one in self.curves.outputs(self.parameters).items()}
+        found = {name: float(one) for name, one in self.curves.outputs(self.parameters).items()}
+        return WithLimit(found, self.points.observables[-1])
 
     @cached_property
     def gradients(self) -> dict[str, Floats]:
@@ -117,32 +122,29 @@ class Fit:
 
     @cached_property
     def _variances(self) -> dict[str, dict[str, float]]:
-        return {name: self._by_source(gradient) for name, gradient in self.gradients.items()}
-
-    def _by_source(self, gradient: Floats) -> dict[str, float]:
-        gradient, by_shape = np.split(gradient, [len(self.solution.best)])
-        found = dict.fromkeys(("noise", "form", *self.ansatz.settings.exponents), 0.0)
-        found["window"] = float(by_shape @ self.table.shape_covariance @ by_shape)
+        solution = self.solution
+        gradients, by_shape = np.hsplit(np.array([*self.gradients.values()]), [len(solution.best)])
+        found: dict[str, Any] = dict.fromkeys(("noise", "form", *self.ansatz.settings.exponents), 0)
+        found["window"] = _quadratic(by_shape, self.table.shape_covariance)
         tables = [member.table for member in self.ansatz.members]
         ends = np.cumsum([len(table.L) for table in tables])
-        *responses, to_priors = np.split(gradient @ self.solution.response, ends)
+        *responses, to_priors = np.hsplit(gradients @ solution.response, ends)
         for table, response in zip(tables, responses, strict=True):
-            parts = np.maximum([response @ part @ response for part in table.noise], 0)
+            parts = np.maximum([_quadratic(response, part) for part in table.noise], 0)
             # Parts whose correlations are unknown are taken to err in the same direction.
-            found["noise"] += float(np.sum(np.sqrt(parts)) ** 2)
-            found["window"] += max(float(response @ table.covariance @ response - parts.sum()), 0)
-        found["priors"] = float(np.sum(to_priors**2))
-        for name, variance in self.solution.from_priors(gradient).items():
+            found["noise"] += np.sqrt(parts).sum(axis=0) ** 2
+            rest = _quadratic(response, table.covariance) - parts.sum(axis=0)
+            found["window"] += np.maximum(rest, 0)
+        found["priors"] = np.sum(to_priors**2, axis=1)
+        for name, variance in solution.from_priors(gradients.T).items():
             found[name if name in found else "priors" if name in self.given else "form"] += variance
-        return found | {name: float(gradient @ shift) ** 2 for name, shift in self.shifts.items()}
+        found |= {name: (gradients @ shift) ** 2 for name, shift in self.shifts.items()}
+        rows = np.transpose(np.broadcast_arrays(*found.values())).tolist()
+        sources = [dict(zip(found, row, strict=True)) for row in rows]
+        return WithLimit(dict(zip(self.values, sources, strict=True)), self.points.observables[-1])
 
     def variances(self, name: str) -> Mapping[str, float]:
-        """Of one of `values`, by source."""
         return self._variances[name]
-
-    def error(self, name: str) -> float:
-        """Within this one fit."""
-        return math.sqrt(sum(self.variances(name).values()))
 
     def along(self, quantity: Quantity, L: Any, corrections: bool = True) -> Floats:
         """A quantity of the table, at any sizes."""
@@ -207,16 +209,21 @@ class Result:
     fit: Fit
     variants: Sequence[Variant]
     budget: Budget
-    estimates: Mapping[str, Estimate]
-    outliers: list[Outlier]
-    keeps_outliers: bool = False
     #: The other models in the same fit.
     partners: Sequence[Group] = ()
     formulas = FORMULAS
 
+    @cached_property
+    def estimates(self) -> dict[str, Estimate]:
+        return estimates_of(self.fit, self.budget)
+
     @property
-    def solution(self) -> Fit:
-        return self.fit
+    def outliers(self) -> list[Outlier]:
+        return list(self.table.outliers)
+
+    @property
+    def keeps_outliers(self) -> bool:
+        return self.fit.options.keep_outliers and bool(self.outliers)
 
     @property
     def table(self) -> Table:
@@ -285,20 +292,52 @@ class Result:
         total = np.where(weights.any(axis=1), weights.sum(axis=1), np.nan)
         return sizes, weights @ np.nan_to_num(moved) / total, total**-0.5
 
+    # The names of release 0.2.
+
+    @property
+    def solution(self) -> Fit:
+        return self.fit
+
+    @property
+    def problem(self) -> Problem:
+        ansatz, options = self.fit.ansatz, self.fit.options
+        return Problem(self.points.scaling, ansatz.dimension, ansatz.settings.exponents, options)
+
+    @property
+    def window(self) -> Window:
+        return Window(self.fit)
+
+    @property
+    def average(self) -> Average:
+        (best,) = (variant for variant in self.variants if variant.weight)
+        return Average(self.variants, self.estimates, self.fit.data, best, self.fit.p_value)
+
 
 @dataclass(frozen=True)
 class Check:
     """The fit of a single observable, or of its autocorrelation times."""
 
     observable: str
+    #: All that was offered to the fit.
+    data: Measurements
     #: None if it failed.
     fit: Fitted | None = None
-    #: Only those that this observable fixes.
-    estimates: Mapping[str, Estimate] = field(default_factory=dict)
     variants: Sequence[Variant] = ()
+    #: Only of the parameters that this observable fixes.
     budget: Budget = field(default_factory=dict)
     #: None for z.
     result: Result | None = None
 
+    @cached_property
+    def estimates(self) -> dict[str, Estimate]:
+        return WithLimit(estimates_of(self.fit, self.budget) if self.fit else {}, self.observable)
+
+    @property
+    def borrowed(self) -> dict[str, Estimate]:
+        """x_c and y_t, if another observable has fixed them."""
+        known = self.result.estimates if self.result and "x_c" not in self.budget else {}
+        return {name: known[name] for name in ("x_c", "y_t") if known}
+
     def estimate(self, parameter: str) -> Estimate:
-        return {**(self.result.estimates if self.result else {}), **self.estimates}[parameter]
+        known = self.result.estimates if self.result else self.estimates
+        return WithLimit(known, self.observable)[parameter]

@@ -1,5 +1,7 @@
 """Every setting that can move a result, and the options by which a user changes them."""
 
+# ruff: noqa: RUF009 (`_setting` makes a field)
+
 import math
 import re
 from collections.abc import Container, Iterable, Mapping
@@ -32,6 +34,62 @@ class Prior(NamedTuple):
         return with_errors(*self) if self.width else f"{self.centre:.12g}"
 
 
+class Crossing(NamedTuple):
+    #: In errors: by how much two sizes must differ.
+    significance: float = 3.5
+    #: Sizes are compared with their neighbour, and with all up to this many times as large.
+    sizes: float = 2
+    #: Points are compared within this distance in ln x.
+    reach: float = 0.4
+    #: In an observable's unit: corrections to scaling change it by less when L doubles.
+    corrections: float = 1.0
+    #: Values are used up to this relative error.
+    noise: float = 0.5
+    #: In errors: a slope, or the rise across all x, must exceed this.
+    slope: float = 2
+    #: In errors: the rise across fewer x must exceed this to serve as a slope.
+    rise: float = 10
+
+
+class Pilot(NamedTuple):
+    #: Its start is where the tangents of this share of the sizes meet, after so many steps.
+    largest_sizes: float = 0.5
+    steps: int = 12
+    #: In ln x: the longest of those steps, of which half is taken.
+    stride: float = 1
+    #: How often it may choose its points.
+    passes: int = 4
+    #: Added to the pivot's errors.
+    noise: float = 0.02
+    #: Of its priors.
+    width: float = 0.3
+    #: In errors: the scale of Cauchy's loss.
+    cauchy: float = 3
+
+
+class Transition(NamedTuple):
+    #: In errors: y_t must lie so far above 0 if the curves are seen to cross, and if they are not.
+    crossed: float = 1
+    uncrossed: float = 5
+    #: In errors: y_t may exceed the dimension by this.
+    beyond_d: float = 2
+    #: In s at the largest size: bounds the error of x_c, and its distance from the fixed value.
+    reach: float = 1
+
+
+class Times(NamedTuple):
+    #: The sum over ρ ends at the first W ≥ this many τ_int(W) (Madras and Sokal).
+    window: float = 6
+    #: The series of all replicas together must be this many windows long.
+    length: float = 20
+    #: In samples. A sum over coarser samples overestimates an exponential's τ_int by more than 2%.
+    resolved: float = 2
+    #: The bound on |x - x_c|·L^y_t within which a chain counts as critical.
+    distance: float = 0.1
+    #: The prior width of the constant in τ_int, beside its power law at the smallest size.
+    constant: float = 1
+
+
 def _setting(meaning: str, default: Any) -> Any:
     return field(default_factory=lambda: default, metadata={"meaning": meaning})
 
@@ -62,7 +120,9 @@ class Settings:
             "Lp": ("ln", 0.5),
         },
     )
-    fewest_loops: float = _setting("Ql and L1 are left out at sizes with fewer loops", 5)
+    fewest_loops: float = _setting(
+        "Ql and L1 are left out at sizes where most points have fewer loops", 5
+    )
     largest_noise: float = _setting("A value or a slope is used up to this relative error", 0.25)
     pooled_blocks: float = _setting(
         "A point's correlation matrix is shrunk towards the mean of all points, which counts as "
@@ -70,8 +130,10 @@ class Settings:
         3,
     )
     least_eigenvalue: float = _setting("The floor of that matrix's eigenvalues", 0.01)
-    pilot_noise: float = _setting("Added to the pivot's errors while the window is sought", 0.02)
-    pilot_width: float = _setting("The width of the pilot's priors", 0.3)
+    crossing: Crossing = _setting(
+        "When sizes count as crossed, and which values and slopes show it", Crossing()
+    )
+    pilot: Pilot = _setting("The start, the priors and the loss of the rough fit", Pilot())
     windows: tuple[float, ...] = _setting(
         "The bounds on |s| that are tried in turn, until the first stage fits",
         (1.0, 0.5, 0.25, 0.125),
@@ -83,6 +145,7 @@ class Settings:
     own_terms: tuple[float, ...] = _setting(
         "The prior widths of each size's own A, B and C", (1e3, 1.0, 0.05)
     )
+    reach: float = _setting("A size must attain the fixed value within this |s|", 1)
     shared_slope: float = _setting("The prior width of the c_1j", 10)
     shape_exponents: tuple[float, ...] = _setting(
         "The polynomials' coefficients are sums of these powers of 1/L", (0.0, 0.75, 1.5)
@@ -110,6 +173,7 @@ class Settings:
     outliers: tuple[int, float] = _setting(
         "At most so many results are set aside, if they miss the others by so many errors", (3, 4.5)
     )
+    mended_p: float = _setting("But only if p is at least this without them", 0.01)
     cuts: int = _setting("The number of larger L_min that are fitted as variants", 3)
     sensible: float = _setting(
         "A variant enters the budget if its error is at most this many times the central one", 2
@@ -118,13 +182,10 @@ class Settings:
         "The variant with fewer terms, in the words of --terms",
         ("b1", "b2", "e", "e2", "background"),
     )
-    significance: float = _setting(
-        "Unless the curves are seen to cross, y_t must lie this many errors above 0", 5
+    transition: Transition = _setting(
+        "What y_t and x_c must satisfy to count as a transition", Transition()
     )
-    constant_of_tau: float = _setting(
-        "The prior width of the constant in tau_int, beside its power law at the smallest size",
-        1,
-    )
+    times: Times = _setting("How tau_int is summed, and which chains enter z", Times())
     vague: float = _setting("With a larger relative error of y_t, only x_c is given", 0.15)
 
     def widened(self, factor: float, but: Container[str] = ()) -> "Settings":
@@ -141,6 +202,8 @@ class Settings:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, Crossing | Pilot | Transition | Times):
+        value = value._asdict()
     if isinstance(value, Mapping):
         return "; ".join(f"{key}: {_text(one)}" for key, one in value.items())
     if isinstance(value, tuple) and not isinstance(value, Prior):

@@ -5,7 +5,7 @@ from functools import partial
 
 from loopworm._analysis import Analysis
 from loopworm._dynamics import relaxation
-from loopworm._dynamics.exponent import fit_z
+from loopworm._dynamics.exponent import fit_z, measurements
 from loopworm._errors import NoResult, guarded
 from loopworm._fitting.result import Check
 from loopworm._input.results import Series
@@ -19,7 +19,7 @@ def fit_dynamics(job: Job, same_model: list[Analysis], series: Sequence[Series])
     analysis = job.analysis
     own = [one for one in series if Group.of(one) == analysis.group]
     analysis.relaxations = relaxation.relaxations(
-        own, partial(analysis.warn, "dynamics", Rank.NOTE)
+        own, partial(analysis.warn, "dynamics", Rank.NOTE), job.settings.times
     )
     for name in dict.fromkeys(one.observable for one in analysis.relaxations):
         found = [one for one in analysis.relaxations if one.observable == name]
@@ -29,12 +29,12 @@ def fit_dynamics(job: Job, same_model: list[Analysis], series: Sequence[Series])
         )
         try:
             with guarded():
-                chains = relaxation.critical_relaxations(found, known, warn)
+                chains = relaxation.critical_relaxations(found, known, warn, job.settings.times)
                 chains = [one for one in chains if min(job.options.L_min, default=0) <= one.L]
                 sweep = relaxation.updates_per_sweep(found[0].unit, job.dimension, known)
                 check = fit_z(chains, sweep, job.settings)
         except NoResult as reason:
-            check = Check(name)
+            check = Check(name, measurements(found))
             warn(f"no result: {reason}")
         analysis.times.append(check)
 

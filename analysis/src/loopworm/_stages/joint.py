@@ -10,10 +10,12 @@ from loopworm._analysis import JOINT, Analysis
 from loopworm._errors import NoResult, guarded
 from loopworm._fitting.bracket import Bracket, bracket
 from loopworm._fitting.points import Points
-from loopworm._fitting.procedure import Misfit, Problem, TooLittle, solve
+from loopworm._fitting.problem import Problem, TooLittle
+from loopworm._fitting.procedure import solve
 from loopworm._fitting.result import Fit, Result
 from loopworm._fitting.rows import Remarks, describe_points, joint_observables
 from loopworm._fitting.settings import MIN_SIZES, Options, Settings
+from loopworm._fitting.variants import Misfit
 from loopworm._warnings import Rank, RankedWarn
 
 
@@ -41,7 +43,7 @@ def fit_jointly(job: Job) -> None:
     analysis.dimensionless = sorted(points.ratios, key=lambda name: name not in ("R", "Qb"))
     try:
         with guarded():
-            analysis.bracket = bracket(points)
+            analysis.bracket = bracket(points, job.settings)
             analysis.joint = _without_a_contradiction(job, points, warn)
     except Misfit as reason:
         analysis.misfit = reason.fit

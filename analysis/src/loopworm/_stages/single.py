@@ -8,6 +8,7 @@ from loopworm._analysis import Analysis
 from loopworm._errors import NoResult, guarded
 from loopworm._fitting.points import Points
 from loopworm._fitting.procedure import solve
+from loopworm._fitting.release_0_2 import Measurements
 from loopworm._fitting.result import Check
 from loopworm._fitting.settings import POWERS
 from loopworm._fitting.table import level_name
@@ -33,8 +34,12 @@ def _check(job: Job, points: Points, names: Sequence[str]) -> Check:
         raise NoResult("too few of its sizes lie near x_c")
     if not result.fixes_exponents:
         raise NoResult("the data are too thin for y_t")
-    estimates = {name: result.estimates[name] for name in names}
-    return Check(observable, result.fit, estimates, result.variants, result.budget, result)
+    budget = {name: result.budget[name] for name in names}
+    return Check(observable, Measurements.of(points), result.fit, result.variants, budget, result)
+
+
+def _failed(job: Job, name: str) -> Check:
+    return Check(name, Measurements.of(job.points.only([name])))
 
 
 def fit_ratios(job: Job) -> None:
@@ -44,7 +49,7 @@ def fit_ratios(job: Job) -> None:
         try:
             check = _check(job, job.points.only([name]), ("x_c", "y_t", level))
         except NoResult as reason:
-            check, remark = Check(name), f"no result: {reason}"
+            check, remark = _failed(job, name), f"no result: {reason}"
             if source:  # It may be too flat to fix x_c, as Ql is at large n.
                 try:
                     check = _check(job, job.points.only([source.observable, name]), (level,))
@@ -81,6 +86,6 @@ def fit_power_laws(job: Job, same_model: Sequence[Job]) -> None:
                 analysis.warn(name, _rank(analysis), message)
             check = _check(job, points, POWERS[job.points.scaling[name]][:1])
         except NoResult as reason:
-            check = Check(name)
+            check = _failed(job, name)
             analysis.warn(name, _rank(analysis), f"no result: {reason}")
         analysis.power_laws.append(check)

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from loopworm._analysis import JOINT
 from loopworm._errors import NoResult, guarded
-from loopworm._fitting.procedure import Problem, solve
+from loopworm._fitting.problem import Problem
+from loopworm._fitting.procedure import solve
 from loopworm._model import split_aspect
 from loopworm._stages.joint import Job
 from loopworm._warnings import Rank

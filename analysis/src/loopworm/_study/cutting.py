@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,8 @@ _BURN_INS = 6
 _FOR_ALL_RANKS = 0.04
 #: In seconds. A shorter bin costs more to store and merge than to run, and a stop loses one.
 _SHORTEST_BIN, _LONGEST_BIN = 1e-3, 60
+#: Whole bins may make a round this much longer than its plan.
+_SLACK = 0.02
 #: Merge needs bins of several autocorrelation times. Until one is measured, it is taken as this.
 _TAU_GUESS, _TAUS_IN_A_BIN = 8.0, 4
 _COLUMNS = ("x", "L", "cpu_seconds", "tau_int", "flags")
@@ -64,7 +67,17 @@ class Cutter:
         return samples * self.costs.seconds_per_sample(x, L)
 
     def scans(self, plan: Plan, round_seconds: float) -> list[Scan]:
-        return [self._scan(x, L, seconds, round_seconds) for (x, L), seconds in plan.items()]
+        """A bin more on every rank can cost far more than a point was given, so some get none."""
+        whole = [self._scan(x, L, seconds, round_seconds) for (x, L), seconds in plan.items()]
+        excess = {scan: self.seconds([scan]) - plan[scan.x, scan.L] for scan in whole}
+        over = sum(excess.values()) - _SLACK * sum(plan.values())
+        old_bins, fewer = {one.chains: one.bins for one in self._before}, {}
+        for scan in sorted(whole, key=excess.__getitem__, reverse=True):
+            if over > 0 and excess[scan] > 0 and scan.bins > old_bins.get(scan.chains, math.inf):
+                fewer[scan] = replace(scan, bins=scan.bins - 1)
+                over -= self.seconds([scan]) - self.seconds([fewer[scan]])
+        trimmed = (fewer.get(scan, scan) for scan in whole)
+        return [scan for scan in trimmed if scan not in self._before] or whole
 
     def _work(self, scan: Scan) -> float:
         """In samples, with the burn-in."""

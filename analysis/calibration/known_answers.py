@@ -6,18 +6,16 @@ pulls are printed. A new fit or planner needs a new number: seeds that were look
 """
 
 import argparse
-import csv
 import math
 import random
 import shutil
-import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import loopworm as lw
-from calibration import chains, pulls
+from calibration import chains, pulls, records
 
 SETS = Path(__file__).parent / "sets"
 PARAMETERS = ("x_c", "y_t", "y_h")
@@ -25,7 +23,6 @@ _BUDGET = 30
 _COLUMNS = (
     *("seed", "lattice", "model", "n", "status", "core_seconds", "largest_L"),
     *(name + suffix for name in (*PARAMETERS, "y_l") for suffix in ("", "_error")),
-    "commit",
 )
 #: y_t and y_h in three dimensions, from the sources in docs/analysis.md.
 EXPONENTS = {
@@ -86,10 +83,7 @@ def plan(number: int) -> dict[int, Case]:
 
 
 def recorded(number: int) -> list[dict[str, str]]:
-    if not (path := SETS / f"{number}.csv").exists():
-        return []
-    with path.open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
+    return records.read(SETS / f"{number}.csv")
 
 
 def run(number: int, seed: int, case: Case, keep: Path | None) -> None:
@@ -108,15 +102,7 @@ def run(number: int, seed: int, case: Case, keep: Path | None) -> None:
         if keep:
             keep.mkdir(parents=True, exist_ok=True)
             shutil.copy(Path(scratch, "merged.h5"), keep / f"{seed}.h5")
-    git = ["git", "-C", str(SETS.parent), "describe", "--always", "--dirty", "--exclude=*"]
-    commit = subprocess.run(git, capture_output=True, text=True, check=False).stdout.strip()
-    cells: dict[str, Any] = record | {"seed": seed, "commit": commit}
-    SETS.mkdir(exist_ok=True)
-    with (SETS / f"{number}.csv").open("a", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerows([_COLUMNS] * (file.tell() == 0))
-        row = (cells[name] for name in _COLUMNS)
-        writer.writerow(f"{cell:.10g}" if isinstance(cell, float) else cell for cell in row)
+    records.append(SETS / f"{number}.csv", _COLUMNS, record | {"seed": seed})
 
 
 def pulls_of(number: int, cases: tuple[Case, ...]) -> pulls.Pulls:

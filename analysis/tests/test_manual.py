@@ -38,6 +38,7 @@ def test_the_tutorial_runs_on_a_small_budget(program, tmp_path_factory, monkeypa
 
     printed = (ROOT / "docs/tutorial.md").read_text("utf-8")
     assert agree(*(re.search(r"\nx_c = (\S+),", text)[1] for text in (page, printed)))
+    assert agree(*(re.search(r"n = 3: T_c = (\S+) K", text)[1] for text in (page, printed)))
     assert list(figures) == re.findall(r"\]\((figures/\S+)\)", printed)
 
 

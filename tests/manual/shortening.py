@@ -33,6 +33,7 @@ _SHELL = [
     (r"against_clusters\.py .*", r"\g<0> --L 8 --seconds 2"),
     (r"general_steps\.py .*", r"\g<0> --seconds 0.05 --sides 12 --sites 500 --memory-side 16"),
     (r"-m calibration [a-z-]+", r"\g<0> --sets 1"),
+    (r"-m calibration\.(references|known_answers \d+)", r"\g<0> --print-only"),
     (r"-m calibration\.studies \S+", r"\g<0> --studies 1"),
 ]
 

@@ -187,7 +187,7 @@ def test_too_little_memory_is_a_floor(tmp_path, monkeypatch):
         ({"target": "120%"}, "such as 0.01%"),
         ({"target": "y_h=0.1"}, "not a number"),
         ({"exponents": True, "model": "ising", "lattice": "honeycomb"}, "leave the lattice out"),
-        ({"exponents": True, "model": "spin"}, "no model"),
+        ({"exponents": True, "model": "spin"}, "neither a model of spins"),
         ({"exponents": True, "n": 11}, "up to n = 10"),
         ({"exponents": True, "intersection": 1}, "several intersections"),
         ({"x_range": (3, 1)}, "two rising numbers"),

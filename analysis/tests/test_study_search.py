@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -165,3 +166,26 @@ def test_exponents_come_from_one_fit_of_three_intersections_on_one_budget(tmp_pa
     assert all(one["y_t"] == walk["y_t"] for one in found)
     assert abs(walk["y_t"] - 1.701847) < 4 * walk["y_t_error"] < 0.2  # arXiv:2001.03138
     assert abs(walk["mu"] - 4.684039931) < 4 * walk["mu_error"]  # Clisby 2013
+
+
+@pytest.mark.long
+def test_the_advice_on_a_range_of_temperatures_works_in_the_same_directory(tmp_path):
+    keys = {"model": "ising", "lattice": "cubic", "directory": tmp_path, "budget": 30, **BRIEF}
+    (cold,) = lw.study(temperature_range=(2, 4), **keys)
+    assert cold["status"] == "no_transition"
+    advice = re.search(r"at higher temperatures, as with --temperature-range (\S+)", said(cold))
+    (record,) = lw.study(temperature_range=advice[1], target="0.3%", **keys | {"budget": 26})
+    assert abs(record["K_c"] - 0.221654626) < 4 * record["K_c_error"]  # arXiv:1806.03558
+
+    (bounded,) = lw.study(temperature_range=advice[1], max_L=4, **keys)
+    assert (bounded["status"], bounded["K_c"]) == ("floor", record["K_c"])
+    assert "give --max-L 12 or more" in said(bounded)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("x_range", [(0.518, 0.5183), (0.25, 0.518)])
+def test_a_transition_at_an_end_of_the_range_is_found(tmp_path, x_range):
+    """The smallest sizes cross below 0.518, and x_c lies above it."""
+    (record,) = lw.study(1, x_range=x_range, budget=12, directory=tmp_path, **BRIEF)
+    assert abs(record["x_c"] - 0.5180815) < 4 * record["x_c_error"]  # arXiv:1112.5647
+    assert ("outside the range" in said(record)) == (not x_range[0] <= record["x_c"] <= x_range[1])

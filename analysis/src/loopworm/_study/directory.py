@@ -40,7 +40,7 @@ class Progress:
     rounds: int = 0
     #: The core-seconds after which the pending round is given up, if it is one of a search.
     limit: float | None = None
-    #: The x that were given up so.
+    #: The x that were given up so, once for each round.
     too_slow: list[float] = field(default_factory=list)
     #: Those that have been planned.
     surveys: list[str] = field(default_factory=list)

@@ -27,7 +27,7 @@ def plan_round(subjects: Sequence[Subject], left: float) -> float | None:
     fitted = [subject for subject in subjects if subject.joint]
     share = budget / len(subjects)
     steps = {
-        subject: Search(subject, min(left, share - subject.progress.spent) / len(subjects)).step()
+        subject: Search(subject, min(left / len(subjects), share - subject.progress.spent)).step()
         for subject in subjects
         if subject not in fitted
     }
@@ -40,7 +40,9 @@ def plan_round(subjects: Sequence[Subject], left: float) -> float | None:
         _note_plans(plans, patience=min(_SHARE * budget, _LONGEST))
         return None
 
-    chosen = _refined(fitted, left) if fitted else Round()
+    chosen = (
+        _refined(fitted, left, sum(one.progress.spent for one in subjects)) if fitted else Round()
+    )
     if not chosen.plan:
         for subject, step in steps.items():
             subject.progress.status, subject.progress.remarks = step.status, list(step.remarks)
@@ -52,14 +54,17 @@ def _note_fit(subject: Subject) -> None:
     rows = analysis.headline if analysis else []
     progress.estimates = {row.parameter: [row.value, row.error] for row in rows}
     progress.convention = analysis.convention if analysis else ""
-    progress.remarks = reasons.of_fit(analysis) + reasons.which(subject) if analysis else []
-    progress.closing = progress.closing if analysis else None
+    if analysis:
+        outside = reasons.outside(subject, progress.estimates["x_c"][0])
+        progress.remarks = reasons.of_fit(analysis) + outside + reasons.which(subject)
+    else:
+        progress.remarks, progress.closing = [], None
 
 
 def _surveys(fitted: Sequence[Subject]) -> dict[Subject, Plan]:
     plans = {}
     for subject in fitted:
-        if survey := next_survey(subject, subject.progress.estimates["x_c"][0]):
+        if survey := subject.sizes and next_survey(subject, subject.progress.estimates["x_c"][0]):
             subject.progress.surveys.append(survey[0])
             plans[subject] = survey[1]
     return {subject: plan for subject, plan in plans.items() if plan}
@@ -73,7 +78,7 @@ def _note_plans(plans: Mapping[Subject, Plan], patience: float | None = None) ->
         progress.limit = patience and max(_PATIENCE * seconds, patience)
 
 
-def _refined(fitted: Sequence[Subject], left: float) -> Round:
+def _refined(fitted: Sequence[Subject], left: float, spent: float) -> Round:
     chosen, goal = Refinement(fitted, left).next_round(), fitted[0].goal
     plans: dict[Subject, Plan] = {}
     for (x, L, model), seconds in chosen.plan.items():
@@ -85,8 +90,7 @@ def _refined(fitted: Sequence[Subject], left: float) -> Round:
         chosen = replace(Refinement(fitted, 0).next_round(), needed=chosen.needed)
     remarks = list(chosen.remarks)
     if chosen.status == "budget" and chosen.needed:
-        total = sum(subject.progress.spent for subject in fitted) + chosen.needed
-        remarks.append(f"the target takes about {core_time(total)} in all")
+        remarks.append(f"the target takes about {core_time(spent + chosen.needed)} in all")
     for progress in (subject.progress for subject in fitted):
         progress.closing = goal.target if chosen.is_closing else None
         progress.status, progress.remarks = chosen.status, progress.remarks + remarks

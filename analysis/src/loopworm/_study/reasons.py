@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from loopworm._analysis import Analysis
 from loopworm._estimate import Estimate
+from loopworm._fitting.settings import MIN_SIZES
 from loopworm._stages.regime import unfelt_axis
 from loopworm._study.request import HIGHEST_X
 from loopworm._study.sides import Side, second_transition
+from loopworm._study.sizes import ladder
 from loopworm._study.subject import Subject
 from loopworm._text import core_time, listed
 from loopworm._warnings import Rank
@@ -38,11 +40,19 @@ def which(subject: Subject) -> list[str]:
     return [f"this is the first transition above x = {goal.x_min:g}"] * goal.may_reenter
 
 
+def outside(subject: Subject, x_c: float) -> list[str]:
+    is_outside = not subject.goal.x_min <= x_c <= subject.goal.x_max
+    return ["this transition lies just outside the range that was given"] * is_outside
+
+
 def too_few_sizes(subject: Subject) -> str:
-    return (
-        f"a fit needs three sizes, but the memory and --max-L leave only L = {list(subject.sizes)}"
-        "; allow larger ones, or run fewer ranks on a node"
-    )
+    needed, most = ladder(subject.lattice, subject.progress.aspect)[:MIN_SIZES], subject.goal.max_L
+    if len(needed) < MIN_SIZES:
+        return "a fit needs three sizes, and these tori would exceed the program's limit on sites"
+    start = f"a fit needs the sizes L = {listed(needed)}"
+    if most and most < needed[-1]:
+        return f"{start}; give --max-L {needed[-1]} or more"
+    return f"{start}, which the memory does not allow; run fewer ranks on a node"
 
 
 def floor(largest: int) -> str:
@@ -52,14 +62,19 @@ def floor(largest: int) -> str:
     )
 
 
-def _range(subject: Subject, low: float, high: float) -> str:
-    instead = " in place of --temperature-range" * subject.goal.by_temperature
-    return f"as with --x-range {low:g},{high:g}{instead}"
+def _search(subject: Subject, x: float, other: float) -> str:
+    """The advice to search from x on to the other one, in the terms of the user's range."""
+    flag, way = "--x-range", "higher" if other > x else "lower"
+    if subject.goal.by_temperature:
+        flag, way = "--temperature-range", f"at {'lower' if other > x else 'higher'} temperatures"
+        T = subject.lattice["temperature_scale"] / subject.progress.physics.coupling(x)[0]
+        x, other = T, T / 4 if other > x else T * x / other
+    return f"search {way}, as with {flag} {min(x, other):g},{max(x, other):g}"
 
 
 def above(subject: Subject, side: Side) -> str:
-    lower = _range(subject, min(side.x, subject.goal.lowest_x_c) / 2, side.x)
-    return f"x = {side.x:g} is above the transition already; search lower, {lower}"
+    advice = _search(subject, side.x, min(side.x, subject.goal.lowest_x_c) / 2)
+    return f"x = {side.x:g} is above the transition already; {advice}"
 
 
 def none_found(subject: Subject, sides: Sequence[Side]) -> list[str]:
@@ -82,7 +97,7 @@ def none_found(subject: Subject, sides: Sequence[Side]) -> list[str]:
     higher = min(max(HIGHEST_X, 10 * goal.x_max), 0.99999 * subject.x_limit, 1e6)
     if level or higher <= goal.x_max:
         return [found]
-    return [f"{found}; search higher, {_range(subject, goal.x_max, higher)}"]
+    return [f"{found}; {_search(subject, goal.x_max, higher)}"]
 
 
 def marginal(y_t: float, error: float) -> str:
@@ -118,11 +133,10 @@ def undecided(subject: Subject, below: Side | None, above: Side | None, needed: 
     found = f"{core_time(subject.goal.budget)} were too few to find or exclude a transition"
     if below and above:
         found = f"the curves cross between x = {below.x:g} and {above.x:g}, but no fit holds yet"
-    found += f". The next step alone takes {core_time(needed)}" * (
-        needed > 0.1 * subject.goal.budget
-    )
+    if needed > 0.1 * subject.goal.budget:
+        found += f". The next step alone takes {core_time(needed)}"
     remarks = [f"{found}; a larger budget continues"]
-    if too_slow := subject.progress.too_slow:
+    if too_slow := dict.fromkeys(subject.progress.too_slow):
         remarks.append(f"gave up x = {listed(too_slow)}, where the chains took far too long")
     if subject.results and below and above:
         unfelt = unfelt_axis(subject.results, above.x, above.L)

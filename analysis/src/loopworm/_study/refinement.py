@@ -56,6 +56,8 @@ class Refinement:
         if is_met and (is_spent or (was_closing and self._is_settled())):
             return Round(status="reached", is_closing=True)
 
+        if not all(subject.sizes for subject in self._subjects):
+            return Round(status="floor", remarks=[reasons.too_few_sizes(self._subjects[0])])
         needed, remarks = max(_time_for(excess, spent) - spent, 0) if excess else None, []
         largest = self._subjects[0].sizes[-1]
         if min(joint.sizes[-1] for joint in self._joints) >= largest and not is_met:
@@ -86,12 +88,13 @@ class Refinement:
 
     def _excess(self) -> float:
         """The error over the target, of the model where that is largest. 0 without a target."""
-        goal, ratios = self._goal, [0.0]
-        for found in (subject.progress.estimates for subject in self._subjects if goal.target):
-            name = "T_c" if goal.is_relative and "T_c" in found else goal.target_of
-            value, error = found.get(name, (1, 1))  # Thin data give no exponents.
-            ratios.append(error / (value if goal.is_relative else 1) / (goal.target or 1))
-        return max(ratios)
+        goal, ratios = self._goal, []
+        for subject, joint in zip(self._subjects, self._joints, strict=True):
+            value, error = (one := joint.estimates[goal.target_of]).value, one.total
+            if goal.is_relative:
+                value, error = subject.progress.estimates.get("T_c", (value, error))
+            ratios.append(error / (value if goal.is_relative else 1))
+        return max(ratios) / goal.target if goal.target else 0
 
     def _is_settled(self) -> bool:
         """Whether the data could have shown that the ansatz fails."""

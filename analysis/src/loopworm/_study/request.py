@@ -128,7 +128,7 @@ def _for_exponents(models: list[Model], given_range: Any) -> list[Model]:
     if given_range is not None or models[0].model != LOOP:
         raise InputError(
             "--exponents runs loops with several intersections, which share the spins' exponents "
-            "and each have their own x_c; give --n, and no model and no range"
+            "and each have their own x_c; give --n, and neither a model of spins nor a range"
         )
     intersections = {one.intersection for one in models}
     if intersections != {None}:

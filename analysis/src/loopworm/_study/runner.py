@@ -186,4 +186,4 @@ def _keep_whole_points(
     progress.scans = joined(progress.scans, (one for one in progress.pending if one not in cut))
     progress.pending = [] if gives_up else cut
     if gives_up:
-        progress.too_slow = sorted({*progress.too_slow, *(scan.x for scan in cut)})
+        progress.too_slow = sorted([*progress.too_slow, *{scan.x for scan in cut}])

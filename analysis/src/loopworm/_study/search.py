@@ -16,7 +16,7 @@ from loopworm._stages.regime import windings_by_axis
 from loopworm._study import reasons, shape
 from loopworm._study.cutting import Plan
 from loopworm._study.sides import SIZE_RATIO, Side, bracket_of, effective_y_t
-from loopworm._study.subject import LEAST_Y_T, Subject
+from loopworm._study.subject import LEAST_Y_T, MARGIN, Subject
 
 FEWEST_SAMPLES = 1280
 #: A new x takes this share of the budget, within these core-seconds. The first round at the
@@ -30,6 +30,8 @@ _LEAST_STEP, _LARGEST_STEP = 0.001, 0.25
 _FINE, _COARSE = 0.007, 0.02
 #: While ln Wopen rises by more between two x, they are further apart than a fit's window.
 _WIDE = 0.6
+#: With a smaller growth, a pair of sizes is too near its crossing to tell on which side x_c lies.
+_NEAR = 0.15
 #: At a first-order transition, that rise is this many times what the slope below foretells.
 _JUMP = 10
 #: By dimension: slopes that steepen with a larger power of L than at any tricritical point.
@@ -61,7 +63,7 @@ class Search:
         if above is None:
             step = self._climb()
         elif above is self._sides[0]:
-            step = Step(status="no_transition", remarks=[reasons.above(self._subject, above)])
+            step = self._go_lower(above)
         else:
             step = self._close_in(self._sides[self._sides.index(below or self._sides[0]) :], above)
         if step.status or step.aspect is not None or 0 < sum(step.plan.values()) <= self._left:
@@ -95,23 +97,41 @@ class Search:
                 found |= plan
         return found
 
+    def _go_lower(self, lowest: Side) -> Step:
+        """The lowest x so far is above a transition."""
+        x_min = self._goal.x_min
+        x = x_min if lowest.x > x_min else float(f"{x_min / math.sqrt(MARGIN):.4g}")
+        is_open = lowest.x > x_min or (lowest.x == x_min and lowest.growth < _NEAR)
+        if is_open and all(scan.x != x for scan in self._progress.scans):
+            return Step({} if x in self._progress.too_slow else self._at([x]))
+        return Step(status="no_transition", remarks=[reasons.above(self._subject, lowest)])
+
     def _climb(self) -> Step:
         """No x is above a transition yet."""
-        goal, sides = self._goal, self._sides
-        tried = [scan.x for scan in self._progress.scans if self._subject.is_in_range(scan.x)]
-        too_slow = [x for x in self._progress.too_slow if x > max(tried, default=0)]
-        if len(too_slow) > 1 or (too_slow and not tried):
+        goal, sides, too_slow = self._goal, self._sides, self._progress.too_slow
+        tried = {scan.x for scan in self._progress.scans if self._subject.is_in_range(scan.x)}
+        tried = tried - set(too_slow) | {side.x for side in sides}
+        barriers = [x for x in too_slow if max(tried, default=0) < x <= goal.x_max]
+        if barriers[1:] or (goal.x_min in too_slow and not tried):
             return Step()
-        if goal.x_min not in tried:
+        if goal.x_min not in (*tried, *too_slow):
             return Step(self._at({goal.x_min, min(max(goal.lowest_x_c, goal.x_min), goal.x_max)}))
         # In the plane the windings grow only just above x_c, and then level off.
         undecided = [side for side in sides if not side.sign]
         if undecided[1:] and (plan := self._again(s for s in undecided[:2] if s.error > _FINE)):
             return Step(plan)
-        if (top := max(tried)) >= goal.x_max:
-            return self._conclude(undecided)
-        step = min([self._newton_step(top), *(math.log(x / top) / 2 for x in too_slow)])
-        return Step(self._at([min(rounded(top * math.exp(step), top * step / 5), goal.x_max)]))
+        top = max(tried)
+        step, end = self._newton_step(top), goal.x_max
+        if barriers:  # Halfway there, while that is a step worth taking.
+            if (half := math.log(barriers[0] / top) / 2) < step / 4:
+                return Step()
+            step = min(step, half)
+        elif top >= end:
+            end = float(f"{min(end * math.sqrt(MARGIN), 0.9999 * self._subject.x_limit):.4g}")
+            is_near = sides and sides[-1].growth > -_NEAR and step < math.log(MARGIN)
+            if not is_near or top >= end or end in too_slow:
+                return self._conclude(undecided)
+        return Step(self._at([min(rounded(top * math.exp(step), top * step / 5), end)]))
 
     def _newton_step(self, x: float) -> float:
         """In ln x. If χ ~ (x_c - x)^-γ, then χ/χ' = (x_c - x)/γ, and γ lies between 1 and 2."""
@@ -176,6 +196,8 @@ class Search:
             return Step(status="first_order", remarks=[reasons.steep(nearest, y_t, error)])
         if subject.dimension == 2 and y_t + 2 * error < LEAST_Y_T + 0.1:
             return Step(status="no_transition", remarks=[reasons.marginal(y_t, error)])
+        if sum(abs(math.log(x / crossing)) < 0.1 for x in self._progress.too_slow) > 3:
+            return Step()
         slope = max(nearest.slope, rise / width) if nearest.slope > 0 else 1 / width
         return Step(self._gather(crossing, nearest.L, slope))
 

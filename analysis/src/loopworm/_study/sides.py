@@ -51,11 +51,11 @@ class Side:
 def _table(results: Results, name: str) -> dict[tuple[float, int], _Value]:
     """A flagged result has its error doubled."""
     own, found = results.select(observable=name), {}
-    columns = (own[column] for column in ("x", "L", "mean", "error", "flags"))
+    columns = (own[column].tolist() for column in ("x", "L", "mean", "error", "flags"))
     for x, L, mean, error, flags in zip(*columns, strict=True):
         if error > 0:
             is_trusted = flags in ("", "few_replicas")
-            found[float(x), int(L)] = _Value(mean, error * (2 - is_trusted), is_trusted)
+            found[x, L] = _Value(mean, error * (2 - is_trusted), is_trusted)
     return found
 
 
@@ -66,7 +66,7 @@ def sides_of(results: Results, dimension: int) -> list[Side]:
     names = ("Wopen", "Qb" if is_walk else "W2", "dWopen_dx", "chi", "dchi_dx", "Nb")
     winding, second, *others = (_table(results, name) for name in names)
     places = zip(results["x"], results["L"], strict=True)
-    samples = dict(zip(places, results["samples"], strict=True))
+    samples = dict(zip(places, results["samples"].tolist(), strict=True))
     sides = []
     for x in sorted({x for x, _ in winding}):
         sizes = sorted(L for place, L in winding if place == x)

@@ -16,6 +16,8 @@ from loopworm._study.sides import Side, sides_of
 
 #: A transition with a smaller y_t cannot be told from none on any lattice that fits in a computer.
 LEAST_Y_T = 0.25
+#: Small sizes cross beside x_c, so a search may leave its range by this factor.
+MARGIN = 1.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +41,14 @@ class Subject:
         return x_limit(self.progress.physics, self.lattice)
 
     def is_in_range(self, x: float) -> bool:
-        return self.goal.x_min <= x <= self.goal.x_max
+        """With the margin."""
+        return self.goal.x_min / MARGIN <= x <= self.goal.x_max * MARGIN
 
     @cached_property
     def sides(self) -> list[Side]:
         """From the lower end of the range on."""
         sides = sides_of(self.results, self.dimension) if self.results else []
-        return [side for side in sides if side.x >= self.goal.x_min]
+        return [side for side in sides if side.x >= self.goal.x_min / MARGIN]
 
     @property
     def joint(self) -> Result | None:

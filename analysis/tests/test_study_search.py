@@ -183,7 +183,7 @@ def test_the_advice_on_a_range_of_temperatures_works_in_the_same_directory(tmp_p
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("x_range", [(0.518, 0.5183), (0.25, 0.518)])
+@pytest.mark.parametrize("x_range", [(0.518, 0.5183), (0.25, 0.518), (0.5176, 0.5177)])
 def test_a_transition_at_an_end_of_the_range_is_found(tmp_path, x_range):
     """The smallest sizes cross below 0.518, and x_c lies above it."""
     (record,) = lw.study(1, x_range=x_range, budget=12, directory=tmp_path, **BRIEF)

@@ -47,6 +47,8 @@ class Runner:
     say: Callable[[str], None]
     #: The CPU time of this process and its children that is booked already.
     booked: float
+    #: The fewest wall seconds that a launch has taken beyond its chains' time.
+    latency: float | None = None
 
     def spent(self, models: Sequence[Progress]) -> float:
         """With what is not booked yet."""
@@ -73,24 +75,27 @@ class Runner:
         campaign = self.folder.write_campaign(name, "One round of a study.", pending)
         stored = self._count(models) if math.isinf(expected) else Counter()
         end = self.spent(models) + min(allowed, limit)
-        began, least, failures, launches = time.monotonic(), 0.5, 0, 0
+        began, least, failures, launches = time.monotonic(), 0.5 + (self.latency or 0), 0, 0
         while (seconds := end - self.spent(models)) > 0 and launches < _MOST_LAUNCHES:
             if self.must_stop():
                 raise Stopped
             # Only the wall clock can be watched. If the ranks got less than a core each, the
             # store shows it, and the round goes on.
-            wall = seconds / busy_ranks(self.launcher.ranks, expected) + least
+            start, busy = time.monotonic(), busy_ranks(self.launcher.ranks, expected)
             children, simulated = cpu_seconds()[1], sum(one.simulated for one in models)
             try:
-                code, log = self._launch(campaign, expected, time.monotonic() + wall)
+                code, log = self._launch(campaign, expected, start + seconds / busy + least)
             finally:
                 children, stored = cpu_seconds()[1] - children, self._count(models)
                 # The chains' time is in the store, and on this node in the children's too.
-                self.booked += min(children, sum(one.simulated for one in models) - simulated)
+                simulated = sum(one.simulated for one in models) - simulated
+                self.booked += min(children, simulated)
                 self.save(models)
             if code == _STOPPED:
                 raise Stopped
             if code == 0:
+                latency = max(time.monotonic() - start - simulated / busy, 0.01)
+                self.latency = min(self.latency or latency, latency)
                 for one in models:
                     one.scans, one.pending = joined(one.scans, one.pending), []
                 return

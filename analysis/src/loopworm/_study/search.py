@@ -118,7 +118,8 @@ class Search:
             return Step(self._at({goal.x_min, min(max(goal.lowest_x_c, goal.x_min), goal.x_max)}))
         # In the plane the windings grow only just above x_c, and then level off.
         undecided = [side for side in sides if not side.sign]
-        if undecided[1:] and (plan := self._again(s for s in undecided[:2] if s.error > _FINE)):
+        is_level = undecided and undecided[-1].x > MARGIN * undecided[0].x
+        if is_level and (plan := self._again(s for s in undecided[:2] if s.error > _FINE)):
             return Step(plan)
         top = max(tried)
         step, end = self._newton_step(top), goal.x_max
@@ -128,7 +129,7 @@ class Search:
             step = min(step, half)
         elif top >= end:
             end = float(f"{min(end * math.sqrt(MARGIN), 0.9999 * self._subject.x_limit):.4g}")
-            is_near = sides and sides[-1].growth > -_NEAR and step < math.log(MARGIN)
+            is_near = sides and sides[-1].growth > -_NEAR and step < _LARGEST_STEP / 2
             if not is_near or top >= end or end in too_slow:
                 return self._conclude(undecided)
         return Step(self._at([min(rounded(top * math.exp(step), top * step / 5), end)]))

@@ -135,7 +135,7 @@ def test_a_round_that_outruns_the_budget_is_cut_short(program, tmp_path, monkeyp
 
     monkeypatch.setattr(Costs, "seconds_per_sample", hopeful)
     directory = tmp_path / "study"
-    (record,) = lw.study(1, lattice="star", budget=3, directory=directory, **BRIEF)
+    (record,) = lw.study(1, lattice="star", budget=5, directory=directory, **BRIEF)
     assert (record["status"], record["x_c"]) == ("budget", None)
     assert record["core_seconds"] < 10
     assert "took far too long" in " ".join(record["remarks"])

@@ -15,8 +15,8 @@ from loopworm._study.surveys import next_survey
 from loopworm._text import core_time
 
 #: Far from x_c a chain can take any time. So a round there is cut off at this many times its plan,
-#: or if that is longer, at this share of the budget, up to these core-seconds.
-_PATIENCE, _SHARE, _LONGEST = 4, 0.1, 60
+#: or if that is longer, at this share of the budget, within these core-seconds.
+_PATIENCE, _SHARE, _SHORTEST, _LONGEST = 4, 0.1, 1.5, 60
 
 
 def plan_round(subjects: Sequence[Subject], left: float) -> float | None:
@@ -37,7 +37,7 @@ def plan_round(subjects: Sequence[Subject], left: float) -> float | None:
             return None
     plans = {subject: step.plan for subject, step in steps.items() if step.plan}
     if plans := plans or _surveys(fitted if left > _SHARE * budget else []):
-        _note_plans(plans, patience=min(_SHARE * budget, _LONGEST))
+        _note_plans(plans, patience=min(max(_SHARE * budget, _SHORTEST), _LONGEST))
         return None
 
     chosen = (

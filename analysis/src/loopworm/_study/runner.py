@@ -26,7 +26,9 @@ _STOPPED = 75
 #: The ranks of a killed study hold the store for a moment. This many seconds are waited for them.
 _PATIENCE = 20
 #: A round that is cut off this often is stuck in one bin, on a node whose time is not seen here.
-_MOST_LAUNCHES = 8
+_MOST_LAUNCHES = 6
+#: Wall seconds that a launch may take beyond its time. A busy machine needs them to start.
+_GRACE = 2.0
 
 
 class Stopped(Exception):
@@ -75,7 +77,7 @@ class Runner:
         campaign = self.folder.write_campaign(name, "One round of a study.", pending)
         stored = self._count(models) if math.isinf(expected) else Counter()
         end = self.spent(models) + min(allowed, limit)
-        began, least, failures, launches = time.monotonic(), 0.5 + (self.latency or 0), 0, 0
+        began, least, failures, launches = time.monotonic(), _GRACE + (self.latency or 0), 0, 0
         while (seconds := end - self.spent(models)) > 0 and launches < _MOST_LAUNCHES:
             if self.must_stop():
                 raise Stopped
@@ -105,7 +107,7 @@ class Runner:
                     one.too_large, one.pending = largest, []
                 return
             if code is None:
-                least, launches = 3 * least, launches + 1
+                least, launches = 2 * least, launches + 1
             elif "another launch" in log and time.monotonic() < began + _PATIENCE:
                 time.sleep(1)
             elif not self.must_stop() and (failures := failures + 1) > 1:

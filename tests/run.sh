@@ -20,7 +20,10 @@ for suite; do
 done
 
 # The C++ tests that compare error bars with the scatter of many runs.
-calibrations='*SlowPulls.*:*Slow*Errors.*:*SlowRealChains.*:*SlowCovariances.*'
+calibrations='*Slow*Pulls.*:*Slow*Errors.*:*SlowRealChains.*:*SlowCovariances.*'
+# Those that compare long chains with other engines, or with the laws of large lattices.
+long_chains='*SlowAgainst*:*SlowMetropolis.*:*SlowReferences.*:*SlowLo*:*SlowTwoPointFunction.*'
+long_chains+=':*SlowDefaults.*'
 logs=$build/test-logs
 # The tests find the program as a user's script does. Without its bytecode, Python would compile
 # SciPy and Matplotlib at each of its many starts.
@@ -36,7 +39,7 @@ pytests() { "$build/venv/bin/python" -m pytest -q -ra -p no:cacheprovider "$@"; 
 run_suite() {
   local status=0 spread=(--numprocesses "$((cores < 8 ? cores : 8))" --dist)
   case $1 in
-    unit) gtests "-$calibrations" "$build" ;;
+    unit) gtests "-$calibrations:$long_chains" "$build" ;;
     cli) pytests "${spread[@]}" worksteal tests/cli ;;
     analysis) pytests "${spread[@]}" worksteal -m 'not calibration and not long' analysis/tests ;;
     manual) pytests -m 'not long' tests/manual ;;
@@ -48,8 +51,11 @@ run_suite() {
       pytests "${spread[@]}" loadfile -m calibration analysis/tests && return "$status"
       ;;
     long)
+      # CTest needs a folder of its own, with the list of tests.
+      mkdir -p "$logs/long" && echo "subdirs(\"$build/tests\")" >"$logs/long/CTestTestfile.cmake"
+      gtests "$long_chains" "$logs/long" || status=1
       pytests "${spread[@]}" loadfile -m long tests/manual tests/install || status=1
-      pytests -m long analysis/tests && return "$status"
+      pytests "${spread[@]}" worksteal -m long analysis/tests && return "$status"
       ;;
   esac
 }

@@ -75,6 +75,7 @@ def test_without_noise_the_table_is_exact(results):
     assert np.abs(list(table_pulls(table))).max() < 0.2
 
 
+@pytest.mark.calibration
 def test_the_errors_of_the_table_are_its_scatter(tmp_path):
     tables = (lw.fit(made(tmp_path, seed), joint_only=True)[0].joint.table for seed in range(10))
     pulls = np.array([list(table_pulls(table)) for table in tables])
@@ -200,6 +201,7 @@ def test_a_cut_has_one_answer(results, fits):
             assert asked.get(name).value == removed.get(name).value == variant.fit.values[name]
 
 
+@pytest.mark.calibration
 def test_more_noise_moves_the_fit_as_far_as_its_errors_say(tmp_path):
     moves = steadiness.moves(made(tmp_path, noise=0.01, offsets=(-0.2, 0.1)), draws=20)
     assert all(0.5 < move < 1.5 for move in moves.values())

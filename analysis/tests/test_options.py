@@ -162,6 +162,7 @@ def test_tori_without_a_symmetry_share_only_the_exponents(lattices, tmp_path):
     assert one.warnings[-1].endswith("They share the exponents")
 
 
+@pytest.mark.long
 def test_a_study_takes_the_options_and_records_the_derived_exponents(program, tmp_path):
     words = ["--lattice=cubic", "--n=0", "--intersection", "0", "1", "--budget=6s", "--launcher="]
     words += ["--no-figures", "--observables=Wopen,R,chi", "--o", str(tmp_path)]

@@ -30,6 +30,7 @@ def critical(program, tmp_path_factory):
     ("lattice", "d", "y_t", "y_l"),
     [("honeycomb", 2, 1, 11 / 8), ("hydrogen-peroxide", 3, 1.5874, 1.7349)],
 )
+@pytest.mark.long
 def test_loop_lengths_fall_with_the_power_that_y_l_gives(critical, lattice, d, y_t, y_l):
     """In an infinite lattice, the density of loops longer than l is l^(-d/y_l).
 

@@ -143,6 +143,7 @@ def test_a_round_that_outruns_the_budget_is_cut_short(program, tmp_path, monkeyp
 
 
 @pytest.mark.usefixtures("program")
+@pytest.mark.long
 def test_no_transition_gives_no_number(tmp_path):
     lattice = studies.lattice_file("srs-a", tmp_path)
     (record,) = lw.study(

@@ -3,9 +3,11 @@
 import json
 import math
 import re
+import warnings
 
 import pytest
 
+import crystal_files
 import loopworm as lw
 from loopworm._study.cli import main
 from loopworm._study.goals import goals_of
@@ -28,6 +30,7 @@ def test_a_single_temperature_is_refused_with_the_flag_to_use(tmp_path, capsys):
     assert not (tmp_path / "d").exists()
 
 
+@pytest.mark.long
 def test_onsagers_temperature_in_kelvin(program, tmp_path):
     keys = {"model": "ising", "lattice": two_couplings(tmp_path), "target": "0.5%"}
     directory = tmp_path / "study"
@@ -147,3 +150,17 @@ def test_a_search_starts_below_the_bound_where_intersections_attract(program):
     avoiding, attracting = goals_of(wanted, lattice, "cubic").values()
     assert (avoiding.lowest_x_c, attracting.lowest_x_c) == pytest.approx((0.2, 0.2 / 3), rel=0.01)
     assert attracting.x_min < attracting.lowest_x_c
+
+
+@pytest.mark.long
+def test_one_crystal_in_every_format_has_one_critical_temperature(tmp_path):
+    """A directory takes only its own lattice, so all formats continue one study."""
+    files = crystal_files.in_every_format(crystal_files.BCC, tmp_path)
+    keys = BRIEF | {"model": "heisenberg", "budget": 12, "directory": tmp_path / "study"}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # The readers' notes.
+        found = [lw.study(lattice=path, **own, **keys)[0] for path, own in files.items()]
+    assert len({(one["T_c"], one["T_c_error"], one["T_unit"]) for one in found}) == 1
+    mean_field = (8 * 18.0 + 6 * 7.5) / 3 * 11.604518
+    assert found[0]["T_mean_field"] == pytest.approx(mean_field)
+    assert 0.75 * mean_field < found[0]["T_c"] < 0.85 * mean_field

@@ -135,6 +135,7 @@ def test_a_fresh_clone_from_the_quickstart_on(tmp_path):
         follow_page(name, long_steps, clone, None)
 
 
+@pytest.mark.long
 def test_examples_in_the_programs_help(clone):
     """A verb's examples may use the store that the first example makes."""
     verbs = re.findall(r"(?m)^  ([a-z]+)  ", help_of("loopworm").partition("Verbs:")[2])

@@ -1,0 +1,86 @@
+"""`python -m publish.atlas_studies`, from analysis/: runs the studies that the atlas still lacks.
+
+Each has one core, so start the command once for each core: they share out the studies. A finished
+one joins data/atlas/, and the same command continues an unfinished one.
+"""
+
+import argparse
+import shutil
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+import loopworm as lw
+from publish.atlas_plan import STUDIES, Study
+
+ROOT = Path(__file__).resolve().parents[2]
+RECORDED = ROOT / "analysis/data/atlas"
+REHEARSED = ROOT / "build/atlas-rehearsal"
+
+
+def compact(source: Path, target: Path) -> None:
+    """A merged file in a quarter of its size: compressed, and without the jackknife blocks.
+
+    The fit takes the covariances, which stay.
+    """
+    draft = target.with_suffix(".new")
+    with h5py.File(source) as old, h5py.File(draft, "w") as new:
+        new.attrs.update(old.attrs)
+        for name in set(old) - {"jackknife", "results", "covariance"}:
+            old.copy(name, new)
+        for name in ("covariance", *(f"results/{column}" for column in old["results"])):
+            values = old[name][:]
+            values = np.array(values, dtype=bytes) if values.dtype == object else values
+            new.create_dataset(name, data=values, compression="gzip", shuffle=True)
+    draft.replace(target)
+
+
+def run(study: Study, work: Path, data: Path, seconds: float | None) -> None:
+    found = lw.study(
+        study.n,
+        **study.keywords,
+        budget=study.budget,
+        seed=study.seed,
+        directory=work,
+        launcher="",
+        time_limit=seconds and f"{seconds:.0f}s",
+        figures=False,
+    )
+    if found.finished:
+        data.mkdir(parents=True, exist_ok=True)
+        for name in ("campaign.toml", "study.json"):
+            shutil.copy(work / name, data)
+        compact(work / "merged.h5", data / "merged.h5")  # Last, since it marks the study as done.
+    print(study.name, found, sep="\n", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m publish.atlas_studies")
+    parser.add_argument("names", nargs="*", metavar="STUDY", help="by default all, in their order")
+    parser.add_argument("--rehearsal", action="store_true", help=f"brief ones, into {REHEARSED}")
+    parser.add_argument("--minutes", type=float, help="start no study that would end later")
+    given = parser.parse_args()
+    studies = {study.name: study.rehearsed() if given.rehearsal else study for study in STUDIES}
+    if unknown := set(given.names) - set(studies):
+        parser.error(f"there is no study {min(unknown)!r}; choose from {', '.join(studies)}")
+    end = given.minutes and time.monotonic() + 60 * given.minutes
+    data = REHEARSED if given.rehearsal else RECORDED
+    work = ROOT / "build/studies" / data.name
+    warnings.simplefilter("ignore")
+    for study in (studies[name] for name in given.names or studies):
+        left = end and end - time.monotonic()
+        if (data / study.name / "merged.h5").exists() or (left and left < 1.05 * study.budget + 5):
+            continue
+        try:
+            run(study, work / study.name, data / study.name, left)
+        except RuntimeError as error:
+            if "another study is running" not in str(error):
+                sys.exit(f"{study.name}: {error}")
+
+
+if __name__ == "__main__":
+    main()

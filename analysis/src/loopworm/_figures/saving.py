@@ -11,7 +11,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 from matplotlib.transforms import offset_copy
 from PIL import Image  # Matplotlib requires it.
@@ -23,33 +22,20 @@ DOTS_PER_INCH = 160
 _POINTS_PER_INCH = 72
 #: Of an axis's length: a tick this far beyond an end lies on it.
 _ROUNDING = 1e-10
-#: By all that determines them. There are some hundred.
-_formulas: dict[tuple[Any, ...], Any] = {}
 
 
 @contextmanager
 def economically() -> Iterator[None]:
     """For making and saving one figure, in the one style that all share.
 
-    Matplotlib parses each formula anew for each file, which takes a sixth of the time. And artists
-    live as long as their figure, so a search for garbage among them is in vain.
+    Artists live as long as their figure, so a search for garbage among them is in vain.
     """
-    parser: Any = MathTextParser
-    parse, was_collecting = parser.parse, gc.isenabled()
-
-    def remembered(self: Any, text: str, dpi: float = 72, prop: Any = None, **how: Any) -> Any:
-        key = (*vars(self).values(), text, dpi, prop and prop.copy())
-        if key not in _formulas:
-            _formulas[key] = parse(self, text, dpi, prop, **how)
-        return _formulas[key]
-
-    parser.parse = remembered
+    was_collecting = gc.isenabled()
     gc.disable()
     try:
         with matplotlib.rc_context({"figure.dpi": DOTS_PER_INCH}):
             yield
     finally:
-        parser.parse = parse
         if was_collecting:
             gc.enable()
 

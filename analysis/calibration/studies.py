@@ -1,4 +1,4 @@
-"""`python -m calibration.studies DIR`, from analysis/: the pulls in docs/studies.md.
+"""`python -m calibration.studies DIR`, from analysis/: the pulls of brief studies.
 
 Every study starts from a lattice file and n alone. Run again, it continues where it stopped.
 """

@@ -36,8 +36,9 @@ def plan_round(subjects: Sequence[Subject], left: float) -> float | None:
             subject.progress.start_anew(step.aspect)
             return None
     plans = {subject: step.plan for subject, step in steps.items() if step.plan}
+    patience = _SHARE * budget / (1 if plans else 2)  # A survey is worth less.
     if plans := plans or _surveys(fitted if left > _SHARE * budget else []):
-        _note_plans(plans, patience=min(max(_SHARE * budget, _SHORTEST), _LONGEST))
+        _note_plans(plans, patience=min(max(patience, _SHORTEST), _LONGEST))
         return None
 
     chosen = (

@@ -42,7 +42,9 @@ class Refinement:
         self._subjects, self._left, self._goal = subjects, left, subjects[0].goal
         self._joints = [subject.joint for subject in subjects if subject.joint]
         self._information = Information(self._joints)
-        self._spent = sum(subject.progress.simulated for subject in subjects)
+        # A costly search or survey is no reason for a long round at the first, small sizes.
+        fitted = sum(float(joint.points.core_seconds.sum()) for joint in self._joints)
+        self._spent = min(sum(subject.progress.simulated for subject in subjects), 2 * fitted)
         self._aim = (
             "y_t" if self._goal.exponents and not self._goal.target else self._goal.target_of
         )

@@ -21,9 +21,9 @@ done
 
 # The C++ tests that compare error bars with the scatter of many runs.
 calibrations='*Slow*Pulls.*:*Slow*Errors.*:*SlowRealChains.*:*SlowCovariances.*'
-# Those that compare long chains with other engines, or with the laws of large lattices.
+# Those that run long chains on many lattices, or beside other engines and the laws of large sizes.
 long_chains='*SlowAgainst*:*SlowMetropolis.*:*SlowReferences.*:*SlowLo*:*SlowTwoPointFunction.*'
-long_chains+=':*SlowDefaults.*'
+long_chains+=':*SlowDefaults.*:*SlowAnyLattice.*:*SlowRandomCells.*'
 logs=$build/test-logs
 # The tests find the program as a user's script does. Without its bytecode, Python would compile
 # SciPy and Matplotlib at each of its many starts.
@@ -40,11 +40,11 @@ run_suite() {
   local status=0 spread=(--numprocesses "$((cores < 8 ? cores : 8))" --dist)
   case $1 in
     unit) gtests "-$calibrations:$long_chains" "$build" ;;
-    cli) pytests "${spread[@]}" worksteal tests/cli ;;
+    cli) pytests "${spread[@]}" worksteal -m 'not long' tests/cli ;;
     analysis) pytests "${spread[@]}" worksteal -m 'not calibration and not long' analysis/tests ;;
     manual) pytests -m 'not long' tests/manual ;;
     install) pytests -m 'not long' tests/install ;;
-    slurm) pytests tests/slurm ;;
+    slurm) pytests -m 'not long' tests/slurm ;;
     calibration)
       gtests "$calibrations" "$build/tests" || status=1
       # By file, since the refits that a file's tests share take a minute.
@@ -55,6 +55,8 @@ run_suite() {
       mkdir -p "$logs/long" && echo "subdirs(\"$build/tests\")" >"$logs/long/CTestTestfile.cmake"
       gtests "$long_chains" "$logs/long" || status=1
       pytests "${spread[@]}" loadfile -m long tests/manual tests/install || status=1
+      pytests -m long tests/cli || status=1
+      pytests -m long tests/slurm || status=1
       pytests "${spread[@]}" worksteal -m long analysis/tests && return "$status"
       ;;
   esac

@@ -44,6 +44,7 @@ def test_three_hosts_give_the_numbers_of_one_rank(loopworm, hosts):
     assert set(written(part, "checkpoints")["rank"]) == {0, 1, 2}
 
 
+@pytest.mark.long
 def test_a_campaign_survives_the_death_of_a_host(loopworm, hosts):
     store = loopworm.directory / "s"
     endless = [*campaign(ENDLESS), "-o", store, "--checkpoint-every", 0.05]
@@ -62,6 +63,7 @@ def test_a_campaign_survives_the_death_of_a_host(loopworm, hosts):
     assert_equals_unbroken(loopworm, store, flags)
 
 
+@pytest.mark.long
 def test_the_job_script_ends_mpirun_and_requeues_when_a_link_is_cut(tmp_path, loopworm, hosts):
     """SLURM does not reach into the hosts, so two stubs stand for it."""
     stubs = tmp_path / "bin"
@@ -103,6 +105,7 @@ def test_nfs_must_have_locks_for_several_hosts(loopworm, hosts, preload, options
     assert len(parts(loopworm.directory / "s")) == 1 - code
 
 
+@pytest.mark.long
 def test_a_study_runs_on_four_ranks_of_two_hosts(tmp_path, hosts):
     flags = ["--lattice=honeycomb", "--n=0", "--target=1e-3", "--no-figures", "-o", "d"]
     flags += ["--launcher=mpirun --bind-to none --host host1:2,host2:2 -n 4"]

@@ -63,6 +63,7 @@ def python_run(keywords='ranks="all"'):
     return [sys.executable, "-c", f"import loopworm as lw; lw.run({KEYS}, {keywords})"]
 
 
+@pytest.mark.long
 def test_a_study_in_salloc_runs_on_all_nodes_and_not_on_the_login_node(user):
     flags = ["--lattice=honeycomb", "--n=0", "--target=1e-3", "--no-figures", "-o", "d"]
     said = user.runs("salloc", "-p", "main", *TWO_BY_TWO, STUDY, *flags)

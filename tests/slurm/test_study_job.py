@@ -4,9 +4,12 @@ import json
 import shutil
 import sys
 
+import pytest
+
 from launcher import PROGRAM, REPOSITORY, wait_until
 
 
+@pytest.mark.long
 def test_a_warned_study_requeues_itself_and_finds_x_c(slurm, tmp_path):
     study, log = shutil.which("loopworm-study", path=f"{sys.prefix}/bin"), tmp_path / "job.log"
     assert study, "loopworm-study is not beside this Python; run tests/run.sh slurm"

@@ -23,7 +23,7 @@ done
 calibrations='*Slow*Pulls.*:*Slow*Errors.*:*SlowRealChains.*:*SlowCovariances.*'
 # Those that run long chains on many lattices, or beside other engines and the laws of large sizes.
 long_chains='*SlowAgainst*:*SlowMetropolis.*:*SlowReferences.*:*SlowLo*:*SlowTwoPointFunction.*'
-long_chains+=':*SlowDefaults.*:*SlowAnyLattice.*:*SlowRandomCells.*'
+long_chains+=':*SlowDefaults.*:*SlowAnyLattice.*:*SlowRandomCells.*:*SlowSlopes.*:*SlowTriangles.*'
 logs=$build/test-logs
 # The tests find the program as a user's script does. Without its bytecode, Python would compile
 # SciPy and Matplotlib at each of its many starts.
@@ -41,7 +41,11 @@ run_suite() {
   case $1 in
     unit) gtests "-$calibrations:$long_chains" "$build" ;;
     cli) pytests "${spread[@]}" worksteal -m 'not long' tests/cli ;;
-    analysis) pytests "${spread[@]}" worksteal -m 'not calibration and not long' analysis/tests ;;
+    analysis)
+      # The largest suite would end last and alone, without one more process than the others.
+      spread[1]=$((spread[1] + 1))
+      pytests "${spread[@]}" worksteal -m 'not calibration and not long' analysis/tests
+      ;;
     manual) pytests -m 'not long' tests/manual ;;
     install) pytests -m 'not long' tests/install ;;
     slurm) pytests -m 'not long' tests/slurm ;;

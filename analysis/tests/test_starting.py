@@ -108,6 +108,7 @@ def test_mpi4py_is_no_hindrance(start, tmp_path):
     assert "on 2 ranks" in (tmp_path / "d/study.log").read_text()
 
 
+@pytest.mark.long
 def test_launches_at_one_instant_share_neither_cores_nor_scratch(start, tmp_path):
     """Nor does it stop one that the user is root, or that it has more ranks than cores."""
     noting = tmp_path / "noting"

@@ -117,6 +117,7 @@ def test_a_study_survives_every_stop_and_extends(program, tmp_path):
 
 
 @pytest.mark.usefixtures("program")
+@pytest.mark.long
 def test_a_budget_is_spent_and_kept(tmp_path):
     (record,) = lw.study(0, lattice="square-octagon", budget=6, target=1e-8, directory=tmp_path)
     assert record["status"] == "budget"

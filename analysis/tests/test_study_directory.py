@@ -68,6 +68,7 @@ def study(reported, tmp_path):
     return tmp_path / "study"
 
 
+@pytest.mark.long
 def test_a_study_of_release_0_2_opens_and_continues(tmp_path, capsys):
     directory = unpacked(tmp_path)
     old, numbers = json.loads((directory / "study.json").read_text())[1], rows(directory)

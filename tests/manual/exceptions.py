@@ -21,8 +21,10 @@ LONG = (
     r"pip install jupyter|cmake |cpack|tar -xf loopworm|venvs/|jobs/remake-|-m calibration|bench/"
     r"|analysis/data/"
 )
-#: These pages take many seconds and share their commands with others, so they run only there too.
-LONG_PAGES = {"CONTRIBUTING.md", "docs/analysis.md", "docs/install.md", "docs/python.md"}
+#: These pages take many seconds, so they run only there too.
+LONG_PAGES = {"CONTRIBUTING.md", "README.md"} | {
+    f"docs/{name}.md" for name in ("analysis", "crystals", "install", "python", "studies")
+}
 #: In that suite these pages get a clone in which nothing is borrowed.
 FRESH_PAGES = {"CONTRIBUTING.md", "docs/install.md", "docs/tutorial.md"}
 

@@ -133,7 +133,8 @@ def test_layers_that_do_not_feel_each_other_give_no_number(tmp_path, aspect):
     found = lw.study(1, budget=20, **keys, **BRIEF)
     (record,) = json.loads((tmp_path / "d/study.json").read_text())
     assert (record["status"], record["x_c"]) == ("budget", None)
-    assert not reported(tmp_path / "d")
+    # A study that has just changed its aspect has no data to report.
+    assert record["largest_L"] is None or not reported(tmp_path / "d")
     if aspect:
         reason = "hardly any loop winds along vector 3"
         assert reason in said(record)

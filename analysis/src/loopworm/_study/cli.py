@@ -30,7 +30,7 @@ _EXAMPLES = """\
 examples:
   loopworm-study --n 1 --budget 1m -o ising
   loopworm-study --model heisenberg --lattice bcc --budget 1m -o bcc
-  loopworm-study --model ising --lattice Fe.cif --J 12,4 --unit meV -o iron
+  loopworm-study --model xy --lattice EuO.cif --only Eu --J 2 --budget 1m -o euo
   loopworm-study --exponents --n 2.5 --budget 1h -o n2.5
   loopworm-study --lattice net.cgd --n 1,2.5 --target 1e-6 --budget 2h -o net
   loopworm-study --n 7 --budget 500h --launcher "mpirun -n 64" -o n7"""

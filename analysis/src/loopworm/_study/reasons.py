@@ -116,6 +116,13 @@ def jump(one: Side, two: Side) -> str:
     )
 
 
+def two_phases(x: float) -> str:
+    return (
+        f"at x = {x:g} small tori turn dense while larger ones stay nearly empty: a first-order "
+        "transition, which has no exponents. Chains start empty, so it lies near that x or below"
+    )
+
+
 def steep(side: Side, y_t: float, error: float) -> str:
     return (
         f"near x = {side.x:g} the curves steepen as L^{Estimate(y_t, error, 0)} up to L = {side.L}"

@@ -15,7 +15,7 @@ from loopworm._planning.allocation import rounded
 from loopworm._stages.regime import windings_by_axis
 from loopworm._study import reasons, shape
 from loopworm._study.cutting import Plan
-from loopworm._study.sides import SIZE_RATIO, Side, bracket_of, effective_y_t
+from loopworm._study.sides import SIZE_RATIO, Side, bracket_of, coexistence, effective_y_t
 from loopworm._study.subject import LEAST_Y_T, MARGIN, Subject
 
 FEWEST_SAMPLES = 1280
@@ -170,6 +170,9 @@ class Search:
     def _close_in(self, onward: Sequence[Side], above: Side) -> Step:
         """`onward` starts at the lower end of the bracket."""
         subject, inside = self._subject, onward[: onward.index(above) + 1]
+        assert subject.results
+        if (x := coexistence(subject.results)) and subject.is_in_range(x):
+            return Step(status="first_order", remarks=[reasons.two_phases(x)])
         one, two = max(pairwise(inside), key=lambda pair: pair[1].height - pair[0].height)
         rise, width = two.height - one.height, math.log(two.x / one.x)
         if rise > _WIDE + 3 * math.hypot(one.error, two.error) and width > 1e-6:
@@ -186,7 +189,6 @@ class Search:
         share = below.growth / (below.growth - near.growth) if below.growth < near.growth else 1
         crossing = min(below.x + max(share, 0) * (near.x - below.x), above.x)
         nearest = min(inside, key=lambda side: (-side.L, abs(side.x - crossing)))
-        assert subject.results
         windings = windings_by_axis(subject.results, nearest.x, nearest.L)
         if self._goal.aspect is None and windings is not None:
             aspect = shape.corrected(self._progress.aspect, windings, subject.lattice)

@@ -11,6 +11,7 @@ A larger pair of sizes overrules a smaller one, so corrections to scaling cannot
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -110,6 +111,18 @@ def second_transition(sides: Sequence[Side]) -> tuple[float, float] | None:
         if above and side.sign < 0 and side.growth + 3 * side.error < -0.1:
             return above.x, side.x
         above = side if side.sign > 0 else above
+    return None
+
+
+def coexistence(results: Results) -> float | None:
+    """The lowest x at which a larger torus has under half the bonds of a smaller one.
+
+    In one phase the bonds never fall with L. So one size is dense there, and the other still empty.
+    """
+    bonds = sorted(_table(results, "Nb").items())
+    for ((x, _), small), ((place, _), large) in combinations(bonds, 2):
+        if place == x and small.mean - 5 * small.error > 2 * (large.mean + 5 * large.error):
+            return x
     return None
 
 

@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(
   loopworm
-  VERSION 0.2.0
+  VERSION 0.3.0
   DESCRIPTION "Worm Monte Carlo for O(n) loop and spin models"
   LANGUAGES C CXX)
 

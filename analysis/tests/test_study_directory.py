@@ -1,4 +1,4 @@
-"""A study's directory as a kill, a disk or a user may leave it, and as release 0.2 wrote it."""
+"""A study's directory as a kill, a disk or a user may leave it, and as the releases wrote it."""
 
 import csv
 import json
@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from scipy.optimize import brentq
 
 import loopworm as lw
 from calibration import studies
@@ -17,17 +18,17 @@ from loopworm._output.pictures import Picture
 from loopworm._study import api, opening
 from loopworm._study import directory as files
 
-ARCHIVE = Path(__file__).parents[2] / "tests/data/format-2/study/study.tar.xz"
+DATA = Path(__file__).parents[2] / "tests/data"
 pytestmark = pytest.mark.usefixtures("program")
 
 
-def unpacked(folder):
-    subprocess.run(["tar", "-xf", ARCHIVE, "-C", folder], check=True)
+def unpacked(folder, archive="format-2"):
+    subprocess.run(["tar", "-xf", DATA / archive / "study/study.tar.xz", "-C", folder], check=True)
     return folder / "study"
 
 
 def again(directory, n=1, **keys):
-    """The call that made the archive."""
+    """The call that made the archive of release 0.2."""
     keys = {"lattice": directory.parent / "brick.toml", "budget": 3, "launcher": ""} | keys
     return lw.study(n, directory=directory, **keys)
 
@@ -85,6 +86,27 @@ def test_a_study_of_release_0_2_opens_and_continues(tmp_path, capsys):
     (longer,) = again(directory, budget=ising["core_seconds"] + 6)
     assert longer["x_c_error"] < old["x_c_error"]
     assert abs(longer["x_c"] - 1 / math.sqrt(3)) < 4 * longer["x_c_error"]
+    assert "Computing them again" not in capsys.readouterr().err
+
+
+@pytest.mark.long
+def test_a_study_of_release_0_3_opens_and_continues(tmp_path, capsys):
+    directory = unpacked(tmp_path, "format-3")
+    old, numbers = json.loads((directory / "study.json").read_text())[1], rows(directory)
+    fitted = lw.fit(lw.read(directory / "merged.h5"), joint_only=True).at(n=1).get("T_c")
+    assert fitted.value == pytest.approx(old["T_c"], abs=old["T_c_error"])
+
+    lattice = tmp_path / "chains.toml"
+    (walk,) = again(directory, n=0, intersection=0.5, lattice=lattice, budget=6)
+    assert (walk["status"], walk["aspect"]) == ("budget", [3, 1])
+    assert "0.7629" in {row[3] for row in rows(directory, "0")}  # The pending round.
+    assert rows(directory) == numbers
+    assert json.loads((directory / "study.json").read_text())[1] == old
+
+    (longer,) = again(directory, lattice=lattice, budget=12)
+    onsager = brentq(lambda T: math.sinh(20 / T) * math.sinh(2 / T) - 1, 1, 20)
+    assert abs(longer["T_c"] - onsager) < 4 * longer["T_c_error"] < 4 * old["T_c_error"]
+    assert (longer["T_unit"], longer["aspect"]) == ("K", [3, 1])
     assert "Computing them again" not in capsys.readouterr().err
 
 

@@ -144,17 +144,19 @@ TEST_F(Api, PointsThatDifferInAnyFieldStayApartFromTheStoreToTheMergedFile) {
 TEST_F(Api, ReadsArchivedMergedFilesWhole) {
   const std::filesystem::path data = LOOPWORM_TEST_DATA;
   EXPECT_FALSE(read_results(data / "format-1/merged.h5").empty());
-  const auto archived = read_results(data / "format-2/merged.h5");
-  const auto today = merge({data / "format-2/store", data / "format-2/killed"}).results;
-  std::ifstream csv(data / "format-2/merged.csv");
-  ASSERT_EQ(std::ssize(archived), std::count(std::istreambuf_iterator<char>(csv), {}, '\n') - 1);
-  for (const Result& row : archived) {
-    const auto same = std::ranges::find_if(today, [&](const Result& other) {
-      return other.point == row.point && other.observable == row.observable;
-    });
-    ASSERT_NE(same, today.end());
-    EXPECT_NEAR(row.mean.value_or(0), same->mean.value_or(0), 1e-6 * row.error.value_or(1));
-    EXPECT_EQ(row.flags, same->flags);
+  for (const auto& archive : {data / "format-2", data / "format-3"}) {
+    const auto archived = read_results(archive / "merged.h5");
+    const auto today = merge({archive / "store", archive / "killed"}).results;
+    std::ifstream csv(archive / "merged.csv");
+    ASSERT_EQ(std::ssize(archived), std::count(std::istreambuf_iterator<char>(csv), {}, '\n') - 1);
+    for (const Result& row : archived) {
+      const auto same = std::ranges::find_if(today, [&](const Result& other) {
+        return other.point == row.point && other.observable == row.observable;
+      });
+      ASSERT_NE(same, today.end());
+      EXPECT_NEAR(row.mean.value_or(0), same->mean.value_or(0), 1e-6 * row.error.value_or(1));
+      EXPECT_EQ(row.flags, same->flags);
+    }
   }
 }
 

@@ -1,57 +1,83 @@
-"""The archived stores of format 2 open whole, and continue as if they had never stopped."""
+"""The archived stores from format 2 on open whole, and continue as if they had never stopped."""
 
 import shutil
+from pathlib import Path
+from typing import NamedTuple
 
 import h5py
+import numpy as np
 import pytest
 
 from launcher import REPOSITORY
 from stores import merged, merged_series, parts, records_of, status, table
 
-ARCHIVE = REPOSITORY / "tests" / "data" / "format-2"
-KEY = ("lattice", "algorithm", "n", "x", "L", "observable")
-CONTINUED = {
-    "store": [ARCHIVE / "campaign.toml", "--samples", 1600, "--bins", 40],
-    "killed": ["--n=1.5", "--x=0.53", "--L=6", "--replicas=1", "--samples=1e5", "--bins=100"],
-}
+KEY = ("lattice", "algorithm", "n", "x", "L", "observable", "model", "intersection", "temperature")
+#: What format 2 means by the columns that it lacks.
+IMPLIED = {"model": "loop", "intersection": ""}
+STORES = ("store", "killed")
 
 
-@pytest.fixture(autouse=True)
-def copies(loopworm):
-    for name in CONTINUED:
-        shutil.copytree(ARCHIVE / name, loopworm.directory / name)
+class Archive(NamedTuple):
+    folder: Path
+    #: The flags of the killed run.
+    killed: str
+    #: A point on the campaign's lattice file.
+    own_lattice: str
+    own_n: float
 
 
-def test_the_archive_merges_to_its_archived_results(loopworm):
-    today = {tuple(map(row.get, KEY)): row for row in merged(loopworm, *CONTINUED)}
-    for record in records_of((ARCHIVE / "merged.csv").read_text()):
-        row = today[tuple(map(record.get, KEY))]
+DATA = REPOSITORY / "tests" / "data"
+ARCHIVES = (
+    Archive(DATA / "format-2", "--n=1.5 --x=0.53 --L=6 --samples=1e5", "my net", 1.5),
+    Archive(
+        DATA / "format-3",
+        "--model=heisenberg --lattice=bcc --T=2.05 --L=4 --samples=2e4",
+        "my layers:2x2x1",
+        1,
+    ),
+)
+
+
+@pytest.fixture(params=ARCHIVES, ids=lambda archive: archive.folder.name)
+def archive(request, loopworm):
+    for name in STORES:
+        shutil.copytree(request.param.folder / name, loopworm.directory / name)
+    return request.param
+
+
+def test_the_archive_merges_to_its_archived_results(loopworm, archive):
+    records = [IMPLIED | one for one in records_of((archive.folder / "merged.csv").read_text())]
+    key = [name for name in KEY if name in records[0]]
+    today = {tuple(map(row.get, key)): row for row in merged(loopworm, *STORES)}
+    for record in records:
+        row = today[tuple(map(record.get, key))]
         for name in ("mean", "error", "tau_int", "slope_covariance"):
             expected = pytest.approx(float(record[name] or "nan"), rel=1e-9, nan_ok=True)
             assert float(row[name] or "nan") == expected, (record, name)
         for name in ("samples", "replicas", "flags"):
             assert row[name] == record[name], (record, name)
-        assert (row["model"], row["intersection"]) == ("loop", "")
     total = status(loopworm, "store")["total"]
     assert (total["bins_done"], total["finished"]) == (280, True)
 
 
-def test_the_archived_series_and_configurations_are_there(loopworm):
-    with h5py.File(ARCHIVE / "merged.h5", locking=False) as file:
+def test_the_archived_series_and_configurations_are_there(loopworm, archive):
+    with h5py.File(archive.folder / "merged.h5", locking=False) as file:
         (series,) = file["series"].values()
         archived = {(series.attrs["identity"], name): series[name][:].tolist() for name in series}
         settings = dict(series.attrs)
     assert merged_series(loopworm, "store") == archived
     with h5py.File(loopworm.directory / "series.h5") as file:
-        assert settings.items() <= dict(file["series/0"].attrs).items()
-    assert "my net" in loopworm("configuration", "store", "--lattice", "my net", "--n", 1.5).stdout
+        np.testing.assert_equal({name: file["series/0"].attrs[name] for name in settings}, settings)
+    point = ["--lattice", archive.own_lattice, "--n", archive.own_n]
+    assert archive.own_lattice in loopworm("configuration", "store", *point).stdout
 
 
 @pytest.mark.parametrize("name", ["merged.h5", "merged.csv"])
-def test_an_archived_merge_is_replaced_by_a_new_one(loopworm, name):
+def test_an_archived_merge_is_replaced_by_a_new_one(loopworm, archive, name):
     file = loopworm.directory / name
-    shutil.copy(ARCHIVE / name, file)
+    shutil.copy(archive.folder / name, file)
     loopworm("merge", "store", "-o", name)
+    assert file.read_bytes() != (archive.folder / name).read_bytes()
     assert b"intersection" in file.read_bytes()
 
 
@@ -70,16 +96,20 @@ def chains(store):
     return found
 
 
-@pytest.mark.parametrize("name", CONTINUED)
-def test_the_archive_continues_to_the_bits_of_an_unbroken_run(loopworm, name):
+@pytest.mark.parametrize("name", STORES)
+def test_the_archive_continues_to_the_bits_of_an_unbroken_run(loopworm, archive, name):
+    continuing = {
+        "store": [archive.folder / "campaign.toml", "--samples=1600", "--bins=40"],
+        "killed": [*archive.killed.split(), "--replicas=1", "--bins=100"],
+    }[name]
     store = loopworm.directory / name
     (old_part,) = parts(store)
-    loopworm("run", *CONTINUED[name], "-o", store, ranks=2)
+    loopworm("run", *continuing, "-o", store, ranks=2)
     (new_part,) = set(parts(store)) - {old_part}
     assert all(table(new_part, "segments")["first_number"] > 0)
     assert status(loopworm, store)["total"]["finished"]
 
-    loopworm("run", *CONTINUED[name], "-o", "unbroken")
+    loopworm("run", *continuing, "-o", "unbroken")
     unbroken, continued = chains(loopworm.directory / "unbroken"), chains(store)
     assert continued.keys() == unbroken.keys()
     # A later revision of an engine, or another default, begins another chain.

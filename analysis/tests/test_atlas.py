@@ -9,16 +9,17 @@ import pytest
 
 import loopworm as lw
 from publish.atlas.compact import compact
-from publish.atlas.plan import STUDIES
+from publish.atlas.plan import REPEATS, STUDIES
 from publish.atlas.studies import RECORDED
 
+PLANNED = (*STUDIES, *REPEATS.values())
 each_recorded = pytest.mark.parametrize(
-    "study", [one for one in STUDIES if (RECORDED / one.name).is_dir()], ids=lambda one: one.name
+    "study", [one for one in PLANNED if (RECORDED / one.name).is_dir()], ids=lambda one: one.name
 )
 
 
 def test_no_two_studies_share_a_seed_and_the_budgets_add_up():
-    seeds = [one.seed for study in STUDIES for one in (study, study.rehearsed())]
+    seeds = [one.seed for study in PLANNED for one in (study, study.rehearsed())]
     assert len(set(seeds)) == len(seeds)
     assert sum(study.budget for study in STUDIES) == pytest.approx(11.5 * 3600)
 

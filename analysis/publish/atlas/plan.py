@@ -38,3 +38,11 @@ STUDIES = (
         for k, lattice in enumerate(LATTICES)
     ),
 )
+
+#: By the name of a study that disagrees with a published value: a second one, with another seed.
+#: Its result stands beside the first, whatever it is, and enters no other table.
+REPEATS = {
+    study.name: study._replace(name=f"{study.name}-again", seed=study.seed + 100)
+    for study in STUDIES
+    if study.name in ("fcc-walk",)
+}

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import loopworm as lw
 from publish.atlas.compact import compact
-from publish.atlas.plan import STUDIES, Study
+from publish.atlas.plan import REPEATS, STUDIES, Study
 
 ROOT = Path(__file__).resolve().parents[3]
 RECORDED = ROOT / "analysis/data/atlas"
@@ -45,7 +45,8 @@ def main() -> None:
     parser.add_argument("--rehearsal", action="store_true", help=f"brief ones, into {REHEARSED}")
     parser.add_argument("--minutes", type=float, help="start no study that would end later")
     given = parser.parse_args()
-    studies = {study.name: study.rehearsed() if given.rehearsal else study for study in STUDIES}
+    planned = (*STUDIES, *REPEATS.values())
+    studies = {study.name: study.rehearsed() if given.rehearsal else study for study in planned}
     if unknown := set(given.names) - set(studies):
         parser.error(f"there is no study {min(unknown)!r}; choose from {', '.join(studies)}")
     end = given.minutes and time.monotonic() + 60 * given.minutes

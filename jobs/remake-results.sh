@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Fits the merged files in analysis/data/, and rewrites the tables and figures of docs/results.md
-# and the README.
+# Fits the merged files in analysis/data/, and rewrites analysis/data/atlas.csv, the figure of
+# docs/results.md, and the tables there and in the README.
 set -euo pipefail
 # shellcheck source=jobs/setup.sh
 source "$(dirname "$(readlink -f "$0")")/setup.sh"

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs one of the blind studies behind docs/results.md, and puts its merged files, campaign and
-# record into analysis/data/. Run again, it continues where it stopped.
+# Runs one of the studies of three bonds a site behind docs/results.md, and puts its merged files,
+# campaign and record into analysis/data/. Run again, it continues where it stopped.
 #
 #   jobs/study-data.sh LATTICE N [FLAGS OF loopworm-study]
 set -euo pipefail

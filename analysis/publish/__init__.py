@@ -1,1 +1,1 @@
-"""Remakes the tables and figures of docs/results.md and the README. It is not installed."""
+"""Remakes atlas.csv, and the tables and figures of the manual. It is not installed."""

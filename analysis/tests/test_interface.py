@@ -175,7 +175,7 @@ def test_a_report_on_several_n_opens_with_all_and_links_to_each(fits, tmp_path, 
 
 
 def test_the_command_and_the_publisher_use_no_private_module():
-    for path in (ANALYSIS / "src/loopworm/_cli.py", *ANALYSIS.glob("publish/*.py")):
+    for path in (ANALYSIS / "src/loopworm/_cli.py", *ANALYSIS.glob("publish/**/*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 assert "loopworm._" not in ast.unparse(node), path

@@ -3,9 +3,9 @@
 No test asks a precision of them: that would reward small errors, and not honest ones.
 """
 
+import csv
 import json
 import re
-import shutil
 from collections import Counter
 from pathlib import Path
 
@@ -15,38 +15,37 @@ from PIL import Image
 
 import loopworm
 from publish import checkout
-from publish.checkout import FIGURES, PAGES
+from publish.atlas.fits import FUGACITIES, PAPER, fits_at
+from publish.checkout import CSV, DATA, FIGURE, PAGES
 from publish.pages import with_tables
 
 ROOT = Path(__file__).parents[2]
+# Those of the lattices with three bonds a site. test_atlas.py checks the others.
 each_file = pytest.mark.parametrize(
-    "merged", checkout.studies(ROOT), ids=lambda path: "-".join(path.parts[-3:-1])
+    "merged",
+    sorted((ROOT / DATA).glob("*/n*/merged.h5")),
+    ids=lambda path: "-".join(path.parts[-3:-1]),
 )
-FUGACITIES = (0, 0.5, 1, 1.5, 2, 3, 4, 5, 10)
 NUMBER = re.compile(r"([+−-]?\d+(?:\.(\d+))?)((?:\(\d+\))*)")
 
 
 @pytest.fixture(scope="module")
-def published():
-    return checkout.published_fits(ROOT)
+def atlas():
+    return {n: fits_at(n, ROOT / DATA) for n in FUGACITIES}
 
 
-@pytest.fixture
-def fits(published):
-    return published.paper
-
-
-@pytest.mark.parametrize("n", FUGACITIES)
+@pytest.mark.parametrize("n", [0, 0.5, 1, 1.5, 2, 3, 4, 5, 10])
 @pytest.mark.calibration
-def test_critical_points_agree_with_the_paper(fits, n):
-    x_c = fits.at(n).get("x_c")
-    assert x_c.observable == "joint"
-    assert abs(x_c.distance("paper")) < 3
+def test_critical_points_agree_with_the_paper(atlas, n):
+    for fits in (atlas[n].together, atlas[n].alone):
+        x_c = fits.at(n, PAPER).get("x_c")
+        assert x_c.observable == "joint"
+        assert abs(x_c.distance("paper")) < 3
 
 
 @pytest.mark.calibration
-def test_each_point_is_paid_for_once(fits):
-    for analysis in fits:
+def test_each_point_is_paid_for_once(atlas):
+    for analysis in (one for at in atlas.values() for one in at.together):
         rows = analysis.results
         seconds = dict(
             zip(zip(rows["x"], rows["L"], strict=True), rows["cpu_seconds"], strict=True)
@@ -100,26 +99,47 @@ def plotted(path):
         return np.concatenate(json.loads(image.info["Comment"]))
 
 
+def csv_rows(top):
+    with (top / CSV).open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    return {tuple(row.values())[:5]: (float(row["value"]), float(row["error"])) for row in rows}
+
+
 @pytest.mark.calibration
-def test_the_pages_show_what_the_data_give(tmp_path, published):
+def test_the_pages_show_what_the_data_give(tmp_path, atlas):
     """If this fails, run jobs/remake-results.sh and read the text around the tables again."""
-    (tmp_path / "docs").mkdir()
+    for path in (FIGURE, CSV):
+        (tmp_path / path).parent.mkdir(parents=True)
     for page in PAGES:
-        shutil.copy(ROOT / page, tmp_path / page)
-        text = (tmp_path / page).read_text(encoding="utf-8")
-        spoilt = text.replace("| 0.5180", "| 0.5181")
+        text = (ROOT / page).read_text(encoding="utf-8")
+        spoilt = text.replace("| 1.40", "| 1.42")
         assert differences(text, spoilt)
         (tmp_path / page).write_text(spoilt, encoding="utf-8")
 
-    checkout.republish(tmp_path, published)
+    checkout.republish(tmp_path, list(atlas.values()))
     for page in PAGES:
         assert not differences(*((top / page).read_text("utf-8") for top in (tmp_path, ROOT)))
-    drawn = list((tmp_path / FIGURES).iterdir())
-    assert len(drawn) == 3
-    assert np.abs(plotted(tmp_path / FIGURES / "corrections.png")).max() < 0.1
-    for path in drawn:
-        tolerance = 0.02 if path.stem == "differences" else 1e-4
-        assert plotted(path) == pytest.approx(plotted(ROOT / FIGURES / path.name), abs=tolerance)
+    assert plotted(tmp_path / FIGURE) == pytest.approx(plotted(ROOT / FIGURE), abs=1e-4)
+    new, recorded = csv_rows(tmp_path), csv_rows(ROOT)
+    assert list(new) == list(recorded)
+    for key, (value, error) in new.items():
+        assert recorded[key] == pytest.approx((value, error), rel=0, abs=0.03 * error), key
+
+
+def test_the_csv_has_each_exponent_and_each_critical_point_once():
+    lines = (ROOT / CSV).read_text(encoding="utf-8").splitlines()
+    assert lines[0] == "lattice,model,intersection,n,parameter,value,error"
+    expected = {
+        ("all", "loop", "", f"{n:g}", name)
+        for n in FUGACITIES
+        for name in ("y_t", "y_h", "y_l")[: 3 if n else 2]
+    }
+    for path in (ROOT / DATA).glob("*/*/study.json"):
+        for one in json.loads(path.read_text(encoding="utf-8")):
+            model = one.get("model", "loop"), str(one.get("intersection") or "")
+            expected.add((one["lattice"], *model, f"{one['n']:g}", "x_c"))
+    assert set(csv_rows(ROOT)) == expected
+    assert len(lines) == 1 + len(expected)
 
 
 def test_only_marked_tables_are_replaced():

@@ -3,34 +3,48 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 import loopworm as lw
-from loopworm._figures.canvas import COLOURS, STYLE, symbol
 from publish.atlas.fits import EXPONENTS, FitsAt, on_a_cube
-from publish.atlas.tables import LATER_WORK
 
-#: Legend entry -> sources, marker, colour, and a shift in n that keeps error bars apart.
+_STYLE: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 13,
+    "lines.linewidth": 1,
+    "lines.markersize": 4.5,
+}
+_OURS = "#0072B2"
+#: Source -> legend entry, marker, colour, and a shift in n that keeps error bars apart.
 _PUBLISHED = {
-    "the paper": (("paper",), "s", COLOURS[1], -0.12),
-    "today": (LATER_WORK, "D", COLOURS[6], 0.12),
+    "paper": ("the paper", "s", "#D55E00", -0.12),
+    "today": ("today", "D", "black", 0.12),
+    "O(n)": ("O(n), before the paper", "^", "#888888", 0.12),
 }
 
 
 def draw_exponents(atlas: Sequence[FitsAt], path: Path) -> None:
-    with matplotlib.rc_context(STYLE):
-        figure = Figure(figsize=(10.5, 5.4), layout="constrained")
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure(figsize=(10.5, 5.8), layout=ConstrainedLayoutEngine(rect=(0, 0, 1, 0.93)))
         panels = figure.subplots(2, len(EXPONENTS), sharex=True, height_ratios=(3, 2))
         for name, (above, below) in zip(EXPONENTS, panels.T, strict=True):
             ours = {at.n: row for at in atlas if (row := on_a_cube(at.together).get(name))}
             _draw(above, below, ours)
-            above.set_ylabel(symbol(name))
-            below.set(xlabel="$n$", ylabel=f"{symbol(name)} $-$ ours", xticks=range(0, 11, 2))
-        panels[0, 0].legend()
+            above.set_ylabel(f"${name}$")
+            below.set(xlabel="$n$", ylabel=f"${name}$ $-$ ours", xticks=range(0, 11, 2))
+        figure.legend(
+            *panels[0, 0].get_legend_handles_labels(),
+            loc="upper center",
+            ncol=4,
+            frameon=False,
+        )
         # Pixels differ between versions of Matplotlib. The numbers tell whether a figure is stale.
         lines = [np.asarray(line.get_ydata()) for axes in figure.axes for line in axes.lines]
         numbers = [[float(f"{y:.9g}") for y in line] for line in lines]
@@ -39,15 +53,15 @@ def draw_exponents(atlas: Sequence[FitsAt], path: Path) -> None:
 
 def _draw(above: Axes, below: Axes, ours: dict[float, lw.FittedParameter]) -> None:
     n, value, error = np.array([(n, row.value, row.error) for n, row in ours.items()]).T
-    above.errorbar(n, value, error, fmt="o-", color=COLOURS[0], label="loopworm", zorder=3)
-    below.fill_between(n, -error, error, color=COLOURS[0], alpha=0.25, linewidth=0)
-    for label, (sources, marker, colour, shift) in _PUBLISHED.items():
+    above.errorbar(n, value, error, fmt="o-", color=_OURS, label="loopworm", zorder=3)
+    below.fill_between(n, -error, error, color=_OURS, alpha=0.25, linewidth=0)
+    for source, (label, marker, colour, shift) in _PUBLISHED.items():
         points = [
-            (n, known[0].value, known[0].error, row.value)
+            (n, known.value, known.error, row.value)
             for n, row in ours.items()
-            if (known := [row.published[one] for one in sources if one in row.published])
+            if (known := row.published.get(source))
         ]
         n, value, error, own = np.reshape(points, (-1, 4)).T
-        style = {"fmt": marker, "color": colour, "mfc": "none"}
-        above.errorbar(n, value, error, label=label, markersize=7, **style)  # type: ignore[arg-type]
-        below.errorbar(n + shift, value - own, error, **style)  # type: ignore[arg-type]
+        style: dict[str, Any] = {"fmt": marker, "color": colour, "mfc": "none"}
+        above.errorbar(n, value, error, label=label, markersize=7, **style)
+        below.errorbar(n + shift, value - own, error, **style)

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import loopworm as lw
-from publish.atlas.plan import STUDIES
+from publish.atlas.plan import REPEATS, STUDIES
 
 #: Those with three bonds a site, whose data lie beside the atlas's own.
 PAPER, HYPERHONEYCOMB = "hydrogen-peroxide", "hyperhoneycomb"
 EXPONENTS = ("y_t", "y_h", "y_l")
+FUGACITIES = sorted({study.n for study in STUDIES})
 
 
 class FitsAt(NamedTuple):
@@ -23,6 +24,17 @@ class FitsAt(NamedTuple):
     #: The two halves of the data, each fitted together. Empty where there are no spins.
     loops: Sequence[lw.Analysis]
     spins: Sequence[lw.Analysis]
+    #: As `together`, with each repeated study in place of the first. Empty if there is none.
+    again: Sequence[lw.Analysis]
+
+    def warnings(self) -> list[str]:
+        """Those of the fit of all."""
+        return [
+            f"{one.group}: {remark}"
+            for one in self.together
+            for remark in one.remarks
+            if remark.rank.name not in ("NOTE", "DETAIL")
+        ]
 
 
 def on_a_cube(analyses: Sequence[lw.Analysis]) -> lw.Analysis:
@@ -30,21 +42,17 @@ def on_a_cube(analyses: Sequence[lw.Analysis]) -> lw.Analysis:
     return next(one for name in (PAPER, "cubic") for one in analyses if one.group.lattice == name)
 
 
-def recorded_n(atlas: Path) -> list[float]:
-    """Those whose studies have all finished."""
-    lacking = {one.n for one in STUDIES if not (atlas / one.name / "merged.h5").exists()}
-    return sorted({one.n for one in STUDIES} - lacking)
-
-
-def fits_at(n: float, atlas: Path, data: Path) -> FitsAt:
-    """`atlas` holds the atlas's studies, and `data` those of the two other lattices."""
-    own = [one for one in STUDIES if one.n == n]
+def fits_at(n: float, data: Path) -> FitsAt:
+    atlas = data / "atlas"
+    own = [one for one in STUDIES if one.n == n and (atlas / one.name).is_dir()]
     spins = [atlas / one.name for one in own if n and "lattice" in one.keywords]
     loops = [atlas / one.name for one in own if atlas / one.name not in spins]
     loops += [path for name in (PAPER, HYPERHONEYCOMB) for path in data.glob(f"{name}/n{n:g}")]
     alone = lw.fit(lw.read(loops + spins), joint_only=True)
     halves = [_together(half) if spins else () for half in (loops, spins)]
-    return FitsAt(n, _together(loops + spins), alone, *halves)
+    swaps = {atlas / one.name: atlas / REPEATS[one.name].name for one in own if one.name in REPEATS}
+    again = _together([swaps.get(path, path) for path in loops + spins]) if swaps else ()
+    return FitsAt(n, _together(loops + spins), alone, halves[0], halves[1], again)
 
 
 def _together(paths: list[Path]) -> lw.Fits:

@@ -1,8 +1,6 @@
 """The most precise published critical points that a search showed: μ of walks, and K_c of spins.
 
-None enters a fit. Walks: Clisby (2013, 2022). Ising: arXiv:1806.03558; Butera and Comi, as Lundow
-and Campbell quote it; Yu (2015); Deng and Blöte (2003). XY: arXiv:1908.10990. Heisenberg: the value
-that is commonly quoted. Only that of XY was read in the paper itself.
+None enters a fit. docs/results.md gives the sources.
 """
 
 RECORDS = {
@@ -16,3 +14,20 @@ RECORDS = {
     "cubic-XY": "0.45416476(10)",
     "cubic-Heisenberg": "0.693003(2)",
 }
+#: A value was published, but we could not read it.
+UNREAD = {
+    "diamond-walk",
+    "hcp-Ising",
+    "pyrochlore-Ising",
+    "bcc-XY",
+    "fcc-XY",
+    "pyrochlore-XY",
+    "bcc-Heisenberg",
+    "fcc-Heisenberg",
+    "pyrochlore-Heisenberg",
+}
+
+
+def value_and_error(record: str) -> tuple[float, float]:
+    value, last_digits = record.removesuffix(")").split("(")
+    return float(value), int(last_digits) / 10 ** len(value.partition(".")[2])

@@ -3,13 +3,12 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import loopworm as lw
-from loopworm._fitting.given_priors import priors_of
 from publish.atlas.fits import EXPONENTS, HYPERHONEYCOMB, PAPER, FitsAt, on_a_cube
-from publish.atlas.plan import LATTICES, MODELS
-from publish.atlas.records import RECORDS
+from publish.atlas.plan import LATTICES, MODELS, REPEATS
+from publish.atlas.records import RECORDS, UNREAD, value_and_error
 
 _LIMITS = {"R0": "`R`", "W2_0": "`W2`", "Wopen_0": "`Wopen`", "xi_L_0": "`xi_L`"}
 _SOURCES = {
@@ -19,8 +18,6 @@ _SOURCES = {
     "Window": ("window",),
     "Poor χ²": ("poor_chi2",),
 }
-#: The published values of the O(n) classes, the better one first.
-LATER_WORK = ("today", "O(n)")
 
 
 def atlas_csv(atlas: Sequence[FitsAt]) -> str:
@@ -47,12 +44,14 @@ def all_tables(atlas: Sequence[FitsAt]) -> dict[str, str]:
     return {
         **{name: _exponent(atlas, name) for name in EXPONENTS},
         "critical-points": _critical_points(atlas),
+        "repeats": _repeats(atlas),
         "paper": _paper(atlas),
         "hyperhoneycomb": _hyperhoneycomb(atlas),
         "spins": _loops_and_spins([at for at in atlas if at.spins]),
         "ratios": _ratios(atlas),
         "fixed-points": _fixed_points(atlas),
         "quality": _quality(atlas),
+        "headline": _headline([at for at in atlas if at.n <= 3]),
     }
 
 
@@ -87,34 +86,59 @@ def _required(analysis: lw.Analysis, parameter: str) -> lw.FittedParameter:
 
 def _exponent(atlas: Sequence[FitsAt], name: str) -> str:
     rows = [
-        [f"{at.n:g}", str(row), *_beside(row, "paper"), *_beside(row, *LATER_WORK)]
+        [f"{at.n:g}", str(row), *_beside(row, "paper"), *_beside(row, "today", "O(n)")]
         for at in atlas
         if (row := on_a_cube(at.together).get(name))
     ]
     return _markdown(["n", name, "Paper", "Δ", "Today", "Δ"], rows)
 
 
+def _headline(atlas: Sequence[FitsAt]) -> str:
+    found = [_required(on_a_cube(at.together), "y_t") for at in atlas]
+    rows = [["y_t = 1/ν", *map(str, found)]]
+    for label, source in (("The paper", "paper"), ("Best known", "today")):
+        rows.append([label, *(_beside(y_t, source)[0] for y_t in found)])
+    return _markdown(["n", *(f"{at.n:g}" for at in atlas)], rows)
+
+
 def _critical_points(atlas: Sequence[FitsAt]) -> str:
     rows = []
-    for name, (model, n) in MODELS.items():
-        for at, lattice in ((at, one) for at in atlas if at.n == n for one in LATTICES):
-            ours, alone = (
-                _required(
-                    fits.at(n, lattice, model=model, intersection="unset"), "K_c" if n else "mu"
-                )
-                for fits in (at.together, at.alone)
-            )
-            cells = ["", "", ""]
-            if record := RECORDS.get(f"{lattice}-{name}"):
-                value, error = priors_of({"x_c": record})["x_c"]
-                cells = [
-                    record,
-                    _gap(ours, value, error),
-                    f"{float(f'{ours.error / error:.2g}'):g}",
-                ]
-            rows.append([name, f"`{lattice}`", str(ours), str(alone), *cells])
+    for at, name, lattice in _usual_models(atlas):
+        ours, alone = (_critical_point(fits, name, lattice) for fits in (at.together, at.alone))
+        record = _beside_the_record(ours, f"{lattice}-{name}")
+        rows.append([name, f"`{lattice}`", str(ours), str(alone), *record])
     header = ["Model", "Lattice", "μ or K_c", "Alone", "Record", "Δ", "Error / the record's"]
     return _markdown(header, rows)
+
+
+def _repeats(atlas: Sequence[FitsAt]) -> str:
+    rows = []
+    for at, name, lattice in _usual_models(atlas):
+        if (study := f"{lattice}-{name}") in REPEATS:
+            cells = [name, f"`{lattice}`"]
+            for ours in (_critical_point(fits, name, lattice) for fits in (at.together, at.again)):
+                cells += [str(ours), _gap(ours, *value_and_error(RECORDS[study]))]
+            rows.append(cells)
+    return _markdown(["Model", "Lattice", "First study", "Δ", "Second study", "Δ"], rows)
+
+
+def _usual_models(atlas: Sequence[FitsAt]) -> Iterator[tuple[FitsAt, str, str]]:
+    """The fits, the model's name and the lattice."""
+    for name, (_, n) in MODELS.items():
+        yield from ((at, name, lattice) for at in atlas if at.n == n for lattice in LATTICES)
+
+
+def _critical_point(fits: Sequence[lw.Analysis], name: str, lattice: str) -> lw.FittedParameter:
+    model, n = MODELS[name]
+    analysis = lw.Fits(fits).at(n, lattice, model=model, intersection="unset")
+    return _required(analysis, "K_c" if n else "mu")
+
+
+def _beside_the_record(ours: lw.FittedParameter, study: str) -> list[str]:
+    if study not in RECORDS:
+        return ["unread" if study in UNREAD else "**none found**", "", ""]
+    value, error = value_and_error(RECORDS[study])
+    return [RECORDS[study], _gap(ours, value, error), f"{float(f'{ours.error / error:.2g}'):g}"]
 
 
 def _on(lattice: str, atlas: Sequence[FitsAt]) -> list[FitsAt]:
@@ -189,4 +213,4 @@ def _quality(atlas: Sequence[FitsAt]) -> str:
         cells += [f"{y_t.chi2:.0f}/{y_t.dof:.0f}", str(_required(one, "omega"))]
         shares = (sum(y_t.budget[key] ** 2 for key in keys) for keys in _SOURCES.values())
         rows.append([*cells, *(f"{share / y_t.error**2:.0%}" for share in shares)])
-    return _markdown(["n", "Models", "Core-hours", "L_min", "χ²/dof", "ω", *_SOURCES], rows)
+    return _markdown(["n", "Models", "Core-hours", "Least L", "χ²/dof", "ω", *_SOURCES], rows)

@@ -9,6 +9,7 @@ EXEMPT = {
     r"spack ": "It compiles MPI and HDF5 for hours, from sources that it downloads.",
     r"sudo apt install": "It changes the system. tests/install unpacks the .deb and runs it.",
     r"jupyter lab": "It serves a browser until it is stopped. test_manual.py runs the notebook.",
+    r"cd analysis && python -m publish\.atlas\.studies": "Each study takes ten minutes or more.",
     r"cd analysis && python -m publish\.manual": (
         "It runs the tutorial for ten core-minutes. test_manual.py does so on a small budget."
     ),

@@ -31,7 +31,8 @@ for line in sys.stdin:
     exec(json.loads(line), names)
     print("done", file=replies, flush=True)
 """
-TIMEOUT = 1800
+#: The refit of the atlas takes five core-minutes, and shares its core with the other suites.
+TIMEOUT = 3600
 
 
 def login_environment(home):
